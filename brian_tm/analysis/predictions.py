@@ -1,0 +1,98 @@
+"""What the dendrites predict: during training, at its end, and for a sequence of the user's."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from ..model.arrays import Arrays
+from ..protocol import Stage
+
+
+def readings(stage: Stage, samples: Arrays) -> tuple[np.ndarray, np.ndarray]:
+    """For each stimulus and subpopulation: neurons on a plateau as it comes, and spikes after it."""
+    shape = -1, len(stage.experiment.task.elements)
+    plateaus, spikes = (samples[name].reshape(shape) for name in ("plateaus", "spikes"))
+    return np.diff(plateaus, axis=0, prepend=np.int32(0))[:-1], np.diff(spikes, axis=0)
+
+
+def _starts(stage: Stage) -> tuple[np.ndarray, np.ndarray]:
+    """Each presentation's sequence, and the number of its first stimulus."""
+    assert stage.order is not None
+    lengths = np.array([len(sequence) for sequence in stage.experiment.task.presented])
+    shown = stage.order.ravel()
+    return shown, lengths[shown].cumsum() - lengths[shown]
+
+
+def learning_curve(stage: Stage, samples: Arrays, episodes_done: int) -> Arrays:
+    """By episode, over all elements but the first of a sequence.
+
+    The prediction error is the Euclidean distance between the predicted elements and those that
+    may come next. Sparsity is the part of the stimulated subpopulation that fires.
+    """
+    experiment, task = stage.experiment, stage.experiment.task
+    plateaus, spikes = readings(stage, samples)
+    shown, starts = _starts(stage)
+    error, active = np.zeros((2, stage.times.size))
+    for number, sequence in enumerate(task.presented):
+        for position in range(1, len(sequence)):
+            rows = starts[shown == number] + position
+            possible = np.isin(task.elements, list(task.successors.get(sequence[:position], ())))
+            wrong = (plateaus[rows] > experiment.model.rho / 2) != possible
+            error[rows] = np.sqrt(wrong.sum(axis=1))
+            active[rows] = spikes[rows, task.elements.index(sequence[position])]
+    episodes = experiment.training.episodes
+    scored = (stage.times.size - shown.size) / episodes
+    size = experiment.model.subpopulation_size
+    return {
+        "episode": episodes_done + 1 + np.arange(episodes),
+        "prediction_error": error.reshape(episodes, -1).sum(axis=1) / scored,
+        "sparsity": active.reshape(episodes, -1).sum(axis=1) / (scored * size),
+    }
+
+
+def transition_table(stage: Stage, samples: Arrays) -> pd.DataFrame:
+    """Each transition of the task, as the network took it the last time that it was presented."""
+    task, enough = stage.experiment.task, stage.experiment.model.rho / 2
+    plateaus, spikes = readings(stage, samples)
+    latest = dict(zip(*(column.tolist() for column in _starts(stage)), strict=True))
+    stimuli = {
+        task.presented[number][: position + 1]: start + position
+        for number, start in sorted(latest.items())
+        for position in range(1, len(task.presented[number]))
+    }
+    rows = []
+    for (*history, element), row in stimuli.items():
+        k = task.elements.index(element)
+        predicted = {e for e, n in zip(task.elements, plateaus[row], strict=True) if n > enough}
+        wrong = " ".join(sorted(predicted - task.successors[tuple(history)]))
+        rows.append(
+            (
+                " ".join(history),
+                element,
+                element in predicted,
+                plateaus[row, k],
+                spikes[row, k],
+                wrong,
+            )
+        )
+    return pd.DataFrame(
+        rows, columns=["history", "element", "learned", "plateaus", "active", "wrong"]
+    )
+
+
+def prediction_table(stage: Stage, samples: Arrays, elements: Sequence[str]) -> pd.DataFrame:
+    names = np.array(stage.experiment.task.elements)
+    plateaus, spikes = readings(stage, samples)
+    predicted = plateaus > stage.experiment.model.rho / 2
+    shown = np.arange(len(elements)), stage.elements[:-1]
+    return pd.DataFrame(
+        {
+            "element": list(elements),
+            "active": spikes[shown],
+            # Nothing can predict the first element.
+            "mismatch": ~predicted[shown] & (shown[0] > 0),
+            "predicted": [" ".join(names[row]) for row in predicted[1:]],
+            **{f"plateaus_{name}": plateaus[1:, k] for k, name in enumerate(names)},
+        }
+    )

@@ -1,0 +1,38 @@
+"""Compound weights: what one element's assembly sends to a neuron of the next one's."""
+
+import numpy as np
+import pandas as pd
+
+from ..experiment.notation import Elements
+from ..model.arrays import Member
+
+
+def compound_weights(member: Member, weight_pA: np.ndarray) -> pd.DataFrame:
+    """A row for each transition of the task.
+
+    A first element's assembly is its whole subpopulation. A later one's is the neurons whose
+    summed weight from the assembly before reaches the dAP threshold, or else the rho nearest.
+    """
+    experiment, network = member.stage.experiment, member.network
+    model, task = experiment.model, experiment.task
+    subpopulations = dict(
+        zip(
+            task.elements,
+            np.arange(experiment.neurons).reshape(len(task.elements), -1),
+            strict=True,
+        )
+    )
+    ends = np.append(0, np.bincount(network.pre, minlength=experiment.neurons).cumsum())
+    assemblies: dict[Elements, np.ndarray] = {s[:1]: subpopulations[s[0]] for s in task.presented}
+    rows = []
+    for history in dict.fromkeys(s[:k] for s in task.presented for k in range(2, len(s) + 1)):
+        sent = np.concatenate(
+            [member.order[ends[n] : ends[n + 1]] for n in assemblies[history[:-1]]]
+        )
+        targets = subpopulations[history[-1]]
+        drive = np.bincount(network.post[sent], weight_pA[sent], experiment.neurons)[targets]
+        reached = int((drive >= model.theta_dap).sum())
+        strongest = np.argsort(-drive)[: max(reached, model.rho)]
+        assemblies[history] = targets[strongest]
+        rows.append((" ".join(history[:-1]), *history[-2:], drive[strongest].mean(), reached))
+    return pd.DataFrame(rows, columns=["history", "source", "target", "weight_pA", "neurons"])

@@ -1,0 +1,1 @@
+"""Generate code once for each structure, compile it, and run it on arrays."""

@@ -1,0 +1,51 @@
+"""The process in which Brian2 turns `blueprint.json` into source code, in the current folder."""
+
+import json
+import logging
+from pathlib import Path
+
+import brian2 as b2
+
+from ..errors import InputError
+from ..model.assembly import Assembler
+from ..model.blueprint import Blueprint
+from ..model.validation import blame
+from . import driver, tuning, unity
+
+
+def main(target: str) -> None:
+    blueprint = Blueprint.from_dict(json.loads(Path("blueprint.json").read_text()))
+    try:
+        _generate(blueprint, target)
+    except InputError as error:
+        Path("refusal.json").write_text(json.dumps({"message": str(error)}))
+
+
+def _generate(blueprint: Blueprint, target: str) -> None:
+    dialect = _activate(target)
+    assembler = Assembler(blueprint, plain=target == "plain", watch=target == "cpp")
+    assembly = assembler.assemble()
+    program = driver.Driver(assembly, blueprint, dialect)
+    # Initial values may use parameters, and a saved state replaces them in turn.
+    program.load_groups()
+    assembler.initialize(assembly.groups)
+    program.load_groups()
+    program.load_projections()
+    with blame(blueprint.blocks):
+        program.run()
+    program.save()
+    b2.device.build(directory=".", compile=False, run=False)
+    unity.merge(Path(), dialect.suffix, tuned=target == "cpp")
+    Path("program.json").write_text(json.dumps(program.types))
+
+
+def _activate(target: str) -> driver.Dialect:
+    b2.BrianLogger.console_handler.setLevel(logging.ERROR)
+    # A user's own preference file may ask for float32 or threads.
+    b2.prefs.reset_to_defaults()
+    if target == "cuda":
+        from . import cuda_dialect
+
+        return cuda_dialect.activate()
+    b2.set_device("cpp_standalone", build_on_run=False)
+    return tuning.activate() if target == "cpp" else driver.Dialect()

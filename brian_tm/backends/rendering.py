@@ -1,0 +1,71 @@
+"""Brian2 expressions as C++ that compilers vectorise."""
+
+import ast
+from typing import Any
+
+from brian2.parsing.rendering import CPPNodeRenderer
+
+
+class SelectRenderer(CPPNodeRenderer):
+    """Writes `int(c)*a` as `c ? a : 0`, and `int(c)*a + int(not c)*b` as `c ? a : b`.
+
+    In a vectorised loop that is one masked move; elsewhere it skips the work of computing `a`.
+    With `scalars`, Poisson draws whose mean is one of them are left to a batch, in `batched`.
+    """
+
+    expression_ops = CPPNodeRenderer.expression_ops | {"And": "&", "Or": "|"}
+
+    def __init__(self, booleans: set[str], scalars: set[str], **options: Any) -> None:
+        super().__init__(**options)
+        self.booleans, self.scalars = booleans, scalars
+        self.batched: dict[str, str] = {}
+
+    def choice(self, node: Any) -> tuple[str, str, str] | None:
+        """The condition and both values, if the expression is a choice."""
+        if gated := self._gated(node):
+            return *gated, "0"
+        if isinstance(node, ast.BinOp) and isinstance(node.op, ast.Add):
+            left, right = self._gated(node.left), self._gated(node.right)
+            for one, other in ((left, right), (right, left)):
+                if one and other and other[0] == f"(! {one[0]})":
+                    return *one, other[1]
+        return None
+
+    def render_BinOp(self, node: ast.BinOp) -> str:
+        choice = self.choice(node)
+        return "(({}) ? ({}) : ({}))".format(*choice) if choice else super().render_BinOp(node)
+
+    def render_BoolOp(self, node: ast.BoolOp) -> str:
+        """Without short circuits, which are branches. Brian2 allows only booleans here."""
+        operator = self.expression_ops[type(node.op).__name__]
+        return f" {operator} ".join(f"({self.render_node(value)})" for value in node.values)
+
+    def render_Call(self, node: ast.Call) -> str:
+        if ast.unparse(node.func) == "keyed_poisson" and ast.unparse(node.args[-1]) in self.scalars:
+            place, mean = map(ast.unparse, node.args[-2:])
+            self.batched[place] = mean
+            return f"double(_drawn_{place}.counts[_idx])"
+        return str(super().render_Call(node))
+
+    def _gated(self, node: Any) -> tuple[str, str] | None:
+        factors = _factors(node)
+        gates = [factor for factor in factors if self._is_gate(factor)]
+        if len(gates) in (0, len(factors)):
+            return None
+        condition = " & ".join(self.render_element_parentheses(gate.args[0]) for gate in gates)
+        value = " * ".join(self.render_element_parentheses(f) for f in factors if f not in gates)
+        return condition, value
+
+    def _is_gate(self, node: Any) -> bool:
+        if not (isinstance(node, ast.Call) and ast.unparse(node.func) == "int_"):
+            return False
+        test = node.args[0]
+        if isinstance(test, ast.UnaryOp):
+            return isinstance(test.op, ast.Not)
+        return isinstance(test, ast.Compare | ast.BoolOp) or ast.unparse(test) in self.booleans
+
+
+def _factors(node: Any) -> list[Any]:
+    if isinstance(node, ast.BinOp) and isinstance(node.op, ast.Mult):
+        return _factors(node.left) + _factors(node.right)
+    return [node]

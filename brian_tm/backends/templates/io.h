@@ -1,0 +1,117 @@
+// A program's inputs (in/) and outputs (out/): raw arrays, one to a file. Any failure is fatal.
+#pragma once
+#include <algorithm>
+#include <cerrno>
+#include <chrono>
+#include <cstdint>
+#include <cstdio>
+#include <cstdlib>
+#include <cstring>
+#include <map>
+#include <string>
+
+namespace io {
+
+[[noreturn]] inline void fail(const std::string& path, const char* reason) {
+    std::fprintf(stderr, "%s: %s\n", path.c_str(), reason);
+    std::exit(1);
+}
+
+inline std::FILE* open(const std::string& path, const char* mode) {
+    std::FILE* file = std::fopen(path.c_str(), mode);
+    if (!file) fail(path, std::strerror(errno));
+    return file;
+}
+
+// The inputs that in/index.txt promises, and whether each has been loaded.
+inline std::map<std::string, bool>& promised() {
+    static std::map<std::string, bool> names;
+    if (names.empty()) {
+        std::remove("out/run.seconds");
+        std::FILE* index = open("in/index.txt", "r");
+        for (char name[256]; std::fscanf(index, "%255s", name) == 1;) names[name] = false;
+        std::fclose(index);
+    }
+    return names;
+}
+
+inline bool load_bytes(const char* name, void* data, size_t bytes) {
+    if (!promised().count(name)) return false;
+    const std::string path = std::string("in/") + name;
+    std::FILE* file = open(path, "rb");
+    if (std::fread(data, 1, bytes, file) != bytes || std::fgetc(file) != EOF)
+        fail(path, "this input has the wrong size");
+    std::fclose(file);
+    return promised()[name] = true;
+}
+
+template <class T> bool load(const char* name, T* data, size_t size) {
+    return load_bytes(name, data, size * sizeof(T));
+}
+
+// An empty vector takes the size of its file.
+template <class Vector> bool load(const char* name, Vector& vector) {
+    if (!promised().count(name)) return false;
+    if (vector.empty()) {
+        std::FILE* file = open(std::string("in/") + name, "rb");
+        std::fseek(file, 0, SEEK_END);
+        vector.resize(std::ftell(file) / sizeof(vector[0]));
+        std::fclose(file);
+    }
+    return load(name, vector.data(), vector.size());
+}
+
+template <class Vector> void count(const Vector& neurons, Vector& degrees) {
+    for (size_t k = 0; k < neurons.size(); k++) {
+        if (size_t(neurons[k]) >= degrees.size()) degrees.resize(neurons[k] + 1);
+        degrees[neurons[k]]++;
+    }
+}
+
+inline void save_bytes(const char* name, const void* data, size_t bytes) {
+    const std::string path = std::string("out/") + name;
+    std::FILE* file = open(path, "wb");
+    if ((bytes && std::fwrite(data, 1, bytes, file) != bytes) || std::fclose(file))
+        fail(path, std::strerror(errno));
+}
+
+template <class T> void save(const char* name, const T* data, size_t size) {
+    save_bytes(name, data, size * sizeof(T));
+}
+
+template <class Vector> void save(const char* name, const Vector& vector) {
+    save(name, vector.data(), vector.size());
+}
+
+struct Control {
+    int64_t start, stop, seed;
+};
+
+// The last input to be loaded.
+inline Control control() {
+    Control control;
+    if (!load("run.control", &control, 1)) fail("in/run.control", "this input is missing");
+    for (const auto& input : promised())
+        if (!input.second) fail("in/" + input.first, "this input was not loaded");
+    return control;
+}
+
+inline double seconds;
+
+// If nobody reads the progress any more, SIGPIPE ends the program.
+template <class Advance> void simulate(const Control& control, Advance advance) {
+    const int64_t steps = control.stop - control.start;
+    const int64_t chunk = std::min<int64_t>(steps / 50 + 1, 20000);
+    const auto started = std::chrono::steady_clock::now();
+    for (int64_t first = control.start; first < control.stop; first += chunk) {
+        const int64_t last = std::min(first + chunk, control.stop);
+        advance(first, last);
+        std::printf("progress %.4f\n", double(last - control.start) / steps);
+        std::fflush(stdout);
+    }
+    seconds = std::chrono::duration<double>(std::chrono::steady_clock::now() - started).count();
+}
+
+inline void finish() { save("run.seconds", &seconds, 1); }
+
+}  // namespace io

@@ -1,0 +1,6 @@
+COMPILER = @compiler@
+
+all: training/main replay/main
+
+%/main:
+	cd $* && $(COMPILER) @flags@

@@ -1,0 +1,79 @@
+"""How generated code becomes a program, and which C++ compiler does it."""
+
+import functools
+import os
+import shlex
+import shutil
+import subprocess
+from dataclasses import dataclass
+from pathlib import Path
+
+from ..errors import SimulationError
+from ..version import digest
+from .process import run_process
+
+# Nothing here reorders arithmetic, as -ffast-math would. The last two let branches become selects.
+PORTABLE_FLAGS = ("-std=c++17", "-O3", "-I.", "-w", "-fno-math-errno", "-fno-trapping-math")
+# Of each set, the first that the compiler accepts. ARM compilers want -mcpu.
+NATIVE_FLAGS = (("-march=native", "-mcpu=native"), ("-mprefer-vector-width=512",))
+
+
+@dataclass(frozen=True)
+class Toolchain:
+    # The code generator: "cpp", "cuda", or "plain" for Brian2's stock C++ standalone.
+    target: str
+    command: tuple[str, ...]
+    # The compiler's version and the processor that it builds for.
+    identity: str
+    # A folder with cuRAND, if the CUDA toolkit has none. The command knows it as `curand`.
+    curand: str | None = None
+
+    def furnish(self, folder: Path) -> None:
+        """Prepare a folder for compiling or running. A link spares nvcc any spaces in the path."""
+        if self.curand and not (folder / "curand").exists():
+            (folder / "curand").symlink_to(self.curand)
+
+    def compile(self, project: Path) -> None:
+        self.furnish(project)
+        status, output = run_process(self.command, project)
+        if status:
+            raise SimulationError(f"{self.command[0]} failed with status {status}:\n{output}")
+
+
+def cpp_toolchain(native: bool = True) -> Toolchain:
+    extra = tuple(shlex.split(os.environ.get("BRIAN_TM_CXXFLAGS", "")))
+    return _cpp_toolchain(find_compiler(), extra, native)
+
+
+def find_compiler() -> tuple[str, ...]:
+    chosen = shlex.split(os.environ.get("CXX", ""))
+    for command in [chosen] if chosen else [["c++"], ["g++"], ["clang++"]]:
+        if shutil.which(command[0]):
+            return tuple(command)
+    missing = f"CXX names {chosen[0]!r}, which was not found" if chosen else "no C++ compiler found"
+    raise SimulationError(
+        f"{missing}; install g++ or clang (Debian, Ubuntu, WSL: `sudo apt install g++`; "
+        "Fedora: `sudo dnf install gcc-c++`; macOS: `xcode-select --install`)"
+    )
+
+
+@functools.cache
+def _cpp_toolchain(compiler: tuple[str, ...], extra: tuple[str, ...], native: bool) -> Toolchain:
+    command = [*compiler, *PORTABLE_FLAGS]
+    for choices in NATIVE_FLAGS if native else ():
+        command += [flag for flag in choices if _macros([*compiler, "-Werror", flag])][:1]
+    command += extra
+    macros = _macros(command)
+    if macros is None:
+        raise SimulationError(
+            f"`{shlex.join(command)}` does not work; install a g++ or clang that knows C++17, "
+            "and check CXX and BRIAN_TM_CXXFLAGS"
+        )
+    return Toolchain("cpp", (*command, "unit.cpp", "-o", "main"), digest(macros))
+
+
+def _macros(command: list[str]) -> list[str] | None:
+    """The predefined macros, which name the compiler's version and every instruction set in use."""
+    probe = [*command, "-dM", "-E", "-x", "c++", os.devnull]
+    done = subprocess.run(probe, capture_output=True, text=True, errors="replace", check=False)
+    return None if done.returncode else sorted(done.stdout.splitlines())

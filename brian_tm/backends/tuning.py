@@ -1,0 +1,121 @@
+"""How Brian2's C++ is made fast, for any equations. docs/performance.md has the measurements.
+
+This module and rendering.py change how statements are written; `templates/` changes the loops around them.
+"""
+
+import ast
+from collections import Counter
+from typing import Any
+
+import numpy as np
+from brian2 import NeuronGroup
+from brian2.codegen.generators.cpp_generator import CPPCodeGenerator
+from brian2.devices.cpp_standalone import CPPStandaloneCodeObject
+from brian2.utils.stringtools import get_identifiers, word_substitute
+
+from .driver import Dialect
+from .rendering import SelectRenderer
+
+# The pathway's template knows these two without looking them up.
+NEURON_INDICES = {"_presynaptic_idx", "_postsynaptic_idx"}
+
+
+class TunedGenerator(CPPCodeGenerator):
+    def translate_statement_sequence(self, scalar: Any, vector: Any) -> Any:
+        statements = [s for block in (*scalar.values(), *vector.values()) for s in block]
+        self.renderer = self._renderer(statements)
+        self.stored = self._conditional_stores(statements)
+        scalar_code, vector_code, keywords = super().translate_statement_sequence(scalar, vector)
+        read, written, _, _ = self.arrays_helper(statements)
+        own = [
+            self.variables[name] for name in sorted(read) if self.variable_indices[name] == "_idx"
+        ]
+        keywords |= {
+            "alerts": [s.var for s in statements if s.var.startswith("_alert_")],
+            "batched_draws": self.renderer.batched,
+            "synaptic_arrays": [self.get_array_name(variable) for variable in own],
+            "wake_lines": self._wake_lines(written),
+            "written_indices": sorted({self.variable_indices[name] for name in written}),
+        }
+        return scalar_code, vector_code, keywords
+
+    def _renderer(self, statements: list[Any]) -> SelectRenderer:
+        booleans = {s.var for s in statements if np.dtype(s.dtype) == bool}
+        whole_group = self.template_name == "stateupdate" and isinstance(self.owner, NeuronGroup)
+        scalars = {s.var for s in statements if s.scalar and whole_group}
+        return SelectRenderer(booleans, scalars, auto_vectorise=self.auto_vectorise)
+
+    def _conditional_stores(self, statements: list[Any]) -> dict[str, tuple[str, str]]:
+        """Where a pathway's only write is `w = c ? a : w`, most synapses need not be touched."""
+        writes = Counter(statement.var for statement in statements)
+        stores = {}
+        for s in statements if self.template_name == "synapses" else ():
+            expression = word_substitute(s.expr, self.func_name_replacements)
+            choice = self.renderer.choice(ast.parse(expression, mode="eval").body)
+            if choice and (s.op, choice[2], writes[s.var]) == ("=", s.var, 1):
+                stores[s.var] = choice[:2]
+        return stores
+
+    def translate_statement(self, statement: Any) -> str:
+        name, operator, expression = statement.var, statement.op, statement.expr
+        if name in self.stored:
+            condition, value = self.stored[name]
+            (store,) = super().translate_to_write_arrays({name})
+            return f"if ({condition}) {{ {name} = {value}; {store} }}"
+        if operator == "*=":  # spelt out, for the renderer to see both factors
+            operator, expression = "=", f"{name} * ({expression})"
+        if operator == ":=":
+            # Brian2's booleans are chars, of which a vector holds eight times as many as doubles.
+            c_type = "bool" if name in self.renderer.booleans else self.c_data_type(statement.dtype)
+            name, operator = f"{c_type} {name}", "="
+        return f"{name} {operator} {self.translate_expression(expression)};"
+
+    def translate_expression(self, expression: str) -> str:
+        return str(
+            self.renderer.render_expr(word_substitute(expression, self.func_name_replacements))
+        )
+
+    def translate_to_write_arrays(self, write: set[str]) -> Any:
+        return super().translate_to_write_arrays(write - set(self.stored))
+
+    def translate_to_read_arrays(self, read: set[str], write: set[str], indices: set[str]) -> Any:
+        if self.template_name == "synapses":
+            read, indices = read - NEURON_INDICES, indices - NEURON_INDICES
+        return super().translate_to_read_arrays(read, write, indices)
+
+    def _wake_lines(self, written: set[str]) -> str:
+        """Code that writes a variable must alert every event whose condition reads it."""
+        lines = set()
+        for variable in (self.variables[name] for name in written):
+            group = variable.owner
+            for bit, condition in enumerate(getattr(group, "events", {}).values()):
+                if isinstance(group, NeuronGroup) and variable.name in _reads(group, condition):
+                    lines.add(f"tuning::alerts<&_array_{group.name}_i> |= 1ull << {bit};")
+        return "\n".join(sorted(lines))
+
+
+def _reads(group: NeuronGroup, expression: str) -> set[str]:
+    names = set(get_identifiers(expression))
+    inner = [_reads(group, group.variables[n].expr) for n in names & group.equations.subexpr_names]
+    return names.union(*inner)
+
+
+class TunedDialect(Dialect):
+    def advance(self, code_objects: list[str], dt: float) -> str:
+        """Direct calls. Brian2's loop reads the system clock and searches a set in every step."""
+        return "\n".join(
+            [
+                "tuning::flush_denormals();",
+                "for (int64_t step = first; step < last; step++) {",
+                "    defaultclock.timestep[0] = step;",
+                f"    defaultclock.t[0] = step*{dt!r};",
+                *(f"    {name}();" for name in code_objects),
+                "}",
+            ]
+        )
+
+
+def activate() -> Dialect:
+    CPPStandaloneCodeObject.generator_class = TunedGenerator
+    CPPStandaloneCodeObject.templater = CPPStandaloneCodeObject.templater.derive(__package__)
+    return TunedDialect()

@@ -1,0 +1,33 @@
+"""Arguments and options that several commands share."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+ExperimentFile = Annotated[
+    Path | None, Argument(metavar="[EXPERIMENT]", help="A TOML file; see `brian-tm init`.")
+]
+NetworkFile = Annotated[
+    Path, Argument(metavar="NETWORK", help="A network.npz, or the result folder that holds it.")
+]
+Start = Annotated[Path | None, Option(metavar="NETWORK", help="Train on from this network.")]
+Settings = Annotated[
+    list[str] | None,
+    Option("--set", metavar="KEY=VALUE", help="Change a setting, such as replay.noise.sigma=52pA."),
+]
+Sequences = Annotated[
+    Path | None, Option(metavar="FILE", help="Learn these: text with a sequence a line, or a CSV.")
+]
+Out = Annotated[
+    Path | None, Option(metavar="DIR", help="The result folder; by default a new one in results/.")
+]
+Overwrite = Annotated[bool, Option("--overwrite", help="Replace other results in --out.")]
+Record = Annotated[
+    str, Option(metavar="LIST", help="Any of spikes,daps,voltage.", show_default=False)
+]
+Equations = Annotated[Path | None, Option(metavar="DIR", help="Use these edited equation files.")]
+Device = Annotated[str, Option(metavar="cpp|cuda", help="What to compile for.")]
+Jobs = Annotated[int | None, Option(metavar="N", help="Jobs at a time; by default one a core.")]
+Batch = Annotated[int | None, Option(metavar="N", help="Jobs side by side in one Brian2 network.")]
+Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Run on this Dask scheduler.")]

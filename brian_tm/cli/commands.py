@@ -1,0 +1,259 @@
+"""The commands. Each imports what it needs only when it runs, so that `--help` answers at once."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+import brian_tm as tm
+
+from . import arguments as arg
+
+if TYPE_CHECKING:
+    from ..experiment import Experiment
+    from ..network import Network
+
+app = typer.Typer(
+    help="The spiking temporal memory of Bouhadjar et al. (2023): learn sequences, and replay "
+    "them under noise. Start with `brian-tm run`.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        print(f"brian-tm {tm.__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _root(
+    version: Annotated[
+        bool,
+        typer.Option(
+            "--version", callback=_print_version, is_eager=True, help="Print the version."
+        ),
+    ] = False,
+) -> None:
+    pass
+
+
+@app.command()
+def run(
+    experiment: arg.ExperimentFile = None,
+    settings: arg.Settings = None,
+    sequences: arg.Sequences = None,
+    out: arg.Out = None,
+    overwrite: arg.Overwrite = False,
+    record: arg.Record = "",
+    equations: arg.Equations = None,
+    start: arg.Start = None,
+    device: arg.Device = "cpp",
+    jobs: arg.Jobs = None,
+    batch: arg.Batch = None,
+    scheduler: arg.Scheduler = None,
+) -> None:
+    """Train, replay, and print how often each outcome came."""
+    _simulate("run", **locals())
+
+
+@app.command()
+def train(
+    experiment: arg.ExperimentFile = None,
+    settings: arg.Settings = None,
+    sequences: arg.Sequences = None,
+    out: arg.Out = None,
+    overwrite: arg.Overwrite = False,
+    record: arg.Record = "",
+    equations: arg.Equations = None,
+    start: arg.Start = None,
+    device: arg.Device = "cpp",
+    jobs: arg.Jobs = None,
+    batch: arg.Batch = None,
+    scheduler: arg.Scheduler = None,
+) -> None:
+    """Train a new network, or a saved one."""
+    _simulate("train", **locals())
+
+
+@app.command()
+def replay(
+    start: arg.NetworkFile,
+    experiment: arg.ExperimentFile = None,
+    settings: arg.Settings = None,
+    sequences: arg.Sequences = None,
+    out: arg.Out = None,
+    overwrite: arg.Overwrite = False,
+    record: arg.Record = "",
+    equations: arg.Equations = None,
+    device: arg.Device = "cpp",
+    jobs: arg.Jobs = None,
+    batch: arg.Batch = None,
+    scheduler: arg.Scheduler = None,
+) -> None:
+    """Replay a network. Settings default to those saved in it."""
+    _simulate("replay", **locals())
+
+
+@app.command()
+def predict(
+    network: arg.NetworkFile,
+    elements: Annotated[list[str], typer.Argument(metavar="ELEMENT...", help="Such as: A F")],
+    settings: arg.Settings = None,
+    sequences: arg.Sequences = None,
+    equations: arg.Equations = None,
+    device: arg.Device = "cpp",
+) -> None:
+    """Present elements, and print what the network expects after each."""
+    experiment, loaded = _load(None, settings, sequences, network)
+    assert loaded is not None
+    from .report import print_predictions
+
+    print_predictions(tm.predict(loaded, elements, experiment, equations=equations, device=device))
+
+
+@app.command()
+def calibrate(
+    network: arg.NetworkFile,
+    experiment: arg.ExperimentFile = None,
+    strategy: Annotated[
+        str, typer.Option(metavar="NAME", help="max, matching or explore.")
+    ] = "matching",
+    trials: Annotated[
+        int, typer.Option(metavar="N", help="For each cue, in the final test.")
+    ] = 2000,
+    tolerance: Annotated[
+        float, typer.Option(metavar="D", help="The distance that counts as met.")
+    ] = 0.05,
+    settings: arg.Settings = None,
+    out: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="By default the network's folder.")
+    ] = None,
+    overwrite: arg.Overwrite = False,
+    equations: arg.Equations = None,
+    device: arg.Device = "cpp",
+    jobs: arg.Jobs = None,
+    scheduler: arg.Scheduler = None,
+) -> None:
+    """Find the noise for a strategy, and write it to calibrated.toml."""
+    given, loaded = _load(experiment, settings, None, network)
+    assert loaded is not None
+    from ..files import write_text
+    from .report import print_calibration
+
+    path = (out or (network if network.is_dir() else network.parent)) / "calibrated.toml"
+    if path.exists() and not overwrite:
+        raise tm.InputError(f"{path} exists; choose another --out, or add --overwrite")
+    found = tm.calibrate(
+        loaded,
+        strategy,
+        given,
+        trials=trials,
+        tolerance=tolerance,
+        equations=equations,
+        device=device,
+        jobs=jobs,
+        scheduler=scheduler,
+        progress=True,
+    )
+    head = f"# Calibrated for {strategy}: distance {found.distance:.3f} on {trials} new trials.\n"
+    write_text(path, head + found.experiment.to_toml())
+    print_calibration(found, given, tolerance, path)
+
+
+@app.command()
+def build(
+    out: Annotated[Path, typer.Option(metavar="DIR", help="A new folder for the project.")],
+    experiment: arg.ExperimentFile = None,
+    settings: arg.Settings = None,
+    sequences: arg.Sequences = None,
+    record: arg.Record = "",
+    equations: arg.Equations = None,
+    device: arg.Device = "cpp",
+    compute_capability: Annotated[
+        str | None, typer.Option(metavar="X.Y", help="The GPU to build for; by default this one.")
+    ] = None,
+) -> None:
+    """Export and compile a project that runs without Python."""
+    loaded, _ = _load(experiment, settings, sequences, None)
+    from .report import note
+
+    note("Compiling training and replay ...")
+    tm.build(
+        loaded,
+        out,
+        device=device,
+        compute_capability=compute_capability,
+        record=record,
+        equations=equations,
+    )
+    note(f"Run {out / 'run.sh'}, and read its output back with `brian-tm collect`.")
+
+
+@app.command()
+def collect(
+    project: Annotated[Path, typer.Argument(help="A project from `build` that has been run.")],
+    out: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="By default PROJECT/result.")
+    ] = None,
+    overwrite: arg.Overwrite = False,
+) -> None:
+    """Read a project's output back into a result folder."""
+    from .report import print_result
+
+    print_result(tm.collect(project, out, overwrite=overwrite), out or project / "result")
+
+
+@app.command()
+def init(
+    equations: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Instead, copy the equation files here.")
+    ] = None,
+) -> None:
+    """Print a commented experiment file with every default."""
+    from ..experiment.template import template
+    from ..model.equations import copy_shipped
+
+    if equations is None:
+        print(template(), end="")
+    else:
+        copy_shipped(equations)
+        print(f"Edit the files in {equations}, and pass that folder as --equations.")
+
+
+def _load(
+    path: Path | None, settings: list[str] | None, sequences: Path | None, network: Path | None
+) -> tuple["Experiment", "Network | None"]:
+    from ..experiment.layers import parse_assignments
+
+    start = tm.Network.load(network) if network else None
+    changes, base = parse_assignments(settings or ()), start.experiment if start else None
+    return tm.Experiment.load(path, changes, sequences=sequences, base=base), start
+
+
+def _simulate(
+    command: str,
+    experiment: Path | None,
+    settings: list[str] | None,
+    sequences: Path | None,
+    start: Path | None,
+    **chosen: Any,
+) -> None:
+    loaded, network = _load(experiment, settings, sequences, start)
+
+    from ..api import make_plan
+    from ..options import Options
+    from ..sweep.execution import execute
+    from . import report
+
+    stages = {"run": ("training", "replay"), "train": ("training",), "replay": ("replay",)}
+    options = Options(**chosen, progress=True)
+    plan = make_plan(stages[command], loaded, network, options)
+    # The name follows from the settings, so that the same command finds its folder again.
+    folder = Path(options.out or Path("results", f"{command}-{plan.identity[:8]}"))
+    plan.check()
+    report.print_task(plan)
+    report.print_result(execute(plan, options, folder, pictures=True), folder)

@@ -1,0 +1,108 @@
+"""Settings as plain nested tables: read from TOML or `--set`, and laid over one another."""
+
+import re
+import tomllib
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+from ..errors import InputError
+from .sequence_file import read_sequences
+from .text import read_text
+
+MAX_BYTES = 10**6
+TYPOGRAPHY = str.maketrans({"“": '"', "”": '"', "„": '"', "‘": "'", "’": "'", "\xa0": " "})
+
+Table = dict[str, Any]
+
+
+def read_toml(path: Path) -> Table:
+    text = read_text(path, MAX_BYTES)
+    try:
+        return tomllib.loads(text)
+    except (tomllib.TOMLDecodeError, RecursionError, ValueError):
+        pass
+    try:
+        # Word processors curl quotes. Only a file that is broken otherwise gets straightened.
+        return tomllib.loads(text.translate(TYPOGRAPHY))
+    except (tomllib.TOMLDecodeError, RecursionError, ValueError) as error:
+        raise InputError(
+            f'{path}: {error}; write TOML, with text and quantities in quotes: sigma = "26 pA"'
+        ) from None
+
+
+def parse_assignments(assignments: Iterable[str]) -> Table:
+    """`KEY=VALUE`, where the value is TOML or else bare text such as 26pA."""
+    settings = {}
+    for assignment in assignments:
+        key, equals, text = (part.strip() for part in assignment.partition("="))
+        if not equals or not key:
+            raise InputError(f"--set {assignment}: expected KEY=VALUE, such as replay.trials=50")
+        try:
+            settings[key] = tomllib.loads(f"value = {text}")["value"]
+        except (tomllib.TOMLDecodeError, RecursionError, ValueError):
+            settings[key] = text
+    return settings
+
+
+def nest(settings: Mapping[str, Any]) -> Table:
+    """Turn dotted keys into tables."""
+    nested: Table = {}
+    for key, value in settings.items():
+        for part in reversed(_parts(key)):
+            value = {part: value}
+        nested = _merge(nested, plain(value))
+    return nested
+
+
+def _parts(key: str) -> list[str]:
+    # What follows these prefixes is one name, dots and all.
+    if whole := re.fullmatch(r"(sweep|replay\.j_ei)\.(.+)", key):
+        return [*whole[1].split("."), whole[2].strip("\"'")]
+    return key.split(".")
+
+
+def plain(value: Any) -> Any:
+    """NumPy's arrays and numbers, ranges and tuples as the lists and numbers of TOML."""
+    if isinstance(value, Mapping):
+        return {key: plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple) or (isinstance(value, range) and len(value) < 10**6):
+        return [plain(item) for item in value]
+    if hasattr(value, "dimensions"):  # Brian2's quantities print with their unit
+        return str(value)
+    return value.tolist() if hasattr(value, "tolist") else value
+
+
+def flatten(table: Mapping[str, Any], prefix: str = "") -> Table:
+    flat = {}
+    for key, value in table.items():
+        is_table = isinstance(value, dict)
+        flat.update(flatten(value, f"{prefix}{key}.") if is_table else {prefix + key: value})
+    return flat
+
+
+def overlay(base: Table, layer: Table, folder: Path = Path()) -> Table:
+    """`layer` over `base`. A `task.file` in it is read, relative to `folder`."""
+    task = layer.get("task")
+    if not isinstance(task, dict):
+        return _merge(base, layer)
+    if "file" in task:
+        task = dict(task)
+        file = task.pop("file")
+        if not isinstance(file, str | Path) or "sequences" in task:
+            raise InputError("task.file: give either the path of a file or task.sequences")
+        task = {**read_sequences(folder / file), **task}
+    merged = _merge(base, {**layer, "task": task})
+    sequences, inherited = task.get("sequences"), merged["task"].get("frequencies", ())
+    if isinstance(sequences, list) and "frequencies" not in task:
+        if isinstance(inherited, list | tuple) and len(inherited) != len(sequences):
+            merged["task"] = {k: v for k, v in merged["task"].items() if k != "frequencies"}
+    return merged
+
+
+def _merge(base: Table, layer: Table) -> Table:
+    merged = dict(base)
+    for key, value in layer.items():
+        both_tables = isinstance(value, dict) and isinstance(base.get(key), dict)
+        merged[key] = _merge(base[key], value) if both_tables else value
+    return merged

@@ -1,0 +1,51 @@
+"""How a sequence is written: elements between spaces, commas or arrows."""
+
+import re
+import unicodedata
+from collections.abc import Iterable
+
+Elements = tuple[str, ...]
+
+SEPARATOR = re.compile(r"(?:[\s,;，、→⇒➔➜⟶]|[-=–—]{0,3}>)+")
+MAX_LENGTH = 50
+MAX_NAME = 100
+
+
+def split_words(text: str) -> Elements:
+    return tuple(word for word in SEPARATOR.split(unicodedata.normalize("NFC", text)) if word)
+
+
+def split_letters(word: str) -> Elements:
+    """Letters keep their combining marks, as in Devanagari or with stacked accents."""
+    letters: list[str] = []
+    for character in word:
+        if letters and unicodedata.category(character).startswith("M"):
+            letters[-1] += character
+        else:
+            letters.append(character)
+    return tuple(letters)
+
+
+def split_all(texts: Iterable[str]) -> list[Elements]:
+    """`AFBD` means four letters only when none of the texts has a separator."""
+    split = [split_words(text) for text in texts]
+    if all(len(words) == 1 for words in split):
+        return [split_letters(words[0]) for words in split]
+    return split
+
+
+def check_sequence(elements: Elements) -> None:
+    shown = " ".join(elements)[:60]
+    if len(elements) < 2:
+        raise ValueError(
+            f"{shown!r} has fewer than two elements; separate them by spaces, or remove it"
+        )
+    if len(elements) > MAX_LENGTH:
+        raise ValueError(f"{shown!r} has over {MAX_LENGTH} elements, the limit; shorten it")
+    for element in elements:
+        unprintable = any(unicodedata.category(c) in ("Cc", "Cs") for c in element[:MAX_NAME])
+        if element == "+" or len(element) > MAX_NAME or unprintable:
+            raise ValueError(
+                f"{element[:30]!r} cannot be an element; use up to {MAX_NAME} printable "
+                "characters, other than a lone +, which joins outcomes"
+            )

@@ -1,0 +1,43 @@
+"""The `[training]`, `[replay]` and `[recording]` tables."""
+
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from .noise import Noise
+from .section import Section, setting
+from .units import Count, Current, Time, Voltage
+
+
+class Training(Section):
+    episodes: Count = setting(151, "passes through the sequences", ge=1, le=100_000)
+    order: Literal["fixed", "shuffled"] = setting("fixed", 'or "shuffled"')
+    element_interval: Time = setting("40 ms", "between the elements of a sequence", gt=0, le=10_000)
+    sequence_interval: Time = setting("100 ms", "from a sequence's end to the next", gt=0, le=1e5)
+    noise: Noise = setting({"kind": "none"}, "takes the keys of [replay.noise]")
+
+
+class Replay(Section):
+    trials: Count = setting(151, "for each cue", ge=1, le=100_000)
+    cue: str | None = setting(None, "cue only this first element", examples=["A"])
+    theta: Voltage = setting("7 mV", "spike threshold: low enough for a dAP to reach it", gt=0)
+    cue_interval: Time | None = setting(
+        None, "derived from the longest sequence", gt=0, le=100_000, examples=["200 ms"]
+    )
+    cue_interval_max: Time | None = setting(
+        None, "makes intervals random; doubled with oscillations", le=200_000, examples=["400 ms"]
+    )
+    plasticity: bool = setting(False, "go on learning during replay")
+    keep_state: bool = setting(False, "start from the neurons' state after training, traces too")
+    inhibition: bool = setting(True, "false lets all competitors fire")
+    j_ei: dict[str, Annotated[Current, Field(le=0)]] = setting(
+        {}, "inhibition of single subpopulations", examples=[{"F": "-430.51 pA"}]
+    )
+    noise: Noise = setting({}, "")
+
+
+class Recording(Section):
+    neurons: tuple[Annotated[Count, Field(ge=0)], ...] | None = setting(
+        None, "voltage: by default the most strongly driven of each element", examples=[[150, 300]]
+    )
+    duration: Time = setting("1000 ms", "voltage: the end of training, the start of replay", gt=0)

@@ -1,0 +1,44 @@
+"""The commented experiment file that `brian-tm init` prints."""
+
+import json
+from collections.abc import Iterator
+from typing import Any
+
+from .experiment import Experiment
+from .section import Section
+
+HEAD = """\
+# A brian-tm experiment. Every value is the default, and may be left out.
+# A commented key is derived from the others, or unset, unless you give it.
+"""
+TAIL = """
+# [training.noise]                  # none, unless you add this; the keys of [replay.noise]
+# kind = "poisson"
+
+# [sweep]                           # any keys; the grid is their product
+# "task.frequencies" = [[0.1, 0.9], [0.3, 0.7]]
+# "replay.noise.sigma" = ["0 pA", "26 pA", "104 pA"]
+"""
+
+
+def template() -> str:
+    return "\n".join([HEAD, *_lines(Experiment(), ""), TAIL])
+
+
+def _lines(section: Section, prefix: str) -> Iterator[str]:
+    values = section.model_dump(mode="json")
+    for name, field in type(section).model_fields.items():
+        child = getattr(section, name)
+        if prefix + name in ("sweep", "training.noise"):
+            continue
+        if isinstance(child, Section):
+            yield from ("", f"[{prefix}{name}]", *_lines(child, f"{prefix}{name}."))
+        else:
+            mark, value = ("# ", field.examples[0]) if field.examples else ("", values[name])
+            yield f"{f'{mark}{name} = {_toml(value)}':<35} # {field.description}"
+
+
+def _toml(value: Any) -> str:
+    if isinstance(value, dict):
+        return "{ " + ", ".join(f"{key} = {_toml(item)}" for key, item in value.items()) + " }"
+    return json.dumps(value)

@@ -1,0 +1,89 @@
+"""Limits of size, checked before anything is compiled."""
+
+import contextlib
+from collections.abc import Collection
+from pathlib import Path
+
+import psutil
+
+from .errors import InputError
+from .experiment import Experiment
+from .experiment.noise import Noise
+
+MAX_JOBS = 20_000
+MAX_STEPS = MAX_SYNAPSES = 2**31 - 1  # Brian2 counts both in 32 bits
+
+# Python and the compiled program together, rounded up.
+BYTES_PER_SYNAPSE = 80
+BYTES_PER_SPIKE = 100
+BYTES_PER_SAMPLE = 50
+BYTES_PER_PROGRAM = 20e6
+
+
+def memory() -> float:
+    """This machine's memory in bytes, or its container's share."""
+    total = float(psutil.virtual_memory().total)
+    with contextlib.suppress(OSError, ValueError):
+        return min(total, float(Path("/sys/fs/cgroup/memory.max").read_text()))
+    return total
+
+
+def synapses(experiment: Experiment) -> int:
+    """Recurrent synapses, and those from Poisson pools."""
+    noises: tuple[Noise, ...] = (experiment.training.noise, experiment.replay.noise)
+    pools = [n for n in noises if n.kind == "poisson" and 0 < n.correlation < 1]
+    pooled = [round(2 * n.inputs / max(n.correlation, 0.2)) for n in pools]
+    inputs = experiment.model.inputs_per_neuron(experiment.neurons) + max(pooled, default=0)
+    return experiment.neurons * inputs
+
+
+def memory_for(experiment: Experiment, record: Collection[str] = ()) -> float:
+    """An estimate in bytes for one job."""
+    task, size = experiment.task, experiment.model.subpopulation_size
+    episode = sum(
+        n * len(sequence) for n, sequence in zip(task.counts, task.presented, strict=True)
+    )
+    stimuli = experiment.training.episodes * episode
+    trials = experiment.replay.trials * len(experiment.cues)
+    spikes = trials * 3 * size + (stimuli * size if {"spikes", "daps"} & set(record) else 0)
+    return (
+        BYTES_PER_PROGRAM
+        + BYTES_PER_SYNAPSE * synapses(experiment)
+        + BYTES_PER_SPIKE * spikes
+        + BYTES_PER_SAMPLE * (stimuli + trials) * len(task.elements)
+    )
+
+
+def check_size(experiment: Experiment, record: Collection[str] = ()) -> None:
+    needed = memory_for(experiment, record)
+    if needed > memory() or synapses(experiment) > MAX_SYNAPSES:
+        raise InputError(
+            f"{experiment.neurons:,} neurons with {synapses(experiment):,} synapses need about "
+            f"{needed / 1e9:,.0f} GB of memory, and this machine has {memory() / 1e9:.0f} GB (the "
+            f"limit is {MAX_SYNAPSES:,} synapses); lower model.subpopulation_size or "
+            "model.connection_probability, use fewer elements or episodes, or record less"
+        )
+    trials = experiment.replay.trials * len(experiment.cues)
+    check_duration(
+        experiment, "training.episodes", experiment.training.episodes * experiment.episode_ms
+    )
+    check_duration(experiment, "replay.trials", trials * experiment.cue_intervals[1])
+
+
+def check_duration(experiment: Experiment, key: str, time_ms: float) -> None:
+    if experiment.model.steps(time_ms + 1000) > MAX_STEPS:
+        raise InputError(f"{key}: this takes over {MAX_STEPS:,} time steps, the limit; lower it")
+
+
+def check_batch(members: int, job_memory: float, key: str) -> None:
+    fitting = int(min(memory(), MAX_SYNAPSES * BYTES_PER_SYNAPSE) / job_memory)
+    if members > max(1, fitting):
+        raise InputError(f"{key}: only {fitting} of these networks fit side by side; lower it")
+
+
+def check_file_fits(unpacked_bytes: int) -> None:
+    if 4 * unpacked_bytes > memory():
+        raise InputError(
+            f"{unpacked_bytes / 1e9:.1f} GB of synapses are too many for this machine's memory; "
+            "use a smaller network or a larger machine"
+        )

@@ -1,0 +1,165 @@
+"""A network: its synapses, what it was trained on, and the state needed to train on."""
+
+import hashlib
+import json
+import os
+import zipfile
+import zlib
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Self
+
+import numpy as np
+
+from .errors import InputError
+from .experiment import Experiment
+from .files import atomically
+from .limits import check_file_fits
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+FORMAT = 1
+SYNAPSE_ARRAYS = ("pre", "post", "weight_pA")
+UNREADABLE = (
+    ValueError,
+    KeyError,
+    TypeError,
+    EOFError,
+    RuntimeError,
+    zipfile.BadZipFile,
+    zlib.error,
+)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Network:
+    """Synapse k leads from neuron `pre[k]` to `post[k]`, with the weight `weight_pA[k]`."""
+
+    pre: np.ndarray
+    post: np.ndarray
+    weight_pA: np.ndarray
+    experiment: Experiment | None = None
+    realization: int = 0
+    episodes: int = 0
+    _clock_ms: float = 0.0
+    _equations: str | None = None
+    _state: dict[str, np.ndarray] = field(default_factory=dict)
+    _learning: dict[str, np.ndarray] = field(default_factory=dict)
+
+    def __repr__(self) -> str:
+        return f"<Network of {self.pre.size:,} synapses, trained for {self.episodes} episodes>"
+
+    @property
+    def learning(self) -> "pd.DataFrame":
+        """A row for each episode so far: `prediction_error` and `sparsity`."""
+        import pandas as pd
+
+        return pd.DataFrame(self._learning, columns=["episode", "prediction_error", "sparsity"])
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        arrays: dict[str, Any] = {name: getattr(self, name) for name in SYNAPSE_ARRAYS}
+        arrays |= {f"state/{name}": values for name, values in self._state.items()}
+        arrays |= {f"learning/{name}": values for name, values in self._learning.items()}
+        with atomically(Path(path)) as partial, partial.open("wb") as file:
+            np.savez(file, about=json.dumps(self._about()), **arrays)
+
+    @classmethod
+    def load(cls, path: str | os.PathLike[str]) -> Self:
+        """Open a network file, or the one in a result folder."""
+        path = Path(path) / "network.npz" if Path(path).is_dir() else Path(path)
+        try:
+            network = cls._from_arrays(_read_arrays(path))
+            network._check()
+        except InputError as error:
+            raise InputError(f"{path}: {error}") from None
+        except OSError as error:
+            raise InputError(f"cannot read {path}: {error.strerror}; check the path") from None
+        except UNREADABLE:
+            raise InputError(
+                f"{path} is truncated or not a network file; give an .npz that `brian-tm train` "
+                "wrote, or one with the arrays pre, post and weight_pA"
+            ) from None
+        return network
+
+    @classmethod
+    def _from_arrays(cls, arrays: dict[str, np.ndarray]) -> Self:
+        pre, post, weight = (arrays[name] for name in SYNAPSE_ARRAYS)
+        if "about" not in arrays:
+            return cls(pre, post, weight)
+        about = json.loads(str(arrays["about"]))
+        if about["format"] > FORMAT:
+            raise InputError(f"format {about['format']} is from a later release; upgrade brian-tm")
+        return cls(
+            pre,
+            post,
+            weight,
+            Experiment(**about["experiment"]) if about["experiment"] else None,
+            int(about["realization"]),
+            int(about["episodes"]),
+            float(about["clock_ms"]),
+            about["equations"],
+            _below(arrays, "state/"),
+            _below(arrays, "learning/"),
+        )
+
+    def _about(self) -> dict[str, Any]:
+        return {
+            "format": FORMAT,
+            "experiment": self.experiment and self.experiment.to_dict(),
+            "realization": self.realization,
+            "episodes": self.episodes,
+            "clock_ms": self._clock_ms,
+            "equations": self._equations,
+        }
+
+    def _digest(self) -> str:
+        content = hashlib.sha256(json.dumps(self._about(), sort_keys=True).encode())
+        for array in (self.pre, self.post, self.weight_pA, *self._state.values()):
+            content.update(np.ascontiguousarray(array).data)
+        return content.hexdigest()[:20]
+
+    def _check(self) -> None:
+        pre, post, weight = self.pre, self.post, self.weight_pA
+        if pre.ndim != 1 or not pre.size or not pre.shape == post.shape == weight.shape:
+            raise InputError("pre, post and weight_pA must be flat arrays of one length")
+        if any(a.dtype.kind not in "iu" or a.min() < 0 or a.max() >= 2**31 for a in (pre, post)):
+            raise InputError("pre and post must hold neuron numbers: integers from 0")
+        if weight.dtype.kind not in "iuf" or not np.isfinite(weight).all():
+            raise InputError("weight_pA must hold finite numbers")
+        pairs = pre.astype(np.int64) << 31
+        pairs += post.astype(np.int32, copy=False)
+        pairs.sort()
+        if (pairs[1:] == pairs[:-1]).any():
+            raise InputError("two synapses join the same neurons; merge them into one")
+
+    def _check_fits(self, experiment: Experiment) -> None:
+        """Refuse an experiment that lays the subpopulations out differently."""
+        neurons = int(max(self.pre.max(), self.post.max())) + 1
+        size = experiment.model.subpopulation_size
+        if self.experiment and self.experiment.task.elements != experiment.task.elements:
+            raise InputError(
+                f"task.sequences: the network has the elements "
+                f"{' '.join(self.experiment.task.elements)}, but the task has "
+                f"{' '.join(experiment.task.elements)}; use the network's, or train a new one"
+            )
+        if not experiment.neurons - size < neurons <= experiment.neurons or (
+            self.experiment and self.experiment.neurons != experiment.neurons
+        ):
+            raise InputError(
+                f"the network has {neurons} neurons, but the experiment needs "
+                f"{experiment.neurons}; set task.sequences and model.subpopulation_size to match"
+            )
+        if self.experiment and self.experiment.model.dt != experiment.model.dt:
+            raise InputError(f"model.dt: keep the network's, {self.experiment.model.dt:g} ms")
+
+
+def _read_arrays(path: Path) -> dict[str, np.ndarray]:
+    with zipfile.ZipFile(path) as archive:
+        check_file_fits(sum(member.file_size for member in archive.infolist()))
+    with np.load(path, allow_pickle=False) as file:
+        return {name: np.asarray(file[name]) for name in file.files}
+
+
+def _below(arrays: dict[str, np.ndarray], prefix: str) -> dict[str, np.ndarray]:
+    return {n.removeprefix(prefix): values for n, values in arrays.items() if n.startswith(prefix)}

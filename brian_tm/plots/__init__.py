@@ -1,0 +1,1 @@
+"""Pictures of results. Each function draws on an Axes that it is given."""

@@ -1,0 +1,124 @@
+"""Replayed against trained frequencies."""
+
+import itertools
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
+
+from ..analysis.trials import JOIN, NONE
+from .style import outcome_colours, short
+
+MAX_OUTCOMES, MAX_TICKS = 24, 12
+MARKERS, DASHES = "osD^vP", ("-", "--", ":", "-.")
+
+
+def plot_frequencies(ax: Axes, frequencies: pd.DataFrame) -> None:
+    swept = list(frequencies.columns[: list(frequencies.columns).index("outcome")])
+    table = _worth_showing(frequencies)
+    if swept:
+        _curves(ax, table, swept)
+    else:
+        _bars(ax, table)
+
+
+def _worth_showing(table: pd.DataFrame) -> pd.DataFrame:
+    """Of many joint outcomes, only the commonest."""
+    counts = table.groupby("outcome", sort=False)["count"].sum()
+    joint = counts[[JOIN in str(outcome) for outcome in counts.index]]
+    if len(joint) <= 1:
+        return table
+    room = max(3, MAX_OUTCOMES - (len(counts) - len(joint)))
+    return table[
+        ~table["outcome"].isin(joint.index.difference(joint[joint > 0].nlargest(room).index))
+    ]
+
+
+def _errors(rows: pd.DataFrame) -> np.ndarray:
+    return np.abs(rows[["low", "high"]].to_numpy().T - rows["frequency"].to_numpy())
+
+
+def _bars(ax: Axes, table: pd.DataFrame) -> None:
+    place, colours = np.arange(len(table)), outcome_colours(table["outcome"])
+    ax.barh(place, table["frequency"], 0.6, color=table["outcome"].map(colours).tolist())
+    ax.errorbar(
+        table["frequency"],
+        place,
+        xerr=_errors(table),
+        fmt="none",
+        color="black",
+        capsize=3,
+        label="replayed, 95% interval",
+    )
+    single = (table["trained"] > 0).to_numpy()
+    ax.vlines(
+        table["trained"][single],
+        place[single] - 0.42,
+        place[single] + 0.42,
+        color="#d62728",
+        linestyles=":",
+        linewidth=2,
+        label="trained",
+    )
+    labels = [short(outcome) for outcome in table["outcome"]]
+    if table["cue"].nunique() > 1:
+        labels = [
+            f"cue {short(cue, 12)}: {label}"
+            for cue, label in zip(table["cue"], labels, strict=True)
+        ]
+    ax.set_yticks(place, labels)
+    ax.set(xlim=(0, 1.02), ylim=(len(table) - 0.4, -0.6), xlabel="frequency", ylabel="outcome")
+    ax.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=2)
+
+
+def _curves(ax: Axes, table: pd.DataFrame, swept: list[str]) -> None:
+    """Along the trained frequency if that is swept, and else along the first swept key."""
+    along = "task.frequencies" if "task.frequencies" in swept else swept[0]
+    others = [key for key in swept if key != along] + ["cue"] * (table["cue"].nunique() > 1)
+    table = table.assign(x=_abscissa(ax, table, along))
+    colours = outcome_colours(table["outcome"])
+    handles = [Line2D([], [], color=colour, label=short(name)) for name, colour in colours.items()]
+    groups = table.groupby(others, sort=False) if others else [((), table)]
+    looks = zip(itertools.cycle(MARKERS), itertools.cycle(DASHES))
+    for (values, group), (marker, dash) in zip(groups, looks, strict=False):
+        for outcome, colour in colours.items():
+            rows = group[group["outcome"] == outcome].sort_values("x")
+            ax.errorbar(
+                rows["x"],
+                rows["frequency"],
+                _errors(rows),
+                color=colour,
+                marker=marker,
+                markersize=4,
+                linestyle=dash,
+                elinewidth=0.6,
+            )
+            if along != "task.frequencies" and JOIN not in outcome and outcome != NONE:
+                ax.plot(rows["x"], rows["trained"], color=colour, linewidth=4, alpha=0.15)
+        if others:
+            label = ", ".join(
+                f"{k.split('.')[-1]} {v}" for k, v in zip(others, values, strict=True)
+            )
+            handles.append(
+                Line2D([], [], color="black", marker=marker, linestyle=dash, label=short(label))
+            )
+    ax.set(ylim=(-0.03, 1.03), ylabel="replayed frequency (pale: trained)")
+    ax.legend(handles=handles[:16], loc="upper left", bbox_to_anchor=(1, 1))
+
+
+def _abscissa(ax: Axes, table: pd.DataFrame, along: str) -> pd.Series:
+    if along == "task.frequencies":
+        for ends in (
+            ([0, 1], [1, 0])
+            if (table["trained"] > 0).groupby(table["outcome"]).any().sum() == 2
+            else ()
+        ):
+            ax.plot([0, 1], ends, color="black", linewidth=4, alpha=0.08)
+        ax.set_xlabel(f"trained frequency of {short(table['outcome'].iloc[0])}")
+        return table.groupby(along)["trained"].transform("first")
+    codes, values = pd.factorize(table[along])
+    ticks = range(0, len(values), -(-len(values) // MAX_TICKS))
+    ax.set_xticks(ticks, [short(str(values[k]), 20) for k in ticks], rotation=30, ha="right")
+    ax.set_xlabel(along)
+    return pd.Series(codes, table.index)

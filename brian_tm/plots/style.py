@@ -1,0 +1,48 @@
+"""One look for every picture, applied without touching the caller's own settings."""
+
+import contextlib
+import textwrap
+import warnings
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+import matplotlib as mpl
+import seaborn as sns
+
+from ..analysis.trials import JOIN, NONE
+
+# The paper's brown and blue come first.
+SEQUENCE_COLOURS = ["#9c5a1e", "#1f6fb4", *sns.color_palette("colorblind").as_hex()[2:]]
+JOINT_COLOUR, NONE_COLOUR, INHIBITORY_COLOUR = "#b4b4b4", "#555555", "#d62728"
+
+
+@contextlib.contextmanager
+def style() -> Iterator[None]:
+    # Without parse_math, an element named $x$ stays text.
+    settings: Any = {
+        **sns.axes_style("ticks"),
+        **sns.plotting_context("paper", font_scale=1.1),
+        "axes.spines.top": False,
+        "axes.spines.right": False,
+        "legend.frameon": False,
+        "text.parse_math": False,
+        "text.usetex": False,
+    }
+    with mpl.rc_context(settings), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", message=".*(missing from|does not support).*")
+        yield
+
+
+def outcome_colours(outcomes: Iterable[str]) -> dict[str, str]:
+    colours = {}
+    for outcome in dict.fromkeys(outcomes):
+        taken = sum(JOIN not in other and other != NONE for other in colours)
+        single = SEQUENCE_COLOURS[taken % len(SEQUENCE_COLOURS)]
+        colours[outcome] = (
+            NONE_COLOUR if outcome == NONE else JOINT_COLOUR if JOIN in outcome else single
+        )
+    return colours
+
+
+def short(text: str, width: int = 40) -> str:
+    return textwrap.shorten(text, width, placeholder=" …") if " " in text else text[:width]

@@ -1,0 +1,123 @@
+"""A result folder, opened. Tables are read when they are first used."""
+
+import os
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Self
+
+import pandas as pd
+
+from .errors import InputError
+from .experiment import Experiment
+from .files import read_json
+from .network import Network
+from .store.folder import FORMAT, MANIFEST
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+HOW_TO_GET = {
+    "trials": "it comes from a replay",
+    "frequencies": "it comes from a replay",
+    "learning": "it comes from training",
+    "transitions": "it comes from training",
+    "networks": "only a sweep that trains has several networks; use `network`",
+}
+
+
+class Result:
+    """What `run` and `replay` return. docs/results.md lists the columns of each table."""
+
+    def __init__(self, folder: Path, manifest: dict[str, Any]) -> None:
+        self.folder, self.manifest = folder, manifest
+
+    @classmethod
+    def load(cls, folder: str | os.PathLike[str]) -> Self:
+        manifest = read_json(Path(folder) / MANIFEST)
+        if manifest is None or not isinstance(manifest.get("format"), int):
+            raise InputError(f"{folder} holds no finished result; run its command again to resume")
+        if manifest["format"] > FORMAT:
+            raise InputError(f"{folder} is from a later release; upgrade brian-tm")
+        return cls(Path(folder).absolute(), manifest)
+
+    def __repr__(self) -> str:
+        return f"<Result of {' and '.join(self.manifest['stages'])} in {self.folder}>"
+
+    @cached_property
+    def experiment(self) -> Experiment:
+        return Experiment(**self.manifest["experiment"])
+
+    @cached_property
+    def network(self) -> Network:
+        """The trained network, if there is only one."""
+        if "network.npz" not in self.manifest["files"]:
+            raise InputError("this result has several networks; `networks` lists their files")
+        return Network.load(self.folder)
+
+    @cached_property
+    def networks(self) -> pd.DataFrame:
+        """The `file` of each network of a sweep, for `Network.load`."""
+        table = self._table("networks")
+        return table.assign(file=[str(self.folder / file) for file in table["file"]])
+
+    @cached_property
+    def frequencies(self) -> pd.DataFrame:
+        """A row for each outcome: how often it was replayed and trained, with a 95% interval."""
+        return self._table("frequencies")
+
+    @cached_property
+    def trials(self) -> pd.DataFrame:
+        """A row for each trial: its outcome, and each element's latency and active neurons."""
+        return self._table("trials")
+
+    @cached_property
+    def weights(self) -> pd.DataFrame:
+        """The compound weight of each transition, at the end of the last stage."""
+        return self._table("weights")
+
+    @cached_property
+    def learning(self) -> pd.DataFrame:
+        """Prediction error and sparsity for each episode."""
+        return self._table("learning")
+
+    @cached_property
+    def transitions(self) -> pd.DataFrame:
+        """Whether each transition was predicted at the end of training."""
+        return self._table("transitions")
+
+    @cached_property
+    def spikes(self) -> pd.DataFrame:
+        return self._table("spikes")
+
+    @cached_property
+    def daps(self) -> pd.DataFrame:
+        return self._table("daps")
+
+    @cached_property
+    def voltage(self) -> pd.DataFrame:
+        return self._table("voltage")
+
+    def plot(
+        self, kind: str = "frequencies", ax: "Axes | None" = None, stage: str | None = None
+    ) -> "Axes":
+        """Draw "frequencies", "learning", "spikes" or "voltage"; the last two of one `stage`."""
+        from .plots.pictures import draw_result
+
+        return draw_result(self, kind, ax, stage or self.manifest["stages"][-1])
+
+    def to_neo(self) -> Any:
+        """A `neo.Block` with a segment for each stage of each job, and a train for each neuron."""
+        from .store.neo_export import to_neo
+
+        return to_neo(self)
+
+    def _table(self, name: str) -> pd.DataFrame:
+        path = self.folder / f"{name}.parquet"
+        if path.name not in self.manifest["files"]:
+            cure = HOW_TO_GET.get(name, f'run with --record {name}, or record="{name}"')
+            raise InputError(f"this result has no table of {name}; {cure}")
+        try:
+            with path.open("rb") as file:
+                return pd.read_parquet(file)
+        except (OSError, ValueError):
+            raise InputError(f"{path} is missing or damaged; run its command again") from None

@@ -1,0 +1,94 @@
+"""The paper's protocol: draw a network, train it, switch to replay, cue it, and count."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from . import protocol
+from .analysis.predictions import learning_curve, prediction_table, transition_table
+from .analysis.recordings import recorded_tables
+from .analysis.trials import trial_table
+from .analysis.weights import compound_weights
+from .backends.program import Progress
+from .experiment import Experiment
+from .model.arrays import Member, Recording
+from .model.wiring import draw_network
+from .network import Network
+from .simulation import Simulator, quiet
+
+
+@dataclass(frozen=True)
+class Job:
+    """Train a network, which is drawn if there is none, or replay one."""
+
+    stage: str
+    experiment: Experiment
+    realization: int
+    network: Network | None
+
+
+@dataclass(frozen=True)
+class Output:
+    tables: dict[str, pd.DataFrame]
+    seconds: float
+    network: Network | None = None
+
+
+def perform(jobs: Sequence[Job], simulator: Simulator, progress: Progress = quiet) -> list[Output]:
+    """Simulate jobs of one structure side by side."""
+    members = [prepare(job) for job in jobs]
+    recordings = simulator.simulate(members, progress)
+    return [conclude(m, r, simulator) for m, r in zip(members, recordings, strict=True)]
+
+
+def prepare(job: Job) -> Member:
+    network = job.network or draw_network(job.experiment, job.realization)
+    return Member(stage_of(job), network)
+
+
+def stage_of(job: Job) -> protocol.Stage:
+    clock = job.experiment.model.steps(job.network._clock_ms) if job.network else 0
+    if job.stage == "replay":
+        return protocol.replay(job.experiment, job.realization, clock)
+    episodes_done = job.network.episodes if job.network else 0
+    return protocol.training(job.experiment, job.realization, clock, episodes_done)
+
+
+def conclude(member: Member, recording: Recording, simulator: Simulator) -> Output:
+    stage = member.stage
+    tables = recorded_tables(stage, recording, simulator.record)
+    tables["weights"] = compound_weights(member, recording.weight_pA)
+    if stage.name == "replay":
+        tables["trials"] = trial_table(stage, recording.events["spikes"])
+        return Output(tables, recording.seconds)
+    network = _trained(member, recording, simulator)
+    tables["learning"] = network.learning
+    tables["transitions"] = transition_table(stage, recording.events["samples"])
+    return Output(tables, recording.seconds, network)
+
+
+def _trained(member: Member, recording: Recording, simulator: Simulator) -> Network:
+    stage, before = member.stage, member.network
+    curve = learning_curve(stage, recording.events["samples"], before.episodes)
+    return replace(
+        before,
+        weight_pA=recording.weight_pA,
+        experiment=stage.experiment,
+        episodes=before.episodes + stage.experiment.training.episodes,
+        _clock_ms=stage.stop * stage.experiment.model.dt,
+        _equations=simulator.equations.digest,
+        _state=recording.state,
+        _learning={k: np.append(before._learning.get(k, v[:0]), v) for k, v in curve.items()},
+    )
+
+
+def predict(
+    network: Network, experiment: Experiment, elements: Sequence[str], simulator: Simulator
+) -> pd.DataFrame:
+    presented = (*experiment.task.opening(elements[0]), *elements[1:])
+    stage = protocol.prediction(experiment, presented)
+    (recording,) = simulator.simulate([Member(stage, network)])
+    table = prediction_table(stage, recording.events["samples"], presented)
+    return table.tail(len(elements)).reset_index(drop=True)

@@ -1,0 +1,38 @@
+"""Simulate stages: the step from the protocol, through the model, to a backend and back."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+from .backends.program import Progress, execute
+from .backends.toolchain import Toolchain, cpp_toolchain
+from .model.arrays import Member, Recording, pack, unpack
+from .model.blueprint import Blueprint, make_blueprint
+from .model.equations import EquationFiles
+
+
+def quiet(activity: str, done: float) -> None:
+    """Progress that nobody watches."""
+
+
+@dataclass(frozen=True)
+class Simulator:
+    """Plain values only, so that it can be sent to a worker, which finds its own compiler."""
+
+    equations: EquationFiles = field(default_factory=EquationFiles.load)
+    record: tuple[str, ...] = ()
+    device: str = "cpp"
+
+    def toolchain(self) -> Toolchain:
+        if self.device == "cuda":
+            from .backends.cuda import local_toolchain
+
+            return local_toolchain()
+        return cpp_toolchain()
+
+    def blueprint(self, members: Sequence[Member]) -> Blueprint:
+        return make_blueprint([member.stage for member in members], self.equations, self.record)
+
+    def simulate(self, members: Sequence[Member], progress: Progress = quiet) -> list[Recording]:
+        blueprint = self.blueprint(members)
+        outputs = execute(blueprint, self.toolchain(), lambda: pack(members, blueprint), progress)
+        return unpack(members, blueprint, outputs)

@@ -1,0 +1,1 @@
+"""The result folder, and the store of finished jobs from which it is written."""

@@ -1,0 +1,58 @@
+"""A run from end to end: check the plan, claim the folder, do the jobs, write the result."""
+
+import contextlib
+import time
+from pathlib import Path
+
+from ..limits import check_batch, memory
+from ..options import Options
+from ..progress import Meter
+from ..result import Result
+from ..store.folder import claim, holds
+from ..store.jobs import JobStore
+from ..store.writer import write_result
+from .dispatch import Dispatcher
+from .plan import Plan
+from .workers import Workers, cores, local_workers
+
+
+def execute(plan: Plan, options: Options, folder: Path, pictures: bool) -> Result:
+    started = time.perf_counter()
+    plan.check()
+    if holds(folder, plan.identity) and not options.overwrite:
+        return Result.load(folder)
+    store = JobStore(Path(options.store or folder))
+    batch = _batch(plan, options)
+    with _workers(plan, options, plan.job_memory * batch) as workers:
+        with claim(folder, plan.identity, options.overwrite), Meter(options.progress) as meter:
+            dispatcher = Dispatcher(plan, store, batch, meter)
+            if dispatcher.has_work():
+                dispatcher.run(workers)
+            write_result(plan, store, folder, pictures, started)
+    return Result.load(folder)
+
+
+def _batch(plan: Plan, options: Options) -> int:
+    job_memory = plan.job_memory
+    batch = min(options.batch or 1, plan.size)
+    if options.batch is None and options.device == "cuda" and not options.remote:
+        from ..backends.cuda import default_batch
+
+        batch = min(default_batch(job_memory), plan.size, max(1, int(memory() / 2 / job_memory)))
+    check_batch(batch, job_memory, "--batch")
+    return batch
+
+
+def _workers(
+    plan: Plan, options: Options, job_memory: float
+) -> contextlib.AbstractContextManager[Workers]:
+    if options.scheduler:
+        from .cluster import cluster_workers
+
+        return cluster_workers(options.scheduler, options.jobs)
+    if options.executor:
+        slots = options.jobs or 2 * getattr(options.executor, "_max_workers", cores())
+        return contextlib.nullcontext(Workers(options.executor, slots, remote=True))
+    plan.simulator.toolchain()  # a missing compiler is one error, not one for each job
+    most = 1 if options.device == "cuda" else cores()
+    return local_workers(options.jobs or max(1, min(most, int(memory() / job_memory))))
