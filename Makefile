@@ -1,0 +1,45 @@
+# Every target first creates the environment that it needs.
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+DEVICE ?= cpp
+
+.PHONY: run test lint test-cuda test-slow paper beyond redraw benchmark
+
+run: $(VENV)/with-core
+	$(BIN)/brian-tm run
+
+test: lint
+	$(BIN)/python -m pytest -n 2 --dist loadfile
+
+lint: $(VENV)/with-test
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+test-cuda: $(VENV)/with-test $(VENV)/with-cuda
+	$(BIN)/python -m pytest -n 2 -m cuda
+
+test-slow: $(VENV)/with-test
+	$(BIN)/python -m pytest -m slow
+
+paper: $(VENV)/with-core
+	$(BIN)/python runs/paper.py $(if $(QUICK),--quick)
+
+beyond: $(VENV)/with-core
+	$(BIN)/python runs/beyond.py $(if $(QUICK),--quick)
+
+redraw: $(VENV)/with-core
+	$(BIN)/python runs/paper.py --redraw
+	$(BIN)/python runs/beyond.py --redraw
+
+benchmark: $(VENV)/with-$(if $(filter cuda,$(DEVICE)),cuda,core)
+	$(BIN)/python benchmarks/$(if $(filter cuda,$(DEVICE)),on_gpu,against_nest).py $(ARGS)
+
+$(BIN)/python:
+	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("Python 3.11 or later is needed: make PYTHON=python3.12")'
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/with-%: setup.cfg | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check --no-compile --editable ".$(if $(filter core,$*),,[$*])"
+	touch $@

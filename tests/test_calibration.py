@@ -1,0 +1,63 @@
+"""Calibration, and the tutorial that leads up to it."""
+
+import os
+import re
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from helpers import ROOT, cli, experiment
+
+import brian_tm as tm
+from brian_tm import calibration
+from brian_tm.analysis.frequencies import distance
+
+
+def test_the_tutorial_goes_from_a_file_to_a_calibrated_network(tmp_path):
+    shutil.copytree(ROOT / "examples", tmp_path / "examples")
+    env = {**os.environ, "PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
+    text = (ROOT / "docs" / "tutorial.md").read_text()
+    for language, code in re.findall(r"```(sh|python)\n(.*?)```", text, re.DOTALL):
+        interpreter = ["sh", "-ec"] if language == "sh" else [sys.executable, "-c"]
+        done = subprocess.run(
+            [*interpreter, code], cwd=tmp_path, env=env, capture_output=True, text=True
+        )
+        assert done.returncode == 0, done.stderr
+    result = tm.Result.load(tmp_path / "finch-replay")
+    assert len(result.trials) == 1000 and distance(result.frequencies) < 0.10
+
+
+def test_the_reported_distance_is_from_trials_that_the_search_never_saw(trained, monkeypatch):
+    seeds, carry_out = [], calibration.carry_out
+
+    def spy(plan, options):
+        seeds.append(plan.experiment.seed)
+        return carry_out(plan, options)
+
+    monkeypatch.setattr(calibration, "carry_out", spy)
+    found = tm.calibrate(trained, "max", trials=50)
+    assert seeds[-1] not in seeds[:-1] and found.experiment.seed not in seeds
+    assert found.reached and found.experiment.replay.noise.sigma == 0
+    assert list(found.frequencies["target"]) == [0, 1, 0, 0]
+
+
+def test_joint_and_failed_trials_count_as_errors(start, tmp_path):
+    start.save(tmp_path / "network.npz")
+    done = cli("calibrate", tmp_path, "--strategy", "explore", "--trials", 10)
+    assert "never saw: 1.000" in done.stdout and "out of reach" in done.stdout
+    assert tm.Experiment.load(tmp_path / "calibrated.toml").replay.noise.kind == "poisson"
+    assert "--overwrite" in cli("calibrate", tmp_path, status=2).stderr
+
+
+def test_targets_are_per_cue():
+    task = {"sequences": ["A B C", "A D E", "A F G", "X Y Z"], "frequencies": [1, 3, 0, 6]}
+    targets = {
+        s: calibration.target_of(experiment({"task": task}), s) for s in calibration.STRATEGIES
+    }
+    assert list(targets["matching"].values()) == [0.25, 0.75, 1]
+    assert list(targets["explore"].values()) == [0.5, 0.5, 1]
+    assert targets["max"] == {("A", "A D E"): 1, ("X", "X Y Z"): 1}
+    with pytest.raises(tm.InputError, match="did you mean 'matching'"):
+        calibration.target_of(experiment(), "match")

@@ -1,0 +1,89 @@
+"""The generated CUDA code: linked by nvcc, and run on the CPU through the shim."""
+
+import subprocess
+
+import numpy as np
+import pandas as pd
+import pytest
+from cuda_shim import shim_toolchain
+from helpers import (
+    QUIET,
+    assert_same_spikes,
+    assert_sigma_and_correlation,
+    background_current,
+    cli,
+    experiment,
+)
+
+import brian_tm as tm
+from brian_tm.backends import cuda
+
+pytestmark = pytest.mark.cuda
+
+ON_CUDA = {"device": "cuda", "batch": 1}
+
+
+@pytest.fixture(autouse=True)
+def shim(monkeypatch):
+    monkeypatch.setattr(cuda, "local_toolchain", shim_toolchain)
+
+
+def test_nvcc_builds_and_links_the_real_model(tmp_path):
+    project = tmp_path / "mon projet"
+    cli("build", "--device", "cuda", "--compute-capability", "8.6", "--out", project)
+    for stage in ("training", "replay"):
+        assert b"sm_86" in (project / stage / "main").read_bytes()
+        libraries = subprocess.check_output(["ldd", "./main"], cwd=project / stage, text=True)
+        assert "libcurand" in libraries and "not found" not in libraries
+
+
+def test_a_batch_trains_as_on_cpp_and_can_be_resumed():
+    settings = experiment({"training.episodes": 2, "sweep": {"task.frequencies": [[3, 7], [9, 1]]}})
+    settings = settings.with_settings(QUIET | {"replay.trials": 2})
+    start = tm.train(experiment({"training.episodes": 2}))
+    options = {"start": start, "record": "spikes,daps", "batch": 2}
+    on_cpp, on_cuda = (tm.run(settings, device=device, **options) for device in ("cpp", "cuda"))
+    assert len(on_cuda.daps) > 1000
+    for name in ("spikes", "daps", "learning", "weights", "trials"):
+        pd.testing.assert_frame_equal(getattr(on_cuda, name), getattr(on_cpp, name))
+    for files in zip(on_cpp.networks["file"], on_cuda.networks["file"], strict=True):
+        weights = (tm.Network.load(file).weight_pA for file in files)
+        np.testing.assert_allclose(*weights, rtol=0, atol=1e-9)
+
+
+def test_noise_free_replay_gives_the_reference(trained):
+    settings = experiment(QUIET, {"replay.trials": 3})
+    assert_same_spikes(
+        tm.replay(trained, settings, record="spikes", **ON_CUDA).spikes, "replay-spikes.npz"
+    )
+
+
+@pytest.mark.parametrize("correlation", [0, 0.5, 1])
+def test_poisson_noise_has_its_sigma_and_correlation(start, tmp_path, correlation):
+    current = background_current(
+        start, tmp_path, {"correlation": correlation}, trials=10, **ON_CUDA
+    )
+    assert_sigma_and_correlation(current, 26, correlation)
+
+
+@pytest.mark.parametrize(
+    "variant",
+    [
+        {"replay.noise.kind": "oscillation"},
+        {"replay.noise.kind": "waves", "model.inhibition": "conductance"},
+        {"replay.noise.kind": "failure", "replay.noise.correlation": 0},
+        {"replay.noise.kind": "failure", "replay.noise.correlation": 1},
+    ],
+    ids=["oscillation", "waves and conductance", "failure", "shared failure"],
+)
+def test_each_variant_gives_the_spikes_of_cpp(trained, variant):
+    settings = experiment(variant, {"replay.trials": 5})
+    on_cuda = tm.replay(trained, settings, record="spikes", **ON_CUDA).spikes
+    assert on_cuda["neuron"].between(150, 899).any()  # more than the cues fired
+    pd.testing.assert_frame_equal(on_cuda, tm.replay(trained, settings, record="spikes").spikes)
+
+
+def test_noisy_training_gives_the_weights_of_cpp():
+    settings = experiment({"training.episodes": 1, "training.noise.sigma": "50 pA"})
+    on_cuda, on_cpp = tm.train(settings, **ON_CUDA), tm.train(settings)
+    np.testing.assert_allclose(on_cuda.weight_pA, on_cpp.weight_pA, rtol=0, atol=1e-9)

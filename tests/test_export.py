@@ -1,0 +1,63 @@
+"""Projects that run without Python, and what `--device cuda` says when it cannot run."""
+
+import shutil
+import subprocess
+
+import pandas as pd
+import pytest
+from helpers import SHORT, cli, experiment, flags
+
+import brian_tm as tm
+from brian_tm.backends import cuda
+
+
+def test_a_moved_project_runs_by_itself_and_is_read_back(tmp_path):
+    settings = {**SHORT, "realizations": 2}
+    cli("build", *flags(settings), "--out", tmp_path / "built")
+    project = (tmp_path / "built").rename(tmp_path / "là bas")
+    assert "has not run to its end" in cli("collect", project, status=1).stderr
+
+    tools = tmp_path / "bin"
+    tools.mkdir()
+    for name in ("dirname", "mkdir", "rm", "cp", "grep"):
+        (tools / name).symlink_to(shutil.which(name))
+    (project / "replay" / "main").unlink()
+    subprocess.run(["make", "-C", project], check=True, capture_output=True)
+    subprocess.run([project / "run.sh"], env={"PATH": str(tools)}, check=True, capture_output=True)
+    assert "A F C E" in cli("collect", project).stdout
+    collected, local = tm.Result.load(project / "result"), tm.run(experiment(settings))
+    for name in ("trials", "weights", "learning"):
+        pd.testing.assert_frame_equal(getattr(collected, name), getattr(local, name))
+
+
+@pytest.mark.parametrize(
+    "answer, extra, toolkit, missing",
+    [
+        (None, True, True, "the NVIDIA driver"),
+        ("couldn't communicate with the NVIDIA driver", True, True, "a working NVIDIA driver"),
+        ("No devices were found", True, True, "a GPU"),
+        ("8.6, 8000", False, True, "the cuda extra"),
+        ("8.6, 8000", True, False, "the CUDA toolkit"),
+    ],
+)
+def test_cuda_says_what_is_missing(tmp_path, monkeypatch, answer, extra, toolkit, missing):
+    pretend(tmp_path, monkeypatch, answer, extra, toolkit)
+    with pytest.raises(tm.SimulationError, match=f"^--device cuda lacks {missing}[^;]*$"):
+        tm.run(device="cuda", out=tmp_path / "out")
+    assert not (tmp_path / "out").exists()
+
+
+def test_the_default_batch_follows_the_gpus_memory(tmp_path, monkeypatch):
+    pretend(tmp_path, monkeypatch, "8.6, 2048", extra=True, toolkit=True)
+    assert [cuda.default_batch(size) for size in (2**25, 2**40, 1)] == [32, 1, 256]
+
+
+def pretend(folder, monkeypatch, answer, extra, toolkit):
+    for name, present in (("nvidia-smi", answer), ("nvcc", toolkit)):
+        if present:
+            (folder / name).write_text(f'#!/bin/sh\necho "{answer}"\n')
+            (folder / name).chmod(0o755)
+    monkeypatch.setenv("PATH", str(folder))
+    for name in ("CUDA_PATH", "CUDA_HOME"):
+        monkeypatch.delenv(name, raising=False)
+    monkeypatch.setattr(cuda, "installed", lambda _: extra)

@@ -1,0 +1,45 @@
+"""The background inputs against the paper's definitions."""
+
+import numpy as np
+import pytest
+from helpers import assert_sigma_and_correlation, background_current, experiment
+from scipy import stats
+
+import brian_tm as tm
+
+
+@pytest.mark.parametrize("correlation", [0, 0.1, 0.5, 1])
+def test_poisson_noise_has_its_sigma_correlation_and_counts(start, tmp_path, correlation):
+    current = background_current(start, tmp_path, {"correlation": correlation})
+    assert_sigma_and_correlation(current, 26, correlation)
+
+    # Undoing the decay leaves whole spikes: the difference of two Poisson counts of mean 10.
+    spikes = (current[1:] - current[:-1] * np.exp(-0.1 / 2)) / (26 / np.sqrt(200))
+    np.testing.assert_allclose(spikes, np.rint(spikes), atol=1e-6)
+    counts = np.rint(spikes[:, [0, 4]])
+    edges = np.concatenate([[-1000], np.arange(-15.5, 16), [1000]])
+    expected = np.diff(stats.skellam(10, 10).cdf(edges)) * counts.size
+    assert stats.chisquare(np.histogram(counts, edges)[0], expected).pvalue > 1e-3
+    assert abs(np.corrcoef(counts[1:, 0], counts[:-1, 0])[0, 1]) < 4 / np.sqrt(len(counts))
+
+
+def test_sparse_poisson_input_is_not_gaussian(start, tmp_path):
+    current = background_current(start, tmp_path, {"correlation": 0, "inputs": 2}, trials=10)
+    silent = np.isclose(current[1:], current[:-1] * np.exp(-0.1 / 2), rtol=0, atol=1e-6)
+    assert silent.mean() == pytest.approx(stats.skellam(0.2, 0.2).pmf(0), abs=0.005)
+
+
+def test_oscillations_share_a_phase_within_a_subpopulation_only(start, tmp_path):
+    noise = {"kind": "oscillation", "amplitude": "15 pA", "frequency": "10 Hz"}
+    current = background_current(start, tmp_path, noise, trials=6)[:10_000]
+    spectrum = np.fft.rfft(current, axis=0) / 5_000
+    np.testing.assert_allclose(np.abs(spectrum[10]), 15)
+    assert np.abs(np.delete(spectrum, 10, axis=0)).max() < 1e-9
+    phases = np.angle(spectrum[10])
+    assert np.ptp(phases[:4]) == np.ptp(phases[4:]) == 0 != phases[0] - phases[4]
+
+
+def test_cues_come_at_random_intervals_with_oscillations(trained):
+    trials = tm.replay(trained, experiment({"replay.noise.kind": "oscillation"})).trials
+    assert stats.kstest(np.diff(trials["cue_ms"]), stats.uniform(200, 200).cdf).pvalue > 1e-3
+    assert {"A F B D", "A F C E"} <= set(trials["outcome"])
