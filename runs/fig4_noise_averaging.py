@@ -1,0 +1,42 @@
+"""Figure 4: compound weights, latencies with inhibition off, and replay frequencies."""
+
+import looks
+import measures
+import pandas as pd
+from matplotlib.figure import Figure
+from study import THREE_NOISES, Script, Study, Tables, main, stack, with_p
+
+
+def simulate(study: Study) -> Tables:
+    replays = {name: study.over_p(noise) for name, noise in THREE_NOISES.items()}
+    latencies = {
+        name: measures.branch_latencies(
+            with_p(study.over_p(noise, {"replay.inhibition": False}).trials)
+        )
+        for name, noise in THREE_NOISES.items()
+    }
+    quiet = replays["no noise"]
+    return {
+        "weights": measures.branch_weights(quiet),
+        "latencies": stack(latencies, "noise"),
+        "frequencies": stack({n: with_p(r.frequencies) for n, r in replays.items()}, "noise"),
+        "speed": pd.DataFrame({"interval_ms": [measures.element_interval(quiet.trials).mean()]}),
+    }
+
+
+def draw(tables: Tables) -> Figure:
+    figure, axes = looks.panels(".A.;BCD;EFG")
+    looks.branch_panel(axes["A"], tables["weights"], "compound weight from F (pA)")
+    for letter, (noise, rows) in zip(
+        "BCD", tables["latencies"].groupby("noise", sort=False), strict=True
+    ):
+        looks.branch_panel(axes[letter], rows, "latency (ms)", str(noise))
+        axes[letter].sharey(axes["D"])
+    looks.outcome_panels([axes[letter] for letter in "EFG"], tables["frequencies"], "noise")
+    return looks.with_legend(figure, axes["G"])
+
+
+SCRIPT = Script("fig4_noise_averaging", simulate, draw)
+
+if __name__ == "__main__":
+    main(SCRIPT)

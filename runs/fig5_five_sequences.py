@@ -1,0 +1,55 @@
+"""Figure 5: five competing sequences, with the derived z* and with the caption's."""
+
+import looks
+import measures
+import numpy as np
+from matplotlib.figure import Figure
+from study import Script, Study, Tables, main, stack
+
+SETTINGS = {
+    "task.sequences": [f"A F {rest}" for rest in ("B D", "C E", "G H", "I J", "K L")],
+    "task.frequencies": [2, 3, 4, 5, 7],
+    "training.episodes": 101,
+    "replay.noise.sigma": "12 pA",
+    "sweep.model.z_star": [21.35, 21],
+}
+
+
+def simulate(study: Study) -> Tables:
+    result = study.run(SETTINGS)
+    trials = result.trials.rename(columns={"model.z_star": "z_star"})
+    kinds = trials["outcome"].mask(trials["outcome"].str.contains("+", regex=False), "several")
+    task = result.experiment.task
+    trained = task.trained("A") | {"several": 0, "none": 0}
+    hits = {name: trials.assign(frequency=kinds == name) for name in trained}
+    each = stack(hits, "outcome").groupby(["z_star", "outcome", "realization"], sort=False)[
+        "frequency"
+    ]
+    table = measures.interval(each.mean().reset_index(), ["z_star", "outcome"], "frequency")
+    return {
+        "frequencies": table.assign(low=table["low"].clip(0), trained=table["outcome"].map(trained))
+    }
+
+
+def draw(tables: Tables) -> Figure:
+    figure, axes = looks.panels("AB", 3.8, 2.7)
+    for ax, (z_star, rows) in zip(
+        axes.values(), tables["frequencies"].groupby("z_star", sort=False), strict=True
+    ):
+        ax.bar(
+            rows["outcome"], rows["frequency"], color=[looks.BLUE] * 5 + [looks.SILVER, looks.GREY]
+        )
+        looks.curve(
+            ax, rows, "outcome", "frequency", "black", "replayed, 95% interval", linestyle=""
+        )
+        place = np.arange(5)
+        ax.hlines(rows["trained"][:5], place - 0.45, place + 0.45, looks.RED, ":", label="trained")
+        ax.set(ylabel="frequency", ylim=(0, 0.9), title=f"$z^*$ = {z_star:g}")
+        ax.tick_params("x", labelrotation=45)
+    return looks.with_legend(figure, axes["A"])
+
+
+SCRIPT = Script("fig5_five_sequences", simulate, draw)
+
+if __name__ == "__main__":
+    main(SCRIPT)

@@ -1,0 +1,49 @@
+"""Figure S1: strategies by the level of correlation, with weak inhibition of F."""
+
+import looks
+import measures
+import seaborn as sns
+from matplotlib.figure import Figure
+from study import Script, Study, Tables, main, with_p
+
+SETTINGS = {
+    "replay.noise.sigma": "15 pA",
+    "replay.j_ei.F": "-430.51 pA",
+    "sweep.replay.noise.correlation": [0, 0.4, 0.6, 0.8, 0.9, 1],
+}
+
+
+def simulate(study: Study) -> Tables:
+    table = with_p(study.over_p(SETTINGS).frequencies)
+    return {"frequencies": table.rename(columns={"replay.noise.correlation": "c"})}
+
+
+def draw(tables: Tables) -> Figure:
+    figure, axes = looks.panels("AB;CD", 3.3, 2.5)
+    for (lines, grid), outcome in (("AB", measures.FIRST), ("CD", measures.SECOND)):
+        rows = tables["frequencies"][tables["frequencies"]["outcome"] == outcome]
+        colours = sns.light_palette(looks.OUTCOMES[outcome], as_cmap=True)
+        for c, shade in ((0, 0.35), (0.8, 0.65), (1, 1.0)):
+            looks.curve(
+                axes[lines], rows[rows["c"] == c], "p", "frequency", colours(shade), f"c = {c}"
+            )
+        axes[lines].set(xlabel=looks.P_LABEL, ylabel=f"replay frequency of {outcome}")
+        axes[lines].legend()
+        matrix = rows.pivot(index="c", columns="p", values="frequency")[::-1]
+        sns.heatmap(
+            matrix,
+            vmin=0,
+            vmax=1,
+            cmap=colours,
+            cbar_kws={"label": "replay frequency"},
+            ax=axes[grid],
+        )
+        axes[grid].set(xlabel=looks.P_LABEL, ylabel="correlation c")
+        axes[grid].tick_params("y", labelrotation=0)
+    return figure
+
+
+SCRIPT = Script("s1_correlation", simulate, draw)
+
+if __name__ == "__main__":
+    main(SCRIPT)

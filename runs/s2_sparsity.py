@@ -1,0 +1,30 @@
+"""Figure S2: how many neurons of a sequence's last element fire when it is replayed."""
+
+import looks
+import measures
+from matplotlib.figure import Figure
+from study import Script, Study, Tables, main, stack, with_p
+
+
+def simulate(study: Study) -> Tables:
+    trials = with_p(study.over_p().trials)
+    tables = {}
+    for element in "DE":
+        replayed = trials[trials[f"active_{element}"] > 10]
+        each = replayed.groupby(["p", "realization"])[f"active_{element}"].mean().rename("mean")
+        tables[element] = measures.interval(each.reset_index(), ["p"], "mean")
+    return {"active": stack(tables, "element")}
+
+
+def draw(tables: Tables) -> Figure:
+    figure, axes = looks.panels("A", 3.8, 2.5)
+    axes["A"].axhline(20, color=looks.GREY, linestyle=":", label="target ρ")
+    looks.branch_panel(axes["A"], tables["active"], "active neurons", "σ = 26 pA, c = 1")
+    axes["A"].set_ylim(0)
+    return figure
+
+
+SCRIPT = Script("s2_sparsity", simulate, draw)
+
+if __name__ == "__main__":
+    main(SCRIPT)
