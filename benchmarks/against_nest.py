@@ -1,0 +1,133 @@
+"""Time NEST, plain Brian2 and brian-tm in turn, on one thread each. Run it on an idle machine."""
+
+import argparse
+import platform
+import sys
+import tempfile
+from collections.abc import Iterator
+from dataclasses import asdict
+from pathlib import Path
+
+import nest_model
+import pandas as pd
+from timing import HERE, Timing, time_brian_tm
+
+RESULTS = HERE.parent / "results" / "benchmark"
+REPLAYS = {"replay, c = 1": 1, "replay, c = 0": 0, "replay, c = 0.8": 0.8}
+BUILDS: dict[str, dict[str, str]] = {"plain Brian2": {}, "brian-tm": {}}
+if platform.machine() == "x86_64":
+    BUILDS["brian-tm, no AVX-512"] = {"BRIAN_TM_CXXFLAGS": "-mno-avx512f"}
+SIXTY = [" ".join(["a", "f", *(f"{branch}{k}" for k in range(29))]) for branch in "bc"]
+SIZES = {
+    "training": ["train"],
+    "training, 10 x episodes": ["train", "--set", "training.episodes=1510"],
+    "replay": ["replay", "NETWORK"],
+    "replay, 10 x trials": ["replay", "NETWORK", "--set", "replay.trials=1510"],
+    # 26 episodes of this task take as many steps as the default's 151.
+    "training, 60 elements": [
+        "train",
+        "--set",
+        f"task.sequences={SIXTY}",
+        "--set",
+        "training.episodes=26",
+    ],
+}
+
+Row = tuple[str, str, Timing]
+
+
+class Bench:
+    def __init__(self, folder: Path, episodes: int, trials: int) -> None:
+        self.folder, self.episodes, self.trials = folder, episodes, trials
+        self.python = nest_model.install(RESULTS / "nest")
+        self.network = folder / "network" / "network.npz"
+
+    def nest(self, *arguments: object) -> Timing:
+        return nest_model.time_nest(self.python, self.folder / "nest", arguments)
+
+    def ours(self, build: str, *arguments: object, cache: Path | None = None) -> Timing:
+        env = {"BRIAN_TM_CACHE": str(cache or self.folder / "cache"), **BUILDS[build]}
+        return time_brian_tm(arguments, env, self.folder / "out", plain=build == "plain Brian2")
+
+    def commands(self, episodes: int, trials: int) -> dict[str, list[object]]:
+        replay = ["replay", self.network, "--set", f"replay.trials={trials}", "--set"]
+        replays = {work: [*replay, f"replay.noise.correlation={c}"] for work, c in REPLAYS.items()}
+        return {"training": ["train", "--set", f"training.episodes={episodes}"], **replays}
+
+    def prepare(self) -> Iterator[Row]:
+        """Build NEST's module, train the network to replay, and fill our cache."""
+        yield "build", "NEST", self.nest("build")
+        self.ours("brian-tm", *self.commands(self.episodes, 1)["training"])
+        (self.folder / "out").rename(self.network.parent)
+        for build in BUILDS:
+            for command in self.commands(1, 1).values():
+                self.ours(build, *command)
+
+    def round(self) -> Iterator[Row]:
+        network = self.folder / "nest.npz"
+        replay = ["replay", "--network", network, "--sigma", 26, "--trials", self.trials, "--c"]
+        on_nest = {work: [*replay, c] for work, c in REPLAYS.items()}
+        on_nest["training"] = ["train", "--episodes", self.episodes, "--out", network]
+        for work, command in self.commands(self.episodes, self.trials).items():
+            yield work, "NEST", self.nest(*on_nest[work])
+            for build in reversed(BUILDS):
+                yield work, build, self.ours(build, *command)
+        run = [
+            "run",
+            "--set",
+            f"training.episodes={self.episodes}",
+            "--set",
+            f"replay.trials={self.trials}",
+        ]
+        yield "run, warm cache", "brian-tm", self.ours("brian-tm", *run)
+        with tempfile.TemporaryDirectory(dir=self.folder) as empty:
+            yield "run, empty cache", "brian-tm", self.ours("brian-tm", *run, cache=Path(empty))
+
+    def sizes(self) -> Iterator[Row]:
+        self.ours("brian-tm", *SIZES["training, 60 elements"], "--set", "training.episodes=1")
+        for work, command in SIZES.items():
+            arguments = [self.network if word == "NETWORK" else word for word in command]
+            yield f"size: {work}", "brian-tm", self.ours("brian-tm", *arguments)
+
+
+def comparison(table: pd.DataFrame) -> pd.DataFrame:
+    """Medians and ranges, and how many times faster than NEST each is."""
+    groups = table.groupby(["work", "program"], sort=False)
+    summary = groups.median()
+    nest = summary.xs("NEST", level="program").copy()
+    nest.loc["run, warm cache"] = nest.loc[["training", "replay, c = 1"]].sum()
+    nest.loc["run, empty cache"] = nest.loc[["build", "training", "replay, c = 1"]].sum()
+    baseline = nest.reindex(summary.index.get_level_values("work")).set_axis(summary.index)
+    columns: dict[str, pd.Series] = {}
+    for name in ("simulation", "command"):
+        column = f"{name}_s"
+        spread = groups[column].agg(lambda s: f"{s.median():.3g} ({s.min():.3g} to {s.max():.3g})")
+        ratios = (baseline[column] / summary[column]).map("{:.1f}x".format)
+        columns |= {f"{name}, s": spread, f"{name} ratio": ratios.replace("nanx", "")}
+    return pd.DataFrame(
+        {**columns, "peak MB": summary["peak_MB"].round().astype(int)}
+    ).reset_index()
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--rounds", type=int, default=3, help="about nine minutes each")
+    parser.add_argument("--episodes", type=int, default=151)
+    parser.add_argument("--trials", type=int, default=151)
+    parser.add_argument("--no-sizes", action="store_true", help="skip the larger and longer runs")
+    options = parser.parse_args()
+    RESULTS.mkdir(parents=True, exist_ok=True)
+    rows = []
+    with tempfile.TemporaryDirectory() as folder:
+        bench = Bench(Path(folder), options.episodes, options.trials)
+        parts = [bench.prepare(), *(bench.round() for _ in range(options.rounds))]
+        for part in parts if options.no_sizes else [*parts, bench.sizes()]:
+            for work, program, timing in part:
+                print(f"{work}, {program}: {timing}", file=sys.stderr, flush=True)
+                rows.append({"work": work, "program": program, **asdict(timing)})
+                pd.DataFrame(rows).to_csv(RESULTS / "timings.csv", index=False)
+    print(comparison(pd.DataFrame(rows)).to_string(index=False))
+
+
+if __name__ == "__main__":
+    main()
