@@ -3,6 +3,7 @@
 import looks
 import measures
 import pandas as pd
+from intervals import interval
 from matplotlib.figure import Figure
 from s3_plastic_replay import PLASTIC, late_trials
 from study import NO_NOISE, UNCORRELATED, Script, Study, Tables, main
@@ -25,7 +26,7 @@ def speed(study: Study) -> pd.DataFrame:
 
 
 def joint_replay(study: Study) -> pd.DataFrame:
-    sweep = {"sweep.replay.noise.sigma": ["39 pA", "52 pA", "78 pA"], "realizations": 20}
+    sweep = {"sweep.replay.noise.sigma": ["39 pA", "52 pA", "78 pA"], "realizations": 15}
     result = study.run(UNCORRELATED, sweep)
     sizes = result.transitions.query("element == 'F'").groupby("realization")["active"].first()
     table = measures.shares(
@@ -53,7 +54,7 @@ def simulate(study: Study) -> Tables:
 def draw(tables: Tables) -> Figure:
     figure, axes = looks.panels("AB;CD", 3.6, 2.5)
     for (theta, rows), colour in zip(tables["speed"].groupby("theta"), looks.SERIES, strict=False):
-        rows = measures.interval(rows.assign(nA=-rows["j_ei_pA"] / 1000), ["nA"], "interval_ms")
+        rows = interval(rows.assign(nA=-rows["j_ei_pA"] / 1000), ["nA"], "interval_ms")
         looks.curve(axes["A"], rows, "nA", "interval_ms", colour, f"θ = {theta}")
     axes["A"].axhline(30, color=looks.RED, linestyle=":", label="the paper's text")
     axes["A"].set(xlabel="inhibition in replay (nA)", ylabel="time between elements (ms)")

@@ -5,9 +5,9 @@ neurons in the even trials, and measured on all of them in the odd trials.
 """
 
 import looks
-import measures
 import numpy as np
 import pandas as pd
+from intervals import interval
 from matplotlib.figure import Figure
 from study import Script, Study, Tables, main
 
@@ -42,7 +42,7 @@ def simulate(study: Study) -> Tables:
     rows = []
     for file in study.run().networks["file"]:
         network = tm.Network.load(file)
-        for c in (0, 0.4, 0.6, 0.8, 1):
+        for c in (0, 0.5, 0.8, 0.9, 1):
             result = study.replay(
                 network, SETTINGS, {"replay.noise.correlation": c}, record="spikes"
             )
@@ -60,7 +60,7 @@ def draw(tables: Tables) -> Figure:
         ("predicted", looks.BROWN, "population, by Eq. 2"),
         ("measured", looks.BLUE, "population, measured"),
     ):
-        looks.curve(axes["A"], measures.interval(table, ["c"], column), "c", column, colour, label)
+        looks.curve(axes["A"], interval(table, ["c"], column), "c", column, colour, label)
     axes["A"].set(xlabel="noise correlation c", ylabel="latency variance (ms²)")
     dots = axes["B"].scatter(table["predicted"], table["measured"], 14, table["c"], cmap="viridis")
     axes["B"].axline((1, 1), (10, 10), color="black", linewidth=0.5, linestyle=":")

@@ -1,8 +1,8 @@
 """Figure 5: five competing sequences, with the derived z* and with the caption's."""
 
 import looks
-import measures
 import numpy as np
+from intervals import interval
 from matplotlib.figure import Figure
 from study import Script, Study, Tables, main, stack
 
@@ -25,7 +25,7 @@ def simulate(study: Study) -> Tables:
     each = stack(hits, "outcome").groupby(["z_star", "outcome", "realization"], sort=False)[
         "frequency"
     ]
-    table = measures.interval(each.mean().reset_index(), ["z_star", "outcome"], "frequency")
+    table = interval(each.mean().reset_index(), ["z_star", "outcome"], "frequency")
     return {
         "frequencies": table.assign(low=table["low"].clip(0), trained=table["outcome"].map(trained))
     }

@@ -9,6 +9,7 @@ import matplotlib as mpl
 import numpy as np
 import pandas as pd
 import seaborn as sns
+from intervals import interval
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
@@ -49,6 +50,12 @@ def curve(
     ax.errorbar(
         rows[x], rows[y], errors, color=colour, marker="o", elinewidth=0.7, label=label, **more
     )
+
+
+def series_panel(ax: Axes, table: pd.DataFrame, x: str, y: str, by: str, label: str = "{}") -> None:
+    """From a row for each realization, a curve for each value of `by`."""
+    for (name, rows), colour in zip(table.groupby(by, sort=False), SERIES, strict=False):
+        curve(ax, interval(rows, [x], y).sort_values(x), x, y, colour, label.format(name))
 
 
 def outcome_panel(ax: Axes, table: pd.DataFrame, title: str = "", x: str = "p") -> None:

@@ -4,20 +4,12 @@ from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
-from scipy import stats
+from intervals import interval
 from study import with_p
 
 import brian_tm as tm
 
 FIRST, SECOND, BOTH, NONE = OUTCOMES = ("A F B D", "A F C E", "A F B D + A F C E", "none")
-
-
-def interval(table: pd.DataFrame, by: Sequence[str], column: str) -> pd.DataFrame:
-    """The mean of a column that has a row for each realization, and Student's 95% interval."""
-    rows = table.groupby(list(by), sort=False)[column].agg(["mean", "sem", "count"])
-    half = (rows["sem"] * stats.t.ppf(0.975, rows["count"] - 1)).fillna(0)
-    bounds = {column: rows["mean"], "low": rows["mean"] - half, "high": rows["mean"] + half}
-    return pd.DataFrame(bounds).reset_index()
 
 
 def shares(trials: pd.DataFrame, by: Sequence[str]) -> pd.DataFrame:

@@ -9,7 +9,7 @@ from study import Script, Study, Tables, main, with_p
 SETTINGS = {
     "replay.noise.sigma": "15 pA",
     "replay.j_ei.F": "-430.51 pA",
-    "sweep.replay.noise.correlation": [0, 0.4, 0.6, 0.8, 0.9, 1],
+    "sweep.replay.noise.correlation": [0, 0.5, 0.8, 0.9, 1],
 }
 
 

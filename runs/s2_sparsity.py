@@ -1,7 +1,7 @@
 """Figure S2: how many neurons of a sequence's last element fire when it is replayed."""
 
 import looks
-import measures
+from intervals import interval
 from matplotlib.figure import Figure
 from study import Script, Study, Tables, main, stack, with_p
 
@@ -12,7 +12,7 @@ def simulate(study: Study) -> Tables:
     for element in "DE":
         replayed = trials[trials[f"active_{element}"] > 10]
         each = replayed.groupby(["p", "realization"])[f"active_{element}"].mean().rename("mean")
-        tables[element] = measures.interval(each.reset_index(), ["p"], "mean")
+        tables[element] = interval(each.reset_index(), ["p"], "mean")
     return {"active": stack(tables, "element")}
 
 

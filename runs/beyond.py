@@ -1,0 +1,10 @@
+"""The questions that the paper leaves open."""
+
+import importlib
+
+from study import main
+
+SCRIPTS = ("training_noise", "waves", "failure", "conductance", "capacity")
+
+if __name__ == "__main__":
+    main(*(importlib.import_module(f"beyond_{name}").SCRIPT for name in SCRIPTS))
