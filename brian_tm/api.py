@@ -103,8 +103,8 @@ def _for_network(
     experiment: Experiment, network: Network, simulator: Simulator, trains: bool
 ) -> Experiment:
     network._check()
-    if network._equations not in (None, simulator.equations.digest):
-        log.warning("the network was trained with other equations; pass them as --equations")
+    if network._equations not in (None, simulator.equations.digest_without_noise):
+        log.warning("the network was trained with other equations than these; see --equations")
     if experiment.realizations > 1:
         log.warning("realizations is ignored, since one network is given")
     changes: dict[str, object] = {"realizations": 1}

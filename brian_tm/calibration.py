@@ -23,7 +23,7 @@ STRATEGIES = ("max", "matching", "explore")
 # For each kind of noise, the setting that gives its strength.
 STRENGTH = {"poisson": "sigma", "oscillation": "amplitude", "waves": "amplitude"}
 COARSE_PA = (0, 4, 7, 12, 20, 34, 58, 100)
-FINE_FACTORS = (0.7, 0.84, 1, 1.19, 1.42)
+FINE_FACTORS = (0.73, 0.9, 1.11, 1.37)
 # Weaker inhibition leaves more of a latency to the dAP's onset, which holds the frequency.
 INHIBITION_FACTORS = (1.0, 0.3)
 # The search's trials and the test's must be unlike each other's and the experiment's own.
@@ -65,9 +65,9 @@ def calibrate(
     search = _Search(network, base, chosen, target_of(base, strategy))
 
     coarse = search.measure(
-        list(itertools.product(COARSE_PA, INHIBITION_FACTORS)), trials // 5, COARSE_SEED
+        list(itertools.product(COARSE_PA, INHIBITION_FACTORS)), trials // 10, COARSE_SEED
     )
-    fine = search.measure(_around_the_best(coarse), trials // 2, FINE_SEED)
+    fine = search.measure(_around_the_best(coarse), 2 * trials // 5, FINE_SEED)
     best = fine.loc[fine["distance"].idxmin()]
     found = base.with_settings({"replay": _settings(base, (best["noise_pA"], best["inhibition"]))})
     table = search.replay(found, trials, TEST_SEED)

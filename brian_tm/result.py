@@ -24,6 +24,8 @@ HOW_TO_GET = {
     "networks": "only a sweep that trains has several networks; use `network`",
 }
 
+_KEPT_UNTIL_EXIT: list["Result"] = []
+
 
 class Result:
     """What `run` and `replay` return. docs/results.md lists the columns of each table."""
@@ -58,6 +60,8 @@ class Result:
     def networks(self) -> pd.DataFrame:
         """The `file` of each network of a sweep, for `Network.load`."""
         table = self._table("networks")
+        # A temporary folder goes with its result, but these paths may outlive the caller's handle.
+        _KEPT_UNTIL_EXIT.append(self)
         return table.assign(file=[str(self.folder / file) for file in table["file"]])
 
     @cached_property

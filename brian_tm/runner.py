@@ -78,7 +78,7 @@ def _trained(member: Member, recording: Recording, simulator: Simulator) -> Netw
         experiment=stage.experiment,
         episodes=before.episodes + stage.experiment.training.episodes,
         _clock_ms=stage.stop * stage.experiment.model.dt,
-        _equations=simulator.equations.digest,
+        _equations=simulator.equations.digest_without_noise,
         _state=recording.state,
         _learning={k: np.append(before._learning.get(k, v[:0]), v) for k, v in curve.items()},
     )

@@ -5,6 +5,7 @@ import resource
 import signal
 import subprocess
 import sys
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -104,7 +105,11 @@ def test_broken_and_foreign_networks_are_refused(tmp_path, start):
 @pytest.mark.parametrize("how", [signal.SIGINT, signal.SIGKILL])
 def test_an_interruption_leaves_no_result_and_no_process(folder, tmp_path, how):
     command = [*COMMAND, "run", "--set", "training.episodes=5000", "--out", tmp_path]
-    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as process:
+    # A test run that was started in the background would hand down its deafness to Ctrl-C.
+    listening = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)
+    with subprocess.Popen(
+        command, stderr=subprocess.PIPE, text=True, preexec_fn=listening
+    ) as process:
         next(line for line in process.stderr if line.startswith("training"))
         children = psutil.Process(process.pid).children(recursive=True)
         process.send_signal(how)

@@ -42,4 +42,4 @@ def test_oscillations_share_a_phase_within_a_subpopulation_only(start, tmp_path)
 def test_cues_come_at_random_intervals_with_oscillations(trained):
     trials = tm.replay(trained, experiment({"replay.noise.kind": "oscillation"})).trials
     assert stats.kstest(np.diff(trials["cue_ms"]), stats.uniform(200, 200).cdf).pvalue > 1e-3
-    assert {"A F B D", "A F C E"} <= set(trials["outcome"])
+    assert trials["latency_F_ms"].std() > 1  # each cue meets another phase

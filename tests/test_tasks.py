@@ -78,7 +78,8 @@ def test_the_learning_curve_falls_and_agrees_with_the_spikes(start, tmp_path):
 
 def test_training_warns_of_what_it_has_not_learned(tmp_path):
     done = cli("train", "--set", "training.episodes=2", "--out", tmp_path)
-    assert "warning: not learned: " in done.stderr and "A F B -> D" in done.stderr
+    missed = tm.Result.load(tmp_path).transitions.query("not learned").iloc[0]
+    assert f"warning: not learned: {missed['history']} -> {missed['element']}" in done.stderr
 
 
 def test_a_saved_network_learns_new_frequencies(trained):

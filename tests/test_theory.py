@@ -56,7 +56,8 @@ def test_the_plateau_lasts_tau_dap(start, duration):
     v = traces(result)[150]
     end = v.index[np.argmax(np.diff(v) < 0)]
     assert end - onset == pytest.approx(duration)
-    assert v[end] == pytest.approx(8 + (v[onset] - 8) * np.exp(-duration / 10))
+    # Within a step the current drifts with its slope, before it is clamped again.
+    assert v[end] == pytest.approx(8 + (v[onset] - 8) * np.exp(-duration / 10), rel=2e-3)
 
 
 def test_a_spike_holds_the_potential_for_200_steps(silent):
@@ -75,13 +76,14 @@ def test_the_plasticity_window_is_open_at_both_ends(start, lag, inside):
         "training.element_interval": f"{lag - 2:.1f} ms",
         "model.j_ei": "0 pA",
         "model.z_star": 10.35,
+        "model.lambda_h": 0.0008,
     }
     network = tm.train(
-        experiment(settings), start=with_weights(start, np.full(start.pre.size, 0.1))
+        experiment(settings), start=with_weights(start, np.full(start.pre.size, 0.001))
     )
     potentiation = 35 * (0.0009 * np.exp(-lag / 20) + 0.0008 * 10.35)
     a_to_b = (start.pre < 150) & (start.post // 150 == 1)
-    expected = 0.1 - 35 * 0.000014 * (start.pre < 300) + inside * potentiation * a_to_b
+    expected = 0.001 - 35 * 0.000014 * (start.pre < 300) + inside * potentiation * a_to_b
     np.testing.assert_allclose(network.weight_pA, expected, rtol=0, atol=1e-12)
 
 

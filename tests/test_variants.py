@@ -35,7 +35,7 @@ def test_each_wave_is_a_sine_with_a_new_uniform_phase_for_each_subpopulation(sta
 @pytest.mark.parametrize("correlation", [0, 1])
 def test_failures_are_binomial_or_all_or_none(start, tmp_path, correlation):
     # This voltmeter shows the number of spikes that got through to a dendrite with weights of 1 pA.
-    counting = '[excitatory.sample]\nreset = "v = y*tau_ee/e*mV/pA\\ny = 0*pA/ms"'
+    counting = '[excitatory.sample]\nreset = "v = y*tau_ee/e*uvolt/pA\\ny = 0*pA/ms"'
     settings = {
         "replay.noise": {"kind": "failure", "probability": 0.3, "correlation": correlation},
         "replay.trials": 400,
@@ -46,7 +46,7 @@ def test_failures_are_binomial_or_all_or_none(start, tmp_path, correlation):
     network = tm.Network(start.pre, start.post, np.ones(start.pre.size))
     equations = edited(tmp_path, "voltmeter.toml", "[excitatory.sample]", counting)
     v = traces(tm.replay(network, experiment(settings), record="voltage", equations=equations))
-    arrived = v.to_numpy()[100:-1].reshape(400, 300, 3).sum(axis=1)
+    arrived = 1000 * v.to_numpy()[100:-1].reshape(400, 300, 3).sum(axis=1)
     inputs = np.bincount(start.post[start.pre < 150])[[150, 151, 300]]
     np.testing.assert_allclose(arrived, np.rint(arrived), atol=1e-6)
     np.testing.assert_allclose(arrived.mean(axis=0), 0.7 * inputs, rtol=0.1)

@@ -61,7 +61,7 @@ def wilson(successes: np.ndarray, trials: int) -> tuple[np.ndarray, np.ndarray]:
 
 
 def across(frequencies: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Student's interval for the mean over realizations (rows), which differ by more than chance."""
+    """Student's interval for the mean over realizations (rows), which differ beyond chance."""
     n, mean = len(frequencies), frequencies.mean(axis=0)
     half = special.stdtrit(n - 1, 0.975) * frequencies.std(axis=0, ddof=1) / np.sqrt(n)
     return np.clip(mean - half, 0, 1), np.clip(mean + half, 0, 1)

@@ -10,7 +10,7 @@ from ..protocol import Stage
 
 
 def readings(stage: Stage, samples: Arrays) -> tuple[np.ndarray, np.ndarray]:
-    """For each stimulus and subpopulation: neurons on a plateau as it comes, and spikes after it."""
+    """For each stimulus and subpopulation: plateaus as it comes, and spikes after it."""
     shape = -1, len(stage.experiment.task.elements)
     plateaus, spikes = (samples[name].reshape(shape) for name in ("plateaus", "spikes"))
     return np.diff(plateaus, axis=0, prepend=np.int32(0))[:-1], np.diff(spikes, axis=0)

@@ -27,7 +27,7 @@ GENERATOR = (
 
 
 def generate(blueprint: Blueprint, toolchain: Toolchain, project: Path) -> None:
-    """Brian2 runs in a process of its own, which leaves the caller's device and preferences alone."""
+    """Brian2 runs in its own process, which leaves the caller's device and preferences alone."""
     (project / "blueprint.json").write_text(json.dumps(asdict(blueprint)))
     paths = [str(Path(path).absolute()) for path in sys.path]
     if str(PACKAGE.parent) not in paths:

@@ -1,6 +1,7 @@
 """How Brian2's C++ is made fast, for any equations. docs/performance.md has the measurements.
 
-This module and rendering.py change how statements are written; `templates/` changes the loops around them.
+This module and rendering.py change how statements are written; `templates/` changes the loops
+around them.
 """
 
 import ast

@@ -2,6 +2,7 @@
 
 import logging
 import sys
+from collections.abc import Collection
 from pathlib import Path
 
 import pandas as pd
@@ -44,24 +45,25 @@ def print_task(plan: Plan) -> None:
     """What was derived from the task."""
     experiment, task = plan.experiment, plan.experiment.task
     if experiment.sweep:
-        note(
-            f"Sweep:       {plan.size // experiment.realizations} points of {', '.join(experiment.sweep)}"
-        )
+        points = plan.size // experiment.realizations
+        note(f"Sweep:       {points} points of {', '.join(experiment.sweep)}")
         if any(key.startswith(("task", "model", "training")) for key in experiment.sweep):
             return
     note(f"Network:     {len(task.elements)} elements, {experiment.neurons:,} neurons")
     if "training" in plan.stages:
         shown = [f"{n} x {' '.join(s)}" for n, s in zip(task.counts, task.presented, strict=True)]
         note(f"Episode:     {_listed(shown)}; {experiment.training.episodes} episodes")
-        targets = sorted(set(experiment.z_star.values()))
-        z_star = " to ".join(f"{z:g}" for z in dict.fromkeys((targets[0], targets[-1])))
-        note(
-            f"Homeostasis: tau_h {experiment.tau_h:g} ms, z_star {z_star}, lambda_h {experiment.lambda_h:.3g}"
-        )
+        rates = f"z_star {_span(experiment.z_star.values())}, lambda_h {experiment.lambda_h:.3g}"
+        note(f"Homeostasis: tau_h {experiment.tau_h:g} ms, {rates}")
         markers = [element for element in task.elements if element.endswith(">")]
-        note(f"Markers:     {_listed(markers) or 'none needed'}")
-    interval = " to ".join(f"{time:g}" for time in dict.fromkeys(experiment.cue_intervals))
-    note(f"Cues:        {_listed(list(experiment.cues))}, every {interval} ms")
+        note(f"Markers:     {_listed(markers) or 'none'}")
+    note(
+        f"Cues:        {_listed(list(experiment.cues))}, every {_span(experiment.cue_intervals)} ms"
+    )
+
+
+def _span(values: Collection[float]) -> str:
+    return " to ".join(f"{value:g}" for value in sorted({min(values), max(values)}))
 
 
 def print_result(result: Result, folder: Path) -> None:

@@ -24,8 +24,8 @@ log = logging.getLogger("brian_tm")
 # z in a neuron that is predicted L times an episode settles at about L + 0.35, read at its spike.
 Z_STAR_OFFSET = 0.35
 PAPER_LAMBDA_H = 0.0008
-# A silent neuron's weights grow by lambda_h*z_star a pairing. At the paper's 0.008, too many neurons
-# cross the dAP threshold at once for contexts to stay apart. See docs/sequences.md.
+# A silent neuron's weights grow by lambda_h*z_star a pairing. At the paper's 0.008, too many
+# neurons cross the dAP threshold at once for contexts to stay apart. See docs/sequences.md.
 SLOW_GROWTH = 0.0024
 # Replay takes about 43 ms for each element.
 CUE_INTERVAL_MS, REPLAY_MS_PER_ELEMENT = 200.0, 50.0
@@ -70,8 +70,9 @@ class Experiment(Section):
             tables = layers.overlay(tables, {"task": read_sequences(sequences)})
         overrides = layers.nest(settings or {})
         experiment = cls(**layers.overlay(tables, overrides))
-        # A value that is set by itself replaces a swept one.
-        fixed = layers.flatten(overrides)
+        # A value that is set by itself replaces a sweep from the layers below.
+        given = layers.flatten(overrides)
+        fixed = {key for key in given if f"sweep.{key}" not in given}
         swept = {key: values for key, values in experiment.sweep.items() if key not in fixed}
         experiment = experiment.model_copy(update={"sweep": swept})
         experiment._warn_of_ignored_noise(base)

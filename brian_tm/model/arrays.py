@@ -15,6 +15,8 @@ from .equations import PROJECTIONS
 from .wiring import fixed_wiring, source_order
 
 AMPERE_PER_PA = 1e-12
+# What converting a weight to pA lost, so that training can go on bit for bit.
+ROUNDING = "ee.w_rounding"
 
 # By `owner.variable`, in SI units.
 Arrays = dict[str, np.ndarray]
@@ -70,7 +72,8 @@ def _inputs(member: Member, blueprint: Blueprint, place: int) -> Arrays:
     arrays, own_wires = draw_background(stage.experiment, stage.noise, rng)
     arrays |= _state(member) | _parameters(member, blueprint) | _stimuli(stage)
     arrays["stimulus.channels"] += place * sizes["stimulus"]
-    arrays["ee.w"] = network.weight_pA[member.order] * AMPERE_PER_PA
+    arrays["ee.w"] = np.multiply(network.weight_pA[member.order], AMPERE_PER_PA, dtype=float)
+    arrays["ee.w"] += arrays.pop(ROUNDING, 0)
     recurrent = network.pre[member.order], network.post[member.order]
     for name, wires in (fixed_wiring(stage.experiment) | own_wires | {"ee": recurrent}).items():
         for end, group, indices in zip(("pre", "post"), PROJECTIONS[name], wires, strict=True):
@@ -146,8 +149,10 @@ def unpack(
         first_synapse += member.order.size
         weights = member.network.weight_pA
         if blueprint.plastic:
-            weights = state.pop("ee.w")
-            weights /= AMPERE_PER_PA
+            amperes = state.pop("ee.w")
+            weights = amperes / AMPERE_PER_PA
+            amperes -= weights * AMPERE_PER_PA
+            state[ROUNDING] = amperes.astype(np.float32)
         events = {
             m: _events(m, member.stage, place, blueprint, outputs) for m in blueprint.monitors
         }

@@ -72,6 +72,13 @@ class EquationFiles:
         """Of the content alone: moving the folder or editing a comment changes nothing."""
         return digest({n: [(b.owner, b.key, b.code) for b in self.files[n]] for n in self.files})
 
+    @property
+    def digest_without_noise(self) -> str:
+        """Of what a trained network's weights are adapted to."""
+        return EquationFiles(
+            {n: b for n, b in self.files.items() if not n.startswith("noise_")}
+        ).digest
+
 
 def copy_shipped(folder: Path) -> None:
     shipped = sorted(SHIPPED.glob("*.toml"))

@@ -57,10 +57,10 @@ def propagate(equations: Equations, variables: dict[str, Any]) -> str:
 
 
 def _numbers(matrix: Any, variables: dict[str, Any]) -> np.ndarray:
-    known = {symbol: variables.get(symbol.name) for symbol in matrix.free_symbols}
-    if not all(isinstance(variable, Constant) for variable in known.values()):
+    constants = {name: float(v.value) for name, v in variables.items() if isinstance(v, Constant)}
+    if any(symbol.name not in constants for symbol in matrix.free_symbols):
         raise UnsupportedEquationsException("the coefficients are not constant")
-    return np.array(matrix.subs({s: float(v.value) for s, v in known.items()}), dtype=float)
+    return np.array(matrix.subs({s: constants[s.name] for s in matrix.free_symbols}), dtype=float)
 
 
 def _exponential(matrix: np.ndarray) -> np.ndarray:

@@ -1,6 +1,7 @@
 """Replayed against trained frequencies."""
 
 import itertools
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -11,7 +12,8 @@ from ..analysis.trials import JOIN, NONE
 from .style import outcome_colours, short
 
 MAX_OUTCOMES, MAX_TICKS = 24, 12
-MARKERS, DASHES = "osD^vP", ("-", "--", ":", "-.")
+MARKERS = "osD^vP"
+DASHES: tuple[Any, ...] = ("-", "--", ":", "-.")
 
 
 def plot_frequencies(ax: Axes, frequencies: pd.DataFrame) -> None:

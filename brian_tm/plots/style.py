@@ -34,7 +34,7 @@ def style() -> Iterator[None]:
 
 
 def outcome_colours(outcomes: Iterable[str]) -> dict[str, str]:
-    colours = {}
+    colours: dict[str, str] = {}
     for outcome in dict.fromkeys(outcomes):
         taken = sum(JOIN not in other and other != NONE for other in colours)
         single = SEQUENCE_COLOURS[taken % len(SEQUENCE_COLOURS)]
