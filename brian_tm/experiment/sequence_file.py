@@ -7,6 +7,7 @@ import logging
 import math
 import os
 import re
+import unicodedata
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
@@ -46,7 +47,8 @@ def read_sequences(source: Any) -> dict[str, Any]:
 def _cell_text(cell: object) -> str:
     if isinstance(cell, Iterable) and not isinstance(cell, str):
         return " ".join(map(str, cell))
-    return "" if cell is None or cell != cell else str(cell)
+    missing = not isinstance(cell, str) and str(cell) in ("None", "nan", "<NA>")
+    return "" if missing else str(cell)
 
 
 def _file_rows(text: str, path: Path) -> Iterator[Row]:
@@ -57,6 +59,8 @@ def _file_rows(text: str, path: Path) -> Iterator[Row]:
         if delimiter := _header_delimiter(line, head[above + 1 :]):
             records = _records(itertools.chain(head[above:], lines), delimiter, above, where)
             return _table_rows(records, where, ambiguous=True)
+    if head and _header_name(re.split("[\t;,]", head[0])[-1]) in WEIGHT_HEADERS:
+        raise InputError(f"{where} 1: this header has no 'sequence' column; name one so")
     return _text_rows(itertools.chain(head, lines), where)
 
 
@@ -141,7 +145,7 @@ def _table_rows(
 
 
 def _weight(cell: str, where: str, counted: bool) -> float:
-    text = re.sub(r"[\s'’]", "", cell)
+    text = re.sub(r"[\s'’]", "", unicodedata.normalize("NFKC", cell))
     if counted and re.fullmatch(r"[1-9]\d{0,2}[.,]\d{3}", text):
         raise InputError(
             f"{where}: {cell!r} may be a decimal or in thousands; write it without the separator"
@@ -168,14 +172,15 @@ def _text_rows(lines: Iterable[str], where: str) -> Iterator[Row]:
 
 
 def _refuse_headless_table(text: str, where: str) -> None:
-    """`A F B D,30` would otherwise be read as five elements."""
+    """`A F B D,30` would otherwise be read as five elements, and `AFBD,30` as two."""
     cells = [cell.strip() for cell in next(csv.reader(io.StringIO(re.sub("[\t;]", ",", text))))]
     cells = [cell for cell in cells if cell]
     numbers = [cell for cell in cells if re.fullmatch(r"[\d.]+ ?%?", cell)]
-    if numbers and any(len(split_words(cell)) > 1 for cell in cells):
+    word_and_number = (len(cells), len(numbers)) == (2, 1)
+    if word_and_number or (numbers and any(len(split_words(cell)) > 1 for cell in cells)):
         raise InputError(
             f"{where}: {numbers[0]!r} may be a count or an element; add the header "
-            "'sequence,count', or use one kind of separator"
+            "'sequence,count', or separate elements by spaces alone"
         )
 
 

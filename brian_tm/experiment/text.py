@@ -45,9 +45,11 @@ def _decode(data: bytes, path: Path) -> str:
         return data.decode(marked or _wide_encoding(data) or "utf-8")
     except UnicodeDecodeError as error:
         line = data.count(b"\n", 0, error.start) + 1
-    encoding = None if marked or b"\0" in data else _code_page(data)
+    encoding = None if marked or b"\0" in data or _mostly_utf8(data) else _code_page(data)
     if encoding is None:
-        raise InputError(f"{path}, line {line}: unknown encoding; save the file as UTF-8 text")
+        raise InputError(
+            f"{path}, line {line}: unknown or mixed encodings; save the file as UTF-8 text"
+        )
     log.warning(f"{path}, line {line}: not UTF-8, so read as {encoding}; check the spelling")
     return data.decode(encoding, errors="replace")
 
@@ -58,6 +60,13 @@ def _wide_encoding(data: bytes) -> str | None:
     if even == odd:
         return None
     return "utf-16-le" if odd > even else "utf-16-be"
+
+
+def _mostly_utf8(data: bytes) -> bool:
+    """A stray byte in UTF-8 must not turn all its accents into a code page's."""
+    text = data.decode("utf-8", errors="replace")
+    broken = text.count("\N{REPLACEMENT CHARACTER}")
+    return len(text) - len(text.encode("ascii", errors="ignore")) >= 2 * broken
 
 
 def _code_page(data: bytes) -> str | None:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any
 
 import brian2 as b2
@@ -158,7 +159,7 @@ class Assembler:
 
     def _statements(self, name: str, key: str) -> str:
         # Transmission comes last, since it uses what plasticity and failures have set.
-        blocks = sorted(self.blueprint.of(name, key), key=lambda b: b.file.endswith("synapse.toml"))
+        blocks = sorted(self.blueprint.of(name, key), key=lambda b: Path(b.file).stem == "synapse")
         return self.draws("\n".join(block.code for block in blocks), name)
 
     def _last(self, name: str, key: str) -> str | None:

@@ -55,12 +55,11 @@ def claim(folder: Path, identity: str, overwrite: bool) -> Iterator[None]:
         files.write_json(folder / UNFINISHED, {"identity": identity})
         try:
             yield
-        except BaseException:
-            if not (folder / "jobs").exists():
-                (folder / UNFINISHED).unlink()  # there is nothing to resume, or to protect
-            raise
-        (folder / UNFINISHED).unlink()
-        (folder / LOCK).unlink(missing_ok=True)
+            (folder / UNFINISHED).unlink()
+        finally:
+            if not (folder / "jobs").exists():  # then there is nothing to resume, or to protect
+                (folder / UNFINISHED).unlink(missing_ok=True)
+            (folder / LOCK).unlink(missing_ok=True)
 
 
 def _check_free(folder: Path, identity: str) -> None:

@@ -4,6 +4,7 @@ import contextlib
 import logging
 import warnings
 from collections.abc import Iterator
+from typing import Any
 
 from ..errors import SimulationError
 from .workers import WorkerRefused, Workers, check_worker, installation
@@ -32,9 +33,7 @@ def cluster_workers(address: str, jobs: int | None) -> Iterator[Workers]:
         ) from None
     with client:
         # Workers that join later are checked by each job that they take.
-        for name, found in client.run(installation, on_error="return").items():
-            if not isinstance(found, dict):
-                raise WorkerRefused(f"worker {name} is refused: {found!r}; install brian-tm there")
+        for name, found in _installations(client).items():
             check_worker(f"worker {name}", found, installation())
         threads = sum(client.nthreads().values())
         if not threads:
@@ -43,3 +42,12 @@ def cluster_workers(address: str, jobs: int | None) -> Iterator[Workers]:
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", message="Sending large graph")
             yield Workers(client.get_executor(pure=False), slots, remote=True)
+
+
+def _installations(client: Any) -> dict[str, dict[str, Any]]:
+    try:
+        return dict(client.run(installation))
+    except Exception as error:  # whatever a worker raises on failing to import us
+        raise WorkerRefused(
+            f"a worker is refused: {error!r}; install this brian-tm there"
+        ) from None

@@ -1,0 +1,51 @@
+"""What was released stays usable: saved files, and the public interface.
+
+Never regenerate `released/`. A new format gets a new folder beside the old ones.
+"""
+
+import inspect
+import shutil
+
+import numpy as np
+import pandas as pd
+from helpers import ROOT
+
+import brian_tm as tm
+
+FORMAT_1 = ROOT / "tests" / "released" / "format-1"
+
+
+def test_a_result_of_format_1_opens_whole():
+    result = tm.Result.load(FORMAT_1 / "result")
+    assert result.experiment.task.sequences == ("A B", "A C")
+    pd.testing.assert_frame_equal(result.frequencies, pd.read_csv(result.folder / "frequencies.csv"))
+    assert (len(result.trials), len(result.learning), result.network.episodes) == (3, 10, 10)
+    for name in ("weights", "transitions", "spikes", "daps", "voltage"):
+        assert len(getattr(result, name))
+
+
+def test_a_network_of_format_1_trains_on_as_if_never_saved():
+    saved = tm.Network.load(FORMAT_1 / "result" / "network.npz")
+    unbroken = tm.train(saved.experiment.with_settings({"training.episodes": 20}))
+    np.testing.assert_allclose(tm.train(start=saved).weight_pA, unbroken.weight_pA, rtol=0, atol=1e-9)
+
+
+def test_a_project_of_format_1_is_collected(tmp_path):
+    collected = tm.collect(shutil.copytree(FORMAT_1 / "project", tmp_path / "project"))
+    pd.testing.assert_frame_equal(collected.trials, tm.Result.load(FORMAT_1 / "result").trials)
+
+
+def test_the_documented_functions_keep_their_arguments():
+    released = {
+        tm.run: "experiment start",
+        tm.train: "experiment start",
+        tm.replay: "network experiment",
+        tm.predict: "network elements experiment equations device",
+        tm.calibrate: "network strategy experiment trials tolerance",
+        tm.build: "experiment out device compute_capability record equations",
+        tm.collect: "project out overwrite",
+        tm.Experiment.load: "path settings sequences base",
+        tm.Network: "pre post weight_pA",
+    }
+    for function, names in released.items():
+        assert list(inspect.signature(function).parameters)[: len(names.split())] == names.split()
