@@ -12,9 +12,9 @@ import brian_tm as tm
 SERIES = {
     "competing sequences": {n: (n, 4, 2) for n in (2, 4, 7, 10)},
     "elements in a sequence": {n: (2, n, 2) for n in (4, 8, 12)},
-    "shared elements, of 12": {n: (2, 12, n) for n in (2, 6, 10)},
+    "shared elements, of 8": {n: (2, 8, n) for n in (2, 4, 6)},
 }
-SETTINGS = {"training.episodes": 80, "sweep.replay.noise.sigma": ["12 pA", "26 pA"]}
+SETTINGS = {"training.episodes": 60, "sweep.replay.noise.sigma": ["12 pA", "26 pA"]}
 
 
 def task(sequences: int, length: int, shared: int) -> dict[str, object]:
@@ -61,7 +61,7 @@ def draw(tables: Tables) -> Figure:
     ):
         looks.series_panel(axes[top], rows[rows["sigma"] == "12 pA"], "n", "episodes", "sigma")
         looks.series_panel(axes[bottom], rows, "n", "distance", "sigma", "σ = {}")
-        axes[top].set(ylabel="last episode with an error", ylim=(0, 85))
+        axes[top].set(ylabel="last episode with an error", ylim=(0, 65))
         axes[bottom].set(ylabel="distance from training", ylim=(0, 0.6))
         for letter in (top, bottom):
             axes[letter].set(xlabel=series, xticks=rows["n"].unique())

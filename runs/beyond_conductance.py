@@ -10,11 +10,10 @@ import brian_tm as tm
 
 MODELS = {
     "current": {},
-    "conductance, −15 mV": {"model.inhibition": "conductance", "model.e_inh": "-15 mV"},
     "conductance, −5 mV": {"model.inhibition": "conductance"},
     "conductance, 0 mV": {"model.inhibition": "conductance", "model.e_inh": "0 mV"},
 }
-SWEEP = {"sweep.replay.noise.sigma": [f"{sigma} pA" for sigma in (0, 13, 26, 39, 52, 78)]}
+SWEEP = {"sweep.replay.noise.sigma": [f"{sigma} pA" for sigma in (0, 13, 26, 52, 78)]}
 
 
 def simulate(study: Study) -> Tables:

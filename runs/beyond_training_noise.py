@@ -5,7 +5,7 @@ import measures
 from matplotlib.figure import Figure
 from study import Script, Study, Tables, main
 
-SIGMAS_PA = [0, 26, 52, 104, 156, 208, 312]
+SIGMAS_PA = [0, 26, 52, 104, 208, 312]
 KEYS = {"training.noise.correlation": "c", "training.noise.sigma": "sigma_pA"}
 COLUMNS = {
     "prediction_error": "prediction error",
@@ -16,7 +16,7 @@ COLUMNS = {
 
 def simulate(study: Study) -> Tables:
     sweep = {
-        "training.episodes": 50,
+        "training.episodes": 40,
         "sweep.training.noise.correlation": [0, 1],
         "sweep.training.noise.sigma": [f"{sigma} pA" for sigma in SIGMAS_PA],
     }

@@ -1,7 +1,9 @@
 """How close calibration comes on several tasks: train, calibrate, and replay with a new seed."""
 
 import argparse
+import itertools
 import sys
+from concurrent.futures import ThreadPoolExecutor
 
 import pandas as pd
 from study import ROOT
@@ -46,6 +48,9 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--out", default=ROOT / "figures" / "tables" / "calibrated_tasks.csv")
     out = parser.parse_args().out
-    measured = pd.DataFrame([measure(name, seed) for name in TASKS for seed in SEEDS])
+    with ThreadPoolExecutor(2) as pool:  # one network trains while another is calibrated
+        measured = pd.DataFrame(
+            pool.map(lambda job: measure(*job), itertools.product(TASKS, SEEDS))
+        )
     measured.to_csv(out, index=False)
     print(measured.groupby("task", sort=False)["distance"].agg(["mean", "min", "max"]).round(3))

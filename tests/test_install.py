@@ -11,6 +11,8 @@ from helpers import REFERENCE, ROOT, SHORT, assert_same_spikes, cli, flags
 
 pytestmark = pytest.mark.slow
 
+TRAIN = "import brian_tm as t; print(t.__file__, t.train(t.Experiment(training={'episodes': 1})))"
+
 
 def call(*command, **options):
     done = subprocess.run(command, capture_output=True, text=True, **options)
@@ -35,8 +37,7 @@ def test_a_wheel_and_a_git_url_install_and_run_anywhere(tmp_path, version):
             bin / "brian-tm", "run", *flags(SHORT), "--out", f"out{place}", cwd=tmp_path, env=env
         )
         assert "A F C E" in table
-        in_clone = "import brian_tm as tm; print(tm.__file__, tm.train(tm.Experiment(training={'episodes': 1})))"
-        assert str(clone) in call(bin / "python", "-c", in_clone, cwd=clone, env=env)
+        assert str(clone) in call(bin / "python", "-c", TRAIN, cwd=clone, env=env)
         call(*pip, "uninstall", "--yes", "brian-tm")
 
 

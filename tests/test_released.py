@@ -18,7 +18,9 @@ FORMAT_1 = ROOT / "tests" / "released" / "format-1"
 def test_a_result_of_format_1_opens_whole():
     result = tm.Result.load(FORMAT_1 / "result")
     assert result.experiment.task.sequences == ("A B", "A C")
-    pd.testing.assert_frame_equal(result.frequencies, pd.read_csv(result.folder / "frequencies.csv"))
+    pd.testing.assert_frame_equal(
+        result.frequencies, pd.read_csv(result.folder / "frequencies.csv")
+    )
     assert (len(result.trials), len(result.learning), result.network.episodes) == (3, 10, 10)
     for name in ("weights", "transitions", "spikes", "daps", "voltage"):
         assert len(getattr(result, name))
@@ -27,7 +29,9 @@ def test_a_result_of_format_1_opens_whole():
 def test_a_network_of_format_1_trains_on_as_if_never_saved():
     saved = tm.Network.load(FORMAT_1 / "result" / "network.npz")
     unbroken = tm.train(saved.experiment.with_settings({"training.episodes": 20}))
-    np.testing.assert_allclose(tm.train(start=saved).weight_pA, unbroken.weight_pA, rtol=0, atol=1e-9)
+    np.testing.assert_allclose(
+        tm.train(start=saved).weight_pA, unbroken.weight_pA, rtol=0, atol=1e-9
+    )
 
 
 def test_a_project_of_format_1_is_collected(tmp_path):
