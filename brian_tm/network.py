@@ -127,6 +127,8 @@ class Network:
             raise InputError("pre and post must hold neuron numbers: integers from 0")
         if weight.dtype.kind not in "iuf" or not np.isfinite(weight).all():
             raise InputError("weight_pA must hold finite numbers")
+        if any(name.startswith("ee.") and v.shape != pre.shape for name, v in self._state.items()):
+            raise InputError("the saved state is of other synapses; keep only the three arrays")
         pairs = pre.astype(np.int64) << 31
         pairs += post.astype(np.int32, copy=False)
         pairs.sort()

@@ -26,7 +26,7 @@ def simulate(study: Study) -> Tables:
 
 def draw(tables: Tables) -> Figure:
     figure, axes = looks.panels(".A.;BCD;EFG")
-    looks.branch_panel(axes["A"], tables["weights"], "compound weight from F (pA)")
+    looks.branch_panel(axes["A"], tables["weights"], "weight from F (pA)")
     for letter, (noise, rows) in zip(
         "BCD", tables["latencies"].groupby("noise", sort=False), strict=True
     ):

@@ -44,7 +44,7 @@ def draw(tables: Tables) -> Figure:
         )
         place = np.arange(5)
         ax.hlines(rows["trained"][:5], place - 0.45, place + 0.45, looks.RED, ":", label="trained")
-        ax.set(ylabel="frequency", ylim=(0, 0.9), title=f"$z^*$ = {z_star:g}")
+        ax.set(ylabel="frequency", ylim=(0, 1), title=f"$z^*$ = {z_star:g}")
         ax.tick_params("x", labelrotation=45)
     return looks.with_legend(figure, axes["A"])
 

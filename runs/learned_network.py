@@ -35,14 +35,26 @@ def positions() -> np.ndarray:
     return np.concatenate([disc.T + centre for centre in CENTRES.values()])
 
 
+def between_assemblies(synapses: pd.DataFrame, transitions: pd.DataFrame) -> pd.DataFrame:
+    """From A onward, the synapses onto the neurons that the assembly before drives hardest."""
+    assemblies, kept = {"A": pd.Index(range(looks.SIZE))}, []
+    for source, target, neurons in transitions[["source", "target", "neurons"]].to_numpy():
+        onto = synapses["post"] // looks.SIZE == list(CENTRES).index(target)
+        sent = synapses[synapses["pre"].isin(assemblies[source]) & onto]
+        assemblies[target] = sent.groupby("post")["weight_pA"].sum().nlargest(neurons).index
+        kept.append(sent[sent["post"].isin(assemblies[target])])
+    return pd.concat(kept)
+
+
 def draw(tables: Tables) -> Figure:
     figure, axes = looks.panels("A", 8, 4)
-    ax, synapses, xy = axes["A"], tables["synapses"], positions()
+    ax, xy = axes["A"], positions()
+    synapses = between_assemblies(tables["synapses"], tables["compound"])
     colours = np.repeat(
         [looks.GREY if e in "AF" else looks.ELEMENTS[e] for e in CENTRES], looks.SIZE
     )
     lines = list(xy[synapses[["pre", "post"]].to_numpy()])
-    widths = synapses["weight_pA"] / 60
+    widths = synapses["weight_pA"] / 45
     ax.add_collection(
         LineCollection(lines, colors=colours[synapses["post"]], linewidths=widths, alpha=0.3)
     )
@@ -56,7 +68,7 @@ def draw(tables: Tables) -> Figure:
         ax.text(x, y + np.copysign(1.25, y), f"{weight:.0f} pA", ha="center", va="center")
     ax.set(aspect="equal", xlim=(-1.2, 10.8), ylim=(-3.1, 3.1))
     ax.set_title(
-        f"After training on A F B D (30%) and A F C E (70%): synapses above {WEAKEST_PA} pA,\n"
+        "After training on A F B D (30%) and A F C E (70%): synapses between the active neurons,\n"
         "with widths by weight; labels give the compound weight onto one neuron"
     )
     ax.axis("off")

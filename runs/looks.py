@@ -76,7 +76,8 @@ def branch_panel(ax: Axes, table: pd.DataFrame, ylabel: str, title: str = "") ->
     for element, rows in table.groupby("element"):
         curve(ax, rows, "p", "mean", ELEMENTS[str(element)], str(element))
     ax.set(xlabel=P_LABEL, ylabel=ylabel, title=title, xlim=(-0.05, 1.05))
-    ax.legend(ncols=2)
+    ax.margins(y=0.22)
+    ax.legend(ncols=3, loc="upper center", borderpad=0, borderaxespad=0.2)
 
 
 def raster_panel(ax: Axes, spikes: pd.DataFrame, stimuli: Iterable[float], title: str = "") -> None:

@@ -20,7 +20,7 @@ def draw(tables: Tables) -> Figure:
     figure, axes = looks.panels("A", 3.8, 2.5)
     axes["A"].axhline(20, color=looks.GREY, linestyle=":", label="target ρ")
     looks.branch_panel(axes["A"], tables["active"], "active neurons", "σ = 26 pA, c = 1")
-    axes["A"].set_ylim(0)
+    axes["A"].set_ylim(0, 45)
     return figure
 
 

@@ -33,7 +33,7 @@ def simulate(study: Study) -> Tables:
 
 def draw(tables: Tables) -> Figure:
     figure, axes = looks.panels("ABC")
-    looks.branch_panel(axes["A"], tables["weights"], "compound weight from F (pA)")
+    looks.branch_panel(axes["A"], tables["weights"], "weight from F (pA)")
     looks.branch_panel(axes["B"], tables["latencies"], "latency, when it fires (ms)")
     looks.outcome_panel(axes["C"], tables["frequencies"], "σ = 26 pA, c = 1")
     return looks.with_legend(figure, axes["C"])

@@ -82,6 +82,10 @@ def test_a_setting_that_its_kind_of_noise_ignores_is_reported(caplog):
     assert "replay.noise.amplitude has no effect" in caplog.text
 
 
+def test_a_digit_may_be_a_cue():
+    assert experiment({"task.sequences": ["6 2 0", "7 1 8"], "replay.cue": 6}).cues == ("6",)
+
+
 def test_setting_a_swept_key_replaces_its_sweep():
     swept = experiment({"sweep": {"seed": [1, 2], "replay.trials": [3, 4]}})
     assert swept.with_settings({"seed": 5}).sweep == {"replay.trials": [3, 4]}

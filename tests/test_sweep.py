@@ -99,6 +99,16 @@ def test_a_failed_job_is_named_and_the_others_finish(tmp_path):
     assert len(list(tmp_path.glob("out/jobs/*/job.json"))) == 1
 
 
+def test_a_swept_file_is_found_beside_the_experiment_and_its_changes_are_noticed(tmp_path):
+    (tmp_path / "e.toml").write_text('[sweep]\n"task.file" = ["s.txt"]')
+    (tmp_path / "s.txt").write_text("AFBD\nAFCE")
+    settings = tm.Experiment.load(tmp_path / "e.toml", SHORT)
+    assert tm.run(settings, out=tmp_path / "out").frequencies["trained"][0] == 0.5
+    (tmp_path / "s.txt").write_text("AFBD\nAFCE\nAFCE")
+    with pytest.raises(tm.InputError, match="holds results of other settings"):
+        tm.run(settings, out=tmp_path / "out")
+
+
 def test_a_bad_point_is_refused_before_any_job(performed):
     with pytest.raises(tm.InputError, match="sweep: replay.noise.sigma.*wrong unit"):
         tm.run(experiment({"sweep": {"replay.noise.sigma": ["1 pA", "1 mV"]}}))

@@ -254,6 +254,5 @@ def _simulate(
     plan = make_plan(stages[command], loaded, network, options)
     # The name follows from the settings, so that the same command finds its folder again.
     folder = Path(options.out or Path("results", f"{command}-{plan.identity[:8]}"))
-    plan.check()
     report.print_task(plan)
     report.print_result(execute(plan, options, folder, pictures=True), folder)

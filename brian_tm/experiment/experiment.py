@@ -45,7 +45,7 @@ class Experiment(Section):
 
     def __init__(self, /, **tables: Any) -> None:
         try:
-            super().__init__(**layers.overlay({}, tables))
+            super().__init__(**layers.overlay({}, layers.plain(tables)))
         except ValidationError as error:
             raise InputError(explain(error, Experiment)) from None
 
@@ -123,7 +123,7 @@ class Experiment(Section):
             if key.split(".")[0] in ("realizations", "sweep"):
                 raise ValueError(f"{key} cannot be swept; set it at the top of the file")
             if not isinstance(values, list) or not values:
-                raise ValueError(f"{key} needs a list of values, in square brackets")
+                raise ValueError(f'{key} needs a list, such as [1, 2] or ["0 pA", "26 pA"]')
         return flat
 
     @model_validator(mode="after")

@@ -83,6 +83,10 @@ def flatten(table: Mapping[str, Any], prefix: str = "") -> Table:
 
 def overlay(base: Table, layer: Table, folder: Path = Path()) -> Table:
     """`layer` over `base`. A `task.file` in it is read, relative to `folder`."""
+    sweep = flatten(layer["sweep"]) if isinstance(layer.get("sweep"), dict) else {}
+    if isinstance(sweep.get("task.file"), list):
+        paths = [str(folder / str(file)) for file in sweep["task.file"]]
+        layer = {**layer, "sweep": {**sweep, "task.file": paths}}
     task = layer.get("task")
     if not isinstance(task, dict):
         return _merge(base, layer)

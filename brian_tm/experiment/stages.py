@@ -19,7 +19,9 @@ class Training(Section):
 
 class Replay(Section):
     trials: Count = setting(151, "for each cue", ge=1, le=100_000)
-    cue: str | None = setting(None, "cue only this first element", examples=["A"])
+    cue: str | None = setting(
+        None, "cue only this first element", examples=["A"], coerce_numbers_to_str=True
+    )
     theta: Voltage = setting("7 mV", "spike threshold: low enough for a dAP to reach it", gt=0)
     cue_interval: Time | None = setting(
         None, "derived from the longest sequence", gt=0, le=100_000, examples=["200 ms"]

@@ -73,7 +73,7 @@ class Assembler:
             if block.key.startswith("initial."):
                 with blame([block]):
                     variable = getattr(groups[block.owner], block.key.removeprefix("initial."))
-                    variable.set_item("True", block.code, namespace={})
+                    variable.set_item("True", self.draws(block.code, block.owner), namespace={})
 
     def _group(self, name: str) -> b2.NeuronGroup:
         events = dict.fromkeys(

@@ -18,7 +18,6 @@ from .workers import Workers, cores, local_workers
 
 def execute(plan: Plan, options: Options, folder: Path, pictures: bool) -> Result:
     started = time.perf_counter()
-    plan.check()
     if holds(folder, plan.identity) and not options.overwrite:
         return Result.load(folder)
     store = JobStore(Path(options.store or folder))

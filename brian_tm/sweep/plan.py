@@ -53,9 +53,10 @@ class Plan:
     @cached_property
     def identity(self) -> str:
         """The same for the same command, and for no other."""
-        return digest(
-            self.experiment.to_dict(), list(self.experiment.sweep), self.stages, self._context
-        )
+        self.check()
+        # A swept task.file may have changed although its name has not.
+        points = [digest(point.labels, point.experiment.to_dict()) for point in self.points()]
+        return digest(points, self.experiment.realizations, self.stages, self._context)
 
     def check(self) -> None:
         """Refuse any bad point before the first job runs."""
