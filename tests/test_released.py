@@ -1,6 +1,7 @@
 """What was released stays usable: saved files, and the public interface.
 
-Never regenerate `released/`. A new format gets a new folder beside the old ones.
+Never regenerate `released/`, whose project is cut down to what `collect` reads.
+A new format gets a new folder beside the old ones.
 """
 
 import inspect
