@@ -45,7 +45,7 @@ def draw(tables: Tables) -> Figure:
     figure, axes = looks.panels("AB;CD", 3.6, 2.4)
     labels = {
         measures.BOTH: "frequency of both",
-        measures.FIRST: "frequency of A F B D ($p$ = 0.3)",
+        measures.FIRST: "frequency of A F B D",
         "distance": "distance from training",
         "interval_ms": "time between elements (ms)",
     }

@@ -30,7 +30,7 @@ def draw(tables: Tables) -> Figure:
             axes[letter], rows, "shared, c = 1" if c else "independent, c = 0", x="probability"
         )
     looks.series_panel(axes["C"], tables["spread"], "probability", "sd_ms", "c", "c = {}")
-    axes["C"].set(ylabel="s.d. of C's latency (ms)", title="inhibition off")
+    axes["C"].set(ylabel="latency s.d. (ms)", title="inhibition off")
     axes["C"].legend()
     for ax in axes.values():
         ax.set_xlabel("failure probability")

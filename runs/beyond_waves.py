@@ -47,15 +47,15 @@ def draw(tables: Tables) -> Figure:
     figure, axes = looks.panels("AB;CD", 3.4, 2.5)
     looks.outcome_panels([axes["A"], axes["B"]], tables["frequencies"], "noise")
     looks.series_panel(axes["C"], tables["distances"], "p", "distance", "noise")
-    axes["C"].set(xlabel=looks.P_LABEL, ylabel="distance from training")
-    axes["C"].legend()
+    axes["C"].set(xlabel=looks.P_LABEL, ylabel="distance from training", ylim=(0, 0.55))
+    axes["C"].legend(loc="upper left")
     for (noise, rows), colour in zip(tables["phases"].groupby("noise"), looks.SERIES, strict=False):
         axes["D"].scatter(
             [noise] * len(rows), rows["frequency"], 120, colour, marker="_", linewidths=0.8
         )
     axes["D"].set(
         xlim=(-0.6, 1.6),
-        ylim=(0, 0.6),
+        ylim=(-0.03, 1),
         ylabel="frequency of A F B D",
         title="one network, $p$ = 0.3; a dash a seed",
     )

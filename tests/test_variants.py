@@ -40,6 +40,7 @@ def test_failures_are_binomial_or_all_or_none(start, tmp_path, correlation):
         "replay.noise": {"kind": "failure", "probability": 0.3, "correlation": correlation},
         "replay.trials": 400,
         "replay.cue_interval": "30 ms",
+        "model.theta_dap": "1 nA",
         "replay.inhibition": False,
         "recording": {"neurons": [150, 151, 300], "duration": "20 s"},
     }
