@@ -52,6 +52,7 @@ def test_training_in_two_halves_equals_training_at_once(tmp_path, more):
     assert resumed.episodes == 30
 
 
+@pytest.mark.slow
 def test_the_equations_give_the_reference_on_stock_brian2_too(
     start, trained, monkeypatch, tmp_path
 ):

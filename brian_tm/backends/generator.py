@@ -43,6 +43,7 @@ def _activate(target: str) -> driver.Dialect:
     b2.BrianLogger.console_handler.setLevel(logging.ERROR)
     # A user's own preference file may ask for float32 or threads.
     b2.prefs.reset_to_defaults()
+    b2.prefs.codegen.cpp.extra_compile_args = []  # or Brian2 tries out flags that we never use
     if target == "cuda":
         from . import cuda_dialect
 
