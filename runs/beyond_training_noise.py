@@ -5,7 +5,7 @@ import measures
 from matplotlib.figure import Figure
 from study import Script, Study, Tables, main
 
-SIGMAS_PA = [0, 26, 52, 104, 208, 312, 624]
+SIGMAS_PA = [0, 26, 52, 104, 208, 312]
 KEYS = {"training.noise.correlation": "c", "training.noise.sigma": "sigma_pA"}
 COLUMNS = {
     "prediction_error": "prediction error",
