@@ -37,9 +37,9 @@ def test_nvcc_builds_and_links_the_real_model(tmp_path):
         assert "libcurand" in libraries and "not found" not in libraries
 
 
-def test_a_batch_trains_on_as_on_cpp_with_and_without_noise():
-    sweep = {"training.noise.sigma": ["0 pA", "50 pA"]}
-    settings = experiment(QUIET, {"training.episodes": 2, "replay.trials": 2, "sweep": sweep})
+def test_a_batch_trains_as_on_cpp_and_can_be_resumed():
+    settings = experiment({"training.episodes": 2, "sweep": {"task.frequencies": [[3, 7], [9, 1]]}})
+    settings = settings.with_settings(QUIET | {"replay.trials": 2})
     start = tm.train(experiment({"training.episodes": 2}))
     options = {"start": start, "record": "spikes,daps", "batch": 2}
     on_cpp, on_cuda = (tm.run(settings, device=device, **options) for device in ("cpp", "cuda"))
@@ -81,3 +81,9 @@ def test_each_variant_gives_the_spikes_of_cpp(trained, variant):
     on_cuda = tm.replay(trained, settings, record="spikes", **ON_CUDA).spikes
     assert on_cuda["neuron"].between(150, 899).any()  # more than the cues fired
     pd.testing.assert_frame_equal(on_cuda, tm.replay(trained, settings, record="spikes").spikes)
+
+
+def test_noisy_training_gives_the_weights_of_cpp():
+    settings = experiment({"training.episodes": 1, "training.noise.sigma": "50 pA"})
+    on_cuda, on_cpp = tm.train(settings, **ON_CUDA), tm.train(settings)
+    np.testing.assert_allclose(on_cuda.weight_pA, on_cpp.weight_pA, rtol=0, atol=1e-9)
