@@ -83,7 +83,8 @@ def test_each_variant_gives_the_spikes_of_cpp(trained, variant):
     pd.testing.assert_frame_equal(on_cuda, tm.replay(trained, settings, record="spikes").spikes)
 
 
-def test_noisy_training_gives_the_weights_of_cpp():
+def test_noisy_training_resumes_with_the_weights_of_cpp():
+    start = tm.train(experiment({"training.episodes": 2}))
     settings = experiment({"training.episodes": 1, "training.noise.sigma": "50 pA"})
-    on_cuda, on_cpp = tm.train(settings, **ON_CUDA), tm.train(settings)
+    on_cuda, on_cpp = tm.train(settings, start=start, **ON_CUDA), tm.train(settings, start=start)
     np.testing.assert_allclose(on_cuda.weight_pA, on_cpp.weight_pA, rtol=0, atol=1e-9)

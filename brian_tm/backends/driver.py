@@ -32,7 +32,9 @@ class Dialect:
 
     def advance(self, code_objects: list[str], dt: float) -> str:
         """Code that simulates the steps from `first` up to `last`."""
-        return f"network.t = first*{dt!r}; network.run((last - first)*{dt!r}, NULL, 0);"
+        # Brian2 sets the clock's time only at the end of a step, too late for a resumed run.
+        start = f"network.t = defaultclock.t[0] = first*{dt!r};"
+        return f"{start} network.run((last - first)*{dt!r}, NULL, 0);"
 
 
 class Driver:
