@@ -14,6 +14,7 @@ import pandas as pd
 from . import runner
 from .errors import InputError, suggestion
 from .experiment import Experiment
+from .experiment.layers import flatten
 from .experiment.notation import split_letters, split_words
 from .network import Network
 from .options import Options, PathLike, RunOptions
@@ -23,6 +24,10 @@ from .sweep.execution import execute
 from .sweep.plan import Plan
 
 log = logging.getLogger("brian_tm")
+
+PACE = "training.element_interval"
+DRAWN_ONCE = ("model.connection_probability", "model.in_degree", "model.j0_")
+NOT_IN_PREDICTION = ("training", "replay", "recording", "sweep")
 
 
 def run(
@@ -95,12 +100,12 @@ def make_plan(
         swept = {k: values for k, values in experiment.sweep.items() if not k.startswith("replay")}
         experiment = experiment.model_copy(update={"sweep": swept})
     if start is not None:
-        experiment = _for_network(experiment, start, simulator, trains="training" in stages)
+        experiment = _for_network(experiment, start, simulator, stages)
     return Plan(experiment, stages, start, simulator)
 
 
 def _for_network(
-    experiment: Experiment, network: Network, simulator: Simulator, trains: bool
+    experiment: Experiment, network: Network, simulator: Simulator, stages: tuple[str, ...]
 ) -> Experiment:
     network._check()
     if network._equations not in (None, simulator.equations.digest_without_noise):
@@ -108,14 +113,30 @@ def _for_network(
     if experiment.realizations > 1:
         log.warning("realizations is ignored, since one network is given")
     changes: dict[str, object] = {"realizations": 1}
-    if not trains:
+    if "training" not in stages:
         if fixed := [key for key in experiment.sweep if key.startswith(("task", "training"))]:
             raise InputError(f"sweep: {fixed[0]} needs a new training; use `run` without a network")
         if network.experiment:
-            # What the network was trained on is a fact, which no replay setting changes.
+            # What the network was trained on is a fact, which no later setting changes.
             network._check_fits(experiment)
             changes |= {"task": network.experiment.task, "training": network.experiment.training}
-    return experiment.model_copy(update=changes)
+    used = experiment.model_copy(update=changes)
+    given = _changed(experiment, network.experiment or Experiment())
+    if "prediction" in stages and PACE in given:  # elements are presented at the pace asked for
+        used = used.with_settings({PACE: given.pop(PACE)})
+    unread = [*DRAWN_ONCE, *(name for name in ("task", "training") if name in changes)]
+    unread += NOT_IN_PREDICTION if "prediction" in stages else ()
+    if ignored := [key for key in given if key.startswith(tuple(unread))]:
+        log.warning(f"{', '.join(ignored)}: no effect on the {stages[0]} of a given network")
+    return used
+
+
+def _changed(experiment: Experiment, before: Experiment) -> dict[str, object]:
+    """The settings that were given, and are not those of `before`."""
+    earlier = flatten(before.model_dump(mode="json"))
+    return {
+        k: value for k, value in flatten(experiment._given()).items() if earlier.get(k) != value
+    }
 
 
 def carry_out(plan: Plan, options: Options) -> Result:

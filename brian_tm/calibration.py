@@ -11,7 +11,7 @@ from typing import Any, Unpack
 import numpy as np
 import pandas as pd
 
-from .analysis.frequencies import distance
+from .analysis.frequencies import distance_from
 from .api import carry_out, make_plan
 from .errors import InputError, suggestion
 from .experiment import Experiment
@@ -71,7 +71,7 @@ def calibrate(
     best = fine.loc[fine["distance"].idxmin()]
     found = base.with_settings({"replay": _settings(base, (best["noise_pA"], best["inhibition"]))})
     table = search.replay(found, trials, TEST_SEED)
-    missed_by = distance(table, "target")
+    missed_by = distance_from(table, "target")
     return Calibration(
         found,
         missed_by,
@@ -138,7 +138,9 @@ class _Search:
     def measure(self, candidates: list[Candidate], trials: int, seed: int) -> pd.DataFrame:
         sweep = {"replay": [_settings(self.base, candidate) for candidate in candidates]}
         table = self.replay(self.base.model_copy(update={"sweep": sweep}), trials, seed)
-        distances = [distance(rows, "target") for _, rows in table.groupby("replay", sort=False)]
+        distances = [
+            distance_from(rows, "target") for _, rows in table.groupby("replay", sort=False)
+        ]
         tried = pd.DataFrame(np.array(candidates), columns=["noise_pA", "inhibition"])
         return tried.assign(trials=trials, distance=distances)
 

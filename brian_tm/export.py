@@ -11,18 +11,18 @@ from . import files, runner
 from .api import make_plan
 from .backends import program
 from .backends.cuda import cuda_toolchain, local_gpu
-from .backends.toolchain import Toolchain, cpp_toolchain
+from .backends.toolchain import Toolchain, cpp_toolchain, curand_files
 from .errors import InputError, SimulationError
 from .experiment import Experiment
 from .limits import check_batch
-from .model.arrays import Member, is_carried, pack, unpack
+from .model.arrays import Member, is_carried, noise_goes_on, pack, unpack
 from .model.equations import Block, EquationFiles
 from .options import Options, PathLike
 from .result import Result
 from .simulation import Simulator
-from .store.folder import claim
+from .store.folder import hold
 from .store.jobs import JobStore
-from .store.writer import write_result
+from .store.writer import claim_for, write_result
 from .sweep.plan import Plan
 from .sweep.workers import local_workers
 from .version import __version__, versions
@@ -74,7 +74,7 @@ def _toolchain(device: str, capability: str | None) -> Toolchain:
 
 
 def _copy_curand(source: Path, folder: Path) -> None:
-    for path in (*source.glob("include/curand*"), source / "lib" / "libcurand.so.10"):
+    for path in curand_files(source):
         files.link(path, folder / path.relative_to(source))
 
 
@@ -108,7 +108,7 @@ def _carried(experiment: Experiment, project: Path) -> list[str]:
         return ["ee.w"]
     outputs = program.array_types(project / "training", "outputs")
     inputs = program.array_types(project / "replay", "inputs")
-    same_noise = experiment.training.noise == experiment.replay.noise
+    same_noise = noise_goes_on(experiment, experiment.replay.noise)
     return [name for name in outputs if name in inputs and is_carried(name, same_noise)]
 
 
@@ -134,6 +134,7 @@ def _describe(plan: Plan, toolchain: Toolchain, project: Path) -> None:
         "experiment": plan.experiment.to_dict(),
         "record": simulator.record,
         "device": simulator.device,
+        "compiler": simulator.compiler,
         "equations": {
             n: [(b.owner, b.key, b.code) for b in blocks]
             for n, blocks in simulator.equations.files.items()
@@ -148,13 +149,13 @@ def collect(project: PathLike, out: PathLike | None = None, *, overwrite: bool =
     plan, folder = _plan_of(project), Path(out or project / "result")
     store = JobStore(folder)
     outputs = {stage: program.read_outputs(project / stage) for stage in STAGES}
-    with claim(folder, plan.identity, overwrite):
+    with hold(claim := claim_for(plan, folder, overwrite, pictures=True)):
         for stage in STAGES:
             members = _as_it_ran(project, plan, store, stage)
             recordings = unpack(members, plan.simulator.blueprint(members), outputs.pop(stage))
             for unit, member, recording in zip(plan, members, recordings, strict=True):
                 store.put(unit.keys[stage], runner.conclude(member, recording, plan.simulator))
-        write_result(plan, store, folder, True, started)
+        write_result(plan, store, claim, started)
     return Result.load(folder)
 
 
@@ -185,5 +186,6 @@ def _plan_of(project: Path) -> Plan:
     blocks = {
         n: tuple(Block(f"{n}.toml", *b) for b in each) for n, each in about["equations"].items()
     }
-    simulator = Simulator(EquationFiles(blocks), tuple(about["record"]), about["device"])
-    return Plan(Experiment(**about["experiment"]), STAGES, None, simulator)
+    setup = tuple(about["record"]), about["device"], about.get("compiler", {})
+    experiment = Experiment._saved(about["experiment"]).model_copy(update={"sweep": {}})
+    return Plan(experiment, STAGES, None, Simulator(EquationFiles(blocks), *setup))

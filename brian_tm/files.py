@@ -1,6 +1,7 @@
 """Writing so that a file appears whole or not at all."""
 
 import contextlib
+import hashlib
 import json
 import os
 import shutil
@@ -14,13 +15,14 @@ PARTIAL = ".partial-"
 
 @contextlib.contextmanager
 def atomically(path: Path) -> Iterator[Path]:
-    """Yield a hidden name at which to write a file or folder; rename it to `path` on success."""
+    """Yield a hidden name at which to write a file or folder; rename it to `path` on success.
+
+    A folder takes the place of an empty one only.
+    """
     path.parent.mkdir(parents=True, exist_ok=True)
     partial = path.with_name(f"{PARTIAL}{uuid.uuid4().hex[:12]}")
     try:
         yield partial
-        if partial.is_dir():
-            remove(path)
         partial.replace(path)
     finally:
         remove(partial)
@@ -31,6 +33,17 @@ def remove(path: Path) -> None:
         shutil.rmtree(path, ignore_errors=True)
     else:
         path.unlink(missing_ok=True)
+
+
+def checksum(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def remove_if_empty(*folders: Path) -> None:
+    for folder in folders:
+        with contextlib.suppress(OSError):
+            folder.rmdir()
 
 
 def write_text(path: Path, text: str) -> None:

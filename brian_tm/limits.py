@@ -1,14 +1,11 @@
 """Limits of size, checked before anything is compiled."""
 
-import contextlib
 from collections.abc import Collection
-from pathlib import Path
-
-import psutil
 
 from .errors import InputError
 from .experiment import Experiment
 from .experiment.noise import Noise
+from .machine import memory
 
 MAX_JOBS = 20_000
 MAX_STEPS = MAX_SYNAPSES = 2**31 - 1  # Brian2 counts both in 32 bits
@@ -17,15 +14,8 @@ MAX_STEPS = MAX_SYNAPSES = 2**31 - 1  # Brian2 counts both in 32 bits
 BYTES_PER_SYNAPSE = 80
 BYTES_PER_SPIKE = 100
 BYTES_PER_SAMPLE = 50
+BYTES_PER_VOLTAGE = 40
 BYTES_PER_PROGRAM = 20e6
-
-
-def memory() -> float:
-    """This machine's memory in bytes, or its container's share."""
-    total = float(psutil.virtual_memory().total)
-    with contextlib.suppress(OSError, ValueError):
-        return min(total, float(Path("/sys/fs/cgroup/memory.max").read_text()))
-    return total
 
 
 def synapses(experiment: Experiment) -> int:
@@ -51,7 +41,17 @@ def memory_for(experiment: Experiment, record: Collection[str] = ()) -> float:
         + BYTES_PER_SYNAPSE * synapses(experiment)
         + BYTES_PER_SPIKE * spikes
         + BYTES_PER_SAMPLE * (stimuli + trials) * len(task.elements)
+        + BYTES_PER_VOLTAGE * ("voltage" in record) * _voltages(experiment, trials)
     )
+
+
+def _voltages(experiment: Experiment, trials: int) -> int:
+    stages_ms = (
+        experiment.training.episodes * experiment.episode_ms,
+        trials * experiment.cue_intervals[1],
+    )
+    steps = experiment.model.steps(min(experiment.recording.duration, max(stages_ms)))
+    return steps * len(experiment.recording.neurons or experiment.task.elements)
 
 
 def check_size(experiment: Experiment, record: Collection[str] = ()) -> None:
@@ -59,20 +59,30 @@ def check_size(experiment: Experiment, record: Collection[str] = ()) -> None:
     if needed > memory() or synapses(experiment) > MAX_SYNAPSES:
         raise InputError(
             f"{experiment.neurons:,} neurons with {synapses(experiment):,} synapses need about "
-            f"{needed / 1e9:,.0f} GB of memory, and this machine has {memory() / 1e9:.0f} GB (the "
+            f"{needed / 1e9:,.1f} GB of memory, and we may use {memory() / 1e9:.1f} GB here (the "
             f"limit is {MAX_SYNAPSES:,} synapses); lower model.subpopulation_size or "
-            "model.connection_probability, use fewer elements or episodes, or record less"
+            "model.connection_probability, use fewer elements or episodes, or record less "
+            "(recording.duration, recording.neurons)"
         )
-    trials = experiment.replay.trials * len(experiment.cues)
-    check_duration(
-        experiment, "training.episodes", experiment.training.episodes * experiment.episode_ms
-    )
-    check_duration(experiment, "replay.trials", trials * experiment.cue_intervals[1])
+
+
+def check_clock(experiment: Experiment, stages: Collection[str], clock_ms: float) -> None:
+    """Time goes on from `clock_ms`, where earlier training ended, and into a replay that asks."""
+    if "training" in stages:
+        clock_ms += experiment.training.episodes * experiment.episode_ms
+        check_duration(experiment, "training.episodes", clock_ms)
+    if "replay" in stages:
+        replay_ms = experiment.replay.trials * len(experiment.cues) * experiment.cue_intervals[1]
+        check_duration(experiment, "replay.trials", replay_ms)
+        if experiment.replay.keep_state:
+            check_duration(experiment, "replay.trials with keep_state", clock_ms + replay_ms)
 
 
 def check_duration(experiment: Experiment, key: str, time_ms: float) -> None:
     if experiment.model.steps(time_ms + 1000) > MAX_STEPS:
-        raise InputError(f"{key}: this takes over {MAX_STEPS:,} time steps, the limit; lower it")
+        raise InputError(
+            f"{key}: this takes the clock past {MAX_STEPS:,} time steps, the limit; lower it"
+        )
 
 
 def check_batch(members: int, job_memory: float, key: str) -> None:

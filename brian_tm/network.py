@@ -1,18 +1,21 @@
 """A network: its synapses, what it was trained on, and the state needed to train on."""
 
 import hashlib
+import io
 import json
+import math
 import os
 import zipfile
 import zlib
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Self
+from typing import IO, TYPE_CHECKING, Any, Self
 
 import numpy as np
 
 from .errors import InputError
 from .experiment import Experiment
+from .experiment.layers import swept_files
 from .files import atomically
 from .limits import check_file_fits
 
@@ -46,6 +49,8 @@ class Network:
     _equations: str | None = None
     _state: dict[str, np.ndarray] = field(default_factory=dict)
     _learning: dict[str, np.ndarray] = field(default_factory=dict)
+    # The file that it was loaded from, which no run with this network may replace.
+    _source: Path | None = None
 
     def __repr__(self) -> str:
         return f"<Network of {self.pre.size:,} synapses, trained for {self.episodes} episodes>"
@@ -58,18 +63,16 @@ class Network:
         return pd.DataFrame(self._learning, columns=["episode", "prediction_error", "sparsity"])
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        arrays: dict[str, Any] = {name: getattr(self, name) for name in SYNAPSE_ARRAYS}
-        arrays |= {f"state/{name}": values for name, values in self._state.items()}
-        arrays |= {f"learning/{name}": values for name, values in self._learning.items()}
         with atomically(Path(path)) as partial, partial.open("wb") as file:
-            np.savez(file, about=json.dumps(self._about()), **arrays)
+            self._write(file)
 
     @classmethod
     def load(cls, path: str | os.PathLike[str]) -> Self:
         """Open a network file, or the one in a result folder."""
         path = Path(path) / "network.npz" if Path(path).is_dir() else Path(path)
         try:
-            network = cls._from_arrays(_read_arrays(path))
+            with path.open("rb") as file:
+                network = cls._from_arrays(_read_arrays(file))
             network._check()
         except InputError as error:
             raise InputError(f"{path}: {error}") from None
@@ -80,7 +83,21 @@ class Network:
                 f"{path} is truncated or not a network file; give an .npz that `brian-tm train` "
                 "wrote, or one with the arrays pre, post and weight_pA"
             ) from None
-        return network
+        return replace(network, _source=path.resolve())
+
+    def _write(self, file: IO[bytes]) -> None:
+        arrays: dict[str, Any] = {name: getattr(self, name) for name in SYNAPSE_ARRAYS}
+        arrays |= {f"state/{name}": values for name, values in self._state.items()}
+        arrays |= {f"learning/{name}": values for name, values in self._learning.items()}
+        np.savez(file, about=json.dumps(self._about()), **arrays)
+
+    def _to_bytes(self) -> bytes:
+        self._write(file := io.BytesIO())
+        return file.getvalue()
+
+    @classmethod
+    def _from_bytes(cls, data: bytes) -> Self:
+        return cls._from_arrays(_read_arrays(io.BytesIO(data)))
 
     @classmethod
     def _from_arrays(cls, arrays: dict[str, np.ndarray]) -> Self:
@@ -90,11 +107,14 @@ class Network:
         about = json.loads(str(arrays["about"]))
         if about["format"] > FORMAT:
             raise InputError(f"format {about['format']} is from a later release; upgrade brian-tm")
+        if not 0 <= float(about["clock_ms"]) < math.inf:
+            raise ValueError("clock_ms")
+        experiment = Experiment._saved(about["experiment"]) if about["experiment"] else None
         return cls(
             pre,
             post,
             weight,
-            Experiment(**about["experiment"]) if about["experiment"] else None,
+            experiment and _without_swept_files(experiment),
             int(about["realization"]),
             int(about["episodes"]),
             float(about["clock_ms"]),
@@ -156,10 +176,21 @@ class Network:
             raise InputError(f"model.dt: keep the network's, {self.experiment.model.dt:g} ms")
 
 
-def _read_arrays(path: Path) -> dict[str, np.ndarray]:
-    with zipfile.ZipFile(path) as archive:
-        check_file_fits(sum(member.file_size for member in archive.infolist()))
+def _without_swept_files(experiment: Experiment) -> Experiment:
+    """A network may come from anyone, and must not make us open a file."""
+    sweep = {key: v for key, v in experiment.sweep.items() if not swept_files({key: v})}
+    return experiment.model_copy(update={"sweep": sweep})
+
+
+def read_about(path: Path) -> dict[str, Any]:
+    """Of a file that we wrote, without reading its arrays."""
     with np.load(path, allow_pickle=False) as file:
+        return dict(json.loads(str(file["about"])))
+
+
+def _read_arrays(source: IO[bytes]) -> dict[str, np.ndarray]:
+    with np.lib.npyio.NpzFile(source, allow_pickle=False) as file:
+        check_file_fits(sum(member.file_size for member in file.zip.infolist()))
         return {name: np.asarray(file[name]) for name in file.files}
 
 

@@ -1,4 +1,4 @@
-"""How and where to run, as opposed to what: none of these changes a number."""
+"""How and where to run, as opposed to what: which changes no number, but for rounding."""
 
 import os
 from collections.abc import Iterable

@@ -1,6 +1,7 @@
 """A result folder, opened. Tables are read when they are first used."""
 
 import os
+from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
@@ -9,6 +10,7 @@ import pandas as pd
 
 from .errors import InputError
 from .experiment import Experiment
+from .experiment.grid import Grid
 from .files import read_json
 from .network import Network
 from .store.folder import FORMAT, MANIFEST
@@ -47,14 +49,20 @@ class Result:
 
     @cached_property
     def experiment(self) -> Experiment:
-        return Experiment(**self.manifest["experiment"])
+        return Experiment._saved(self.manifest["experiment"])
+
+    @cached_property
+    def _grid(self) -> Grid:
+        if "swept_files" not in self.manifest:  # the first release did not keep them
+            return Grid.of(self.experiment)
+        return Grid(self.experiment, self.manifest["swept_files"])
 
     @cached_property
     def network(self) -> Network:
         """The trained network, if there is only one."""
         if "network.npz" not in self.manifest["files"]:
             raise InputError("this result has several networks; `networks` lists their files")
-        return Network.load(self.folder)
+        return replace(Network.load(self.folder), _source=None)  # `overwrite` may replace it
 
     @cached_property
     def networks(self) -> pd.DataFrame:

@@ -13,6 +13,7 @@ from .analysis.trials import trial_table
 from .analysis.weights import compound_weights
 from .backends.program import Progress
 from .experiment import Experiment
+from .limits import check_duration
 from .model.arrays import Member, Recording
 from .model.wiring import draw_network
 from .network import Network
@@ -80,6 +81,7 @@ def _trained(member: Member, recording: Recording, simulator: Simulator) -> Netw
         _clock_ms=stage.stop * stage.experiment.model.dt,
         _equations=simulator.equations.digest_without_noise,
         _state=recording.state,
+        _source=None,
         _learning={k: np.append(before._learning.get(k, v[:0]), v) for k, v in curve.items()},
     )
 
@@ -88,6 +90,8 @@ def predict(
     network: Network, experiment: Experiment, elements: Sequence[str], simulator: Simulator
 ) -> pd.DataFrame:
     presented = (*experiment.task.opening(elements[0]), *elements[1:])
+    duration_ms = (len(presented) + 1) * experiment.training.element_interval
+    check_duration(experiment, "the number of elements", duration_ms)
     stage = protocol.prediction(experiment, presented)
     (recording,) = simulator.simulate([Member(stage, network)])
     table = prediction_table(stage, recording.events["samples"], presented)

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from .backends.program import Progress, execute
-from .backends.toolchain import Toolchain, cpp_toolchain
+from .backends.toolchain import Toolchain, compiler_settings, cpp_toolchain
 from .model.arrays import Member, Recording, pack, unpack
 from .model.blueprint import Blueprint, make_blueprint
 from .model.equations import EquationFiles
@@ -21,6 +21,14 @@ class Simulator:
     equations: EquationFiles = field(default_factory=EquationFiles.load)
     record: tuple[str, ...] = ()
     device: str = "cpp"
+    # What the environment says of compiling. Flags such as -ffast-math change the numbers.
+    compiler: dict[str, str] = field(default_factory=compiler_settings)
+
+    @property
+    def flags(self) -> str:
+        """Without the compiler's name, which may differ from one machine to the next."""
+        words = " ".join(self.compiler.values()).split()
+        return " ".join(word for word in words if word.startswith("-"))
 
     def toolchain(self) -> Toolchain:
         if self.device == "cuda":

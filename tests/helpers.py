@@ -12,6 +12,7 @@ ROOT = Path(__file__).parents[1]
 REFERENCE = ROOT / "tests" / "reference"
 COMMAND = [sys.executable, "-m", "brian_tm"]
 QUIET = {"replay.noise.kind": "none"}
+TINY = {"training.episodes": 1, "replay.trials": 2}
 SHORT = {"training.episodes": 12, "replay.trials": 10}
 
 

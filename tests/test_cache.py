@@ -1,16 +1,19 @@
 """One compilation for each structure."""
 
+import ctypes
 import os
 import shutil
 import subprocess
+import sys
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import pytest
-from helpers import SHORT, cli, experiment
+from helpers import REFERENCE, SHORT, TINY, cli, experiment, flags
 
 import brian_tm as tm
 from brian_tm.backends import cache, program
+from brian_tm.backends.scratch import scratch
 from brian_tm.backends.toolchain import Toolchain, cpp_toolchain
 from brian_tm.model.arrays import pack
 from brian_tm.runner import Job, prepare
@@ -49,7 +52,7 @@ def fetch(tmp_path, monkeypatch):
             (project / "main").chmod(0o755)
             (project / "program.json").write_text("{}")
 
-        with program.scratch() as folder:
+        with scratch() as folder:
             cache.fetch(key, build, folder)
             assert (folder / "main").read_bytes() == b"x" * 400_000
 
@@ -80,6 +83,53 @@ def test_the_longest_unused_entry_makes_room(fetch, monkeypatch):
     fetch("aa")
     fetch("cc")
     assert sorted(path.name for path in fetch.programs.iterdir()) == ["aa", "cc"]
+
+
+def test_eviction_spares_what_is_not_a_program_of_ours(fetch, monkeypatch):
+    monkeypatch.setenv("BRIAN_TM_CACHE_MB", "0")
+    fetch("aa")
+    mine = [fetch.programs / "thesis" / name for name in ("main", "program.json", "sha256")]
+    for path in (*mine, fetch.programs / "aa" / "notes.txt"):
+        path.parent.mkdir(exist_ok=True)
+        path.write_text("mine")
+    fetch("bb")
+    assert all(path.read_text() == "mine" for path in mine)
+    assert [path.name for path in (fetch.programs / "aa").iterdir()] == ["notes.txt"]
+
+
+def test_a_scratch_folder_goes_once_its_process_is_dead_and_no_sooner(fetch):
+    # In another container, its process has a number that means nothing here.
+    holder = (
+        "import os; os.getpid = lambda: 2**22 + 1; from brian_tm.backends.program import scratch\n"
+        "with scratch() as folder: print(folder, flush=True); input()"
+    )
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
+    with subprocess.Popen([sys.executable, "-c", holder], **pipes) as process:
+        theirs = Path(process.stdout.readline().strip())
+        fetch("aa")
+        assert theirs.is_dir()
+        process.kill()
+    fetch("aa")
+    assert not theirs.exists()
+
+
+def test_a_warm_cache_may_be_read_only(tmp_path, trained):
+    def bound_by_permissions():
+        if os.geteuid() == 0:
+            assert ctypes.CDLL(None).prctl(24, 1) == 0  # PR_CAPBSET_DROP, CAP_DAC_OVERRIDE
+
+    expected = tm.replay(trained, experiment(TINY)).trials
+    warm = shutil.copytree(
+        Path(os.environ["BRIAN_TM_CACHE"], "programs"),
+        tmp_path / "cache" / "programs",
+        ignore=shutil.ignore_patterns(".partial*"),
+    ).parent
+    subprocess.run(["chmod", "-R", "a-w", warm], check=True)
+    command = ["replay", REFERENCE / "trained.npz", *flags(TINY), "--out", tmp_path / "out"]
+    done = cli(*command, env={"BRIAN_TM_CACHE": str(warm)}, preexec_fn=bound_by_permissions)
+    assert "compiling" not in done.stderr and not (warm / "scratch").exists()
+    assert tm.Result.load(tmp_path / "out").trials.equals(expected)
+    subprocess.run(["chmod", "-R", "u+w", warm], check=True)
 
 
 def test_a_missing_compiler_says_what_to_install(tmp_path):

@@ -12,9 +12,10 @@ from helpers import ROOT, cli, experiment
 
 import brian_tm as tm
 from brian_tm import calibration
-from brian_tm.analysis.frequencies import distance
+from brian_tm.analysis.frequencies import distance_from
 
 
+@pytest.mark.long
 def test_the_tutorial_goes_from_a_file_to_a_calibrated_network(tmp_path):
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
     env = {**os.environ, "PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
@@ -26,7 +27,7 @@ def test_the_tutorial_goes_from_a_file_to_a_calibrated_network(tmp_path):
         )
         assert done.returncode == 0, done.stderr
     result = tm.Result.load(tmp_path / "finch-replay")
-    assert len(result.trials) == 1000 and distance(result.frequencies) < 0.10
+    assert len(result.trials) == 1000 and distance_from(result.frequencies, "trained") < 0.10
 
 
 def test_the_reported_distance_is_from_trials_that_the_search_never_saw(trained, monkeypatch):
@@ -43,7 +44,13 @@ def test_the_reported_distance_is_from_trials_that_the_search_never_saw(trained,
     assert list(found.frequencies["target"]) == [0, 1, 0, 0]
 
 
-def test_joint_and_failed_trials_count_as_errors(start, tmp_path):
+def test_joint_trials_count_as_errors(trained):
+    found = tm.calibrate(trained, "explore", experiment({"replay.inhibition": False}), trials=50)
+    table = found.frequencies.set_index("outcome")["frequency"]
+    assert found.distance >= table["A F B D + A F C E"] > 0.5 and not found.reached
+
+
+def test_failed_trials_count_as_errors(start, tmp_path):
     start.save(tmp_path / "network.npz")
     done = cli("calibrate", tmp_path, "--strategy", "explore", "--trials", 10)
     assert "never saw: 1.000" in done.stdout and "out of reach" in done.stdout

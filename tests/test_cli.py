@@ -1,6 +1,7 @@
 """The command as a user meets it."""
 
 import json
+import os
 import resource
 import signal
 import subprocess
@@ -10,10 +11,12 @@ from functools import partial
 import numpy as np
 import pandas as pd
 import psutil
+import pyarrow.parquet as pq
 import pytest
-from helpers import COMMAND, REFERENCE, SHORT, cli, flags, wait_for
+from helpers import COMMAND, REFERENCE, SHORT, cli, experiment, flags, wait_for
 
 import brian_tm as tm
+from brian_tm.limits import memory_for
 
 
 @pytest.fixture(scope="module")
@@ -136,3 +139,15 @@ def test_a_full_disk_leaves_nothing_that_looks_complete(folder, tmp_path):
     assert not [*tmp_path.rglob("*.npz"), *tmp_path.rglob("job.json"), *tmp_path.glob("manifest*")]
     cli(*command)
     pd.testing.assert_frame_equal(tm.Result.load(tmp_path).trials, tm.Result.load(folder).trials)
+
+
+@pytest.mark.long
+def test_the_largest_voltage_recording_fits_into_its_estimate(tmp_path):
+    largest = {"training.episodes": 10, "recording.duration": "20 s"}
+    largest["recording.neurons"] = list(range(100))
+    command = [*COMMAND, "train", *flags(largest), "--record", "voltage", "--out", tmp_path]
+    with subprocess.Popen(command, stdout=subprocess.DEVNULL) as process:
+        peak_bytes = 1024 * os.wait4(process.pid, 0)[2].ru_maxrss
+    assert pq.read_metadata(tmp_path / "voltage.parquet").num_rows == 20_000_000
+    libraries = 300e6
+    assert peak_bytes - libraries < memory_for(experiment(largest), ["voltage"]) < 1e9

@@ -12,7 +12,7 @@ from multiprocessing import get_context
 import pandas as pd
 import pytest
 from distributed import Client
-from helpers import COMMAND, ROOT, SHORT, cli, experiment, wait_for
+from helpers import COMMAND, REFERENCE, ROOT, SHORT, cli, experiment, wait_for
 
 import brian_tm as tm
 
@@ -44,12 +44,15 @@ def cluster(tmp_path):
             return process
 
         file = tmp_path / "scheduler.json"
-        start(["scheduler", *LOOPBACK, "--port", "0", "--scheduler-file", file], tmp_path)
+        worker.scheduler = start(
+            ["scheduler", *LOOPBACK, "--port", "0", "--scheduler-file", file], tmp_path
+        )
         wait_for(lambda: file.exists() and file.read_text().strip().endswith("}"))
         worker.address, worker.count = json.loads(file.read_text())["address"], 0
         yield worker
 
 
+@pytest.mark.long
 def test_a_sweep_survives_the_death_of_a_worker(cluster, tmp_path):
     victim, _ = cluster("one"), cluster("two")
     (tmp_path / "grid.toml").write_text(experiment(GRID).to_toml())
@@ -77,6 +80,7 @@ def test_a_sweep_survives_the_death_of_a_worker(cluster, tmp_path):
         pd.testing.assert_frame_equal(getattr(remote, name), getattr(local, name), check_exact=True)
 
 
+@pytest.mark.long
 def test_a_worker_with_other_equations_is_refused(cluster, tmp_path):
     other = tmp_path / "other installation"
     for name in ("brian_tm", "equations"):
@@ -86,6 +90,40 @@ def test_a_worker_with_other_equations_is_refused(cluster, tmp_path):
     cluster("one", PYTHONPATH=str(other))
     done = cli("run", "--scheduler", cluster.address, cwd=tmp_path, status=1)
     assert "is refused: its equations" in done.stderr
+
+
+# A result that takes the worker's own libraries to unpickle, as one of another pandas does.
+OTHER_PANDAS = """
+import pandas
+def only_here(): ...
+pandas.DataFrame.__reduce_ex__ = lambda *_: (only_here, ())
+"""
+
+
+@pytest.mark.long
+def test_a_worker_may_have_another_pandas(cluster, tmp_path, trained):
+    (tmp_path / "other_pandas.py").write_text(OTHER_PANDAS)
+    preload = {"DASK_DISTRIBUTED__WORKER__PRELOAD": "['other_pandas']", "PYTHONPATH": str(tmp_path)}
+    cluster("one", **preload, BRIAN_TM_CACHE=os.environ["BRIAN_TM_CACHE"])
+    command = ["replay", REFERENCE / "trained.npz", "--scheduler", cluster.address]
+    cli(*command, "--out", tmp_path / "out", timeout=120)
+    assert tm.Result.load(tmp_path / "out").trials.equals(tm.replay(trained).trials)
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("lost", ["scheduler", "workers"])
+def test_no_loss_hangs_the_client(cluster, tmp_path, lost):
+    worker = cluster("one")
+    command = [*COMMAND, "train", "--set", "training.episodes=5000", "--scheduler", cluster.address]
+    env = {**os.environ, "BRIAN_TM_WORKER_WAIT": "1"}
+    client = subprocess.Popen(command, cwd=tmp_path, env=env, stderr=subprocess.PIPE, text=True)
+    try:
+        wait_for(lambda: any(tmp_path.glob("one/cache/programs/*")))
+        (cluster.scheduler if lost == "scheduler" else worker).kill()
+        message = client.communicate(timeout=90)[1]
+    finally:
+        client.kill()
+    assert client.returncode == 1 and "to resume" in message and "Traceback" not in message
 
 
 def test_any_executor_will_do(trained):

@@ -1,6 +1,9 @@
 """The generated CUDA code: linked by nvcc, and run on the CPU through the shim."""
 
+import os
+import signal
 import subprocess
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -8,6 +11,7 @@ import pytest
 from cuda_shim import shim_toolchain
 from helpers import (
     QUIET,
+    TINY,
     assert_same_spikes,
     assert_sigma_and_correlation,
     background_current,
@@ -16,7 +20,10 @@ from helpers import (
 )
 
 import brian_tm as tm
-from brian_tm.backends import cuda
+from brian_tm.backends import cuda, program
+from brian_tm.model.arrays import pack
+from brian_tm.runner import Job, prepare
+from brian_tm.simulation import Simulator
 
 pytestmark = pytest.mark.cuda
 
@@ -35,6 +42,49 @@ def test_nvcc_builds_and_links_the_real_model(tmp_path):
         assert b"sm_86" in (project / stage / "main").read_bytes()
         libraries = subprocess.check_output(["ldd", "./main"], cwd=project / stage, text=True)
         assert "libcurand" in libraries and "not found" not in libraries
+
+
+def test_a_run_links_too(tmp_path):
+    (tmp_path / "nvidia-smi").write_text("#!/bin/sh\necho 8.6, 8000\n")
+    (tmp_path / "nvidia-smi").chmod(0o755)
+    cache = tmp_path / "a cache"
+    # Even where there is a GPU, the program finds none, and so gets no further than its start.
+    env = {"PATH": f"{tmp_path}:{os.environ['PATH']}", "BRIAN_TM_CACHE": str(cache)}
+    env["CUDA_VISIBLE_DEVICES"] = "-1"
+    done = cli("train", "--device", "cuda", cwd=tmp_path, env=env, status=1)
+    assert "the simulation ended" in done.stderr and "shared librar" not in done.stderr
+    assert b"sm_86" in next(cache.glob("programs/*/main")).read_bytes()
+
+
+def test_a_program_that_is_interrupted_or_skips_steps_does_not_finish(tmp_path):
+    member = prepare(Job("training", experiment({"training.episodes": 20}), 0, None))
+    blueprint, toolchain = Simulator().blueprint([member]), shim_toolchain()
+    program.generate(blueprint, toolchain, tmp_path)
+    # This ends a part of the run early, as Brian2's own handler of Ctrl-C does.
+    loop = (tmp_path / "network.cu").read_text()
+    step = "(*i)->tick();"
+    assert loop.count(step) == 1
+    (tmp_path / "network.cu").write_text(loop.replace(step, f'{step} if (getenv("SKIP")) break;'))
+    toolchain.compile(tmp_path)
+    program.write_inputs(tmp_path, pack([member], blueprint))
+
+    options = {"cwd": tmp_path, "stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+    skipped = subprocess.run(["./main"], env={"SKIP": "1"}, **options)
+    assert skipped.returncode == 1 and "stopped before its last step" in skipped.stderr
+    listening = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)
+    with subprocess.Popen(["./main"], preexec_fn=listening, **options) as process:
+        process.stdout.readline()
+        process.send_signal(signal.SIGINT)
+        assert process.wait() == -signal.SIGINT
+    assert not (tmp_path / "out" / "run.seconds").exists()
+
+
+def test_a_noisy_batch_replays_as_each_member_does_on_cpp(trained):
+    settings = experiment(TINY, {"sweep.replay.noise.sigma": ["26 pA", "104 pA"]})
+    on_cuda = tm.replay(trained, settings, record="spikes", device="cuda", batch=2).spikes
+    weak, strong = (rows["time_ms"].tolist() for _, rows in on_cuda.groupby("replay.noise.sigma"))
+    assert weak != strong
+    pd.testing.assert_frame_equal(on_cuda, tm.replay(trained, settings, record="spikes").spikes)
 
 
 def test_a_batch_trains_as_on_cpp_and_can_be_resumed():

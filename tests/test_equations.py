@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from helpers import QUIET, cli, edited, experiment, traces
+from helpers import QUIET, TINY, cli, edited, experiment, traces
 
 import brian_tm as tm
 
@@ -51,3 +51,13 @@ def test_a_misnamed_file_is_not_ignored(tmp_path):
     (tmp_path / "nueron.toml").write_text("")
     with pytest.raises(tm.InputError, match="did you mean 'neuron'"):
         tm.run(equations=tmp_path)
+
+
+def test_xi_does_not_repeat_itself_when_training_goes_on(tmp_path):
+    noisy = "dwalk/dt = xi/sqrt(second) : 1\nrefractory_end : 1 "
+    folder = edited(tmp_path, "inhibition.toml", "refractory_end : 1", noisy)
+    network, walked = None, [0]
+    for _ in range(3):
+        network = tm.train(experiment(TINY), start=network, equations=folder)
+        walked.append(network._state["inhibitory.walk"][0])
+    assert abs(np.diff(walked, 2)[-1]) > 1e-6

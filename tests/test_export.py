@@ -9,8 +9,10 @@ from helpers import SHORT, cli, experiment, flags
 
 import brian_tm as tm
 from brian_tm.backends import cuda
+from brian_tm.backends.process import run_process
 
 
+@pytest.mark.long
 def test_a_moved_project_runs_by_itself_and_is_read_back(tmp_path):
     settings = {**SHORT, "realizations": 2}
     cli("build", *flags(settings), "--out", tmp_path / "built")
@@ -50,6 +52,26 @@ def test_cuda_says_what_is_missing(tmp_path, monkeypatch, answer, extra, toolkit
 def test_the_default_batch_follows_the_gpus_memory(tmp_path, monkeypatch):
     pretend(tmp_path, monkeypatch, "8.6, 2048", extra=True, toolkit=True)
     assert [cuda.default_batch(size) for size in (2**25, 2**40, 1)] == [32, 1, 256]
+
+
+@pytest.mark.parametrize("free", ["[N/A]", "[Insufficient Permissions]"])
+def test_a_gpu_need_not_tell_its_free_memory(tmp_path, monkeypatch, free):
+    pretend(tmp_path, monkeypatch, f"12.1, {free}", extra=True, toolkit=True)
+    assert cuda.local_gpu().capability == "12.1" and cuda.default_batch(2**25) == 32
+
+
+def test_programs_number_gpus_as_nvidia_smi_does(tmp_path):
+    assert run_process(["sh", "-c", "echo $CUDA_DEVICE_ORDER"], tmp_path) == (0, "PCI_BUS_ID")
+
+
+def test_a_toolkits_own_curand_is_linked_with_its_path(tmp_path, monkeypatch):
+    for name in ("include/curand.h", "lib/libcurand.so.10", "lib/stubs/libcurand.so"):
+        (tmp_path / name).parent.mkdir(exist_ok=True)
+        (tmp_path / name).touch()
+    steps = f'\\"-I{tmp_path}/include\\" \\"-L{tmp_path}/lib/stubs\\" \\"-L{tmp_path}/lib\\" sm_86'
+    monkeypatch.setenv("CXX", shutil.which("c++"))
+    pretend(tmp_path, monkeypatch, steps, extra=True, toolkit=True)
+    assert f"-Xlinker=-rpath={tmp_path}/lib" in cuda.cuda_toolchain("8.6").command
 
 
 def pretend(folder, monkeypatch, answer, extra, toolkit):

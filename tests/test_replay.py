@@ -4,24 +4,39 @@ import numpy as np
 import pandas as pd
 import pytest
 from helpers import QUIET, SHORT, experiment
+from hypothesis import given
+from hypothesis import strategies as st
 from scipy import stats
 
 import brian_tm as tm
+from brian_tm.analysis import frequency_interval
 
 FEW = {**QUIET, "replay.trials": 3}
 
 
 def test_coherent_noise_lets_the_rarer_sequence_through(tmp_path):
-    settings = {"realizations": 5, "sweep": {"replay.noise.sigma": ["0 pA", "26 pA"]}}
-    result = tm.run(experiment(settings))
+    sigmas = {"replay.noise.sigma": ["0 pA", "26 pA"]}
+    result = tm.run(experiment({"realizations": 5, "sweep": sigmas}))
     table = result.frequencies.set_index(["replay.noise.sigma", "outcome"])
     assert table.loc[("0 pA", "A F B D"), "frequency"] == 0
     rare = table.loc[("26 pA", "A F B D")]
     assert 0.28 <= rare["frequency"] <= 0.45
     noisy = result.trials[result.trials["replay.noise.sigma"] == "26 pA"]
     each = (noisy["outcome"] == "A F B D").groupby(noisy["realization"]).mean()
-    interval = stats.ttest_1samp(each, 0).confidence_interval()
-    assert (rare["low"], rare["high"]) == pytest.approx(interval)
+    ends = [*stats.ttest_1samp(each, 0).confidence_interval(), *wilson(rare["count"], 755)]
+    assert (rare["low"], rare["high"]) == pytest.approx((min(ends), max(ends)))
+    never = table.loc[("0 pA", "A F B D")]
+    assert (never["low"], never["high"]) == pytest.approx(wilson(0, 755), abs=1e-12)
+
+
+def wilson(count, trials):
+    return stats.binomtest(count, trials).proportion_ci(method="wilson")
+
+
+@given(st.lists(st.integers(0, 20), min_size=1, max_size=6))
+def test_no_interval_is_narrower_than_wilsons_on_the_pooled_trials(counts):
+    (low, high), pooled = frequency_interval(counts, 20), wilson(sum(counts), 20 * len(counts))
+    assert 0 <= low <= pooled.low + 1e-12 and pooled.high - 1e-12 <= high <= 1
 
 
 def test_one_network_gets_wilson_intervals_over_the_power_set(trained):
@@ -30,8 +45,7 @@ def test_one_network_gets_wilson_intervals_over_the_power_set(trained):
     assert list(table["trained"]) == [0.3, 0.7, 0, 0]
     assert table["count"].sum() == 151
     for _, row in table.iterrows():
-        interval = stats.binomtest(row["count"], 151).proportion_ci(method="wilson")
-        assert (row["low"], row["high"]) == pytest.approx(interval)
+        assert (row["low"], row["high"]) == pytest.approx(wilson(row["count"], 151), abs=1e-12)
 
 
 def test_latencies_and_active_counts_follow_from_the_spikes(trained):

@@ -83,6 +83,8 @@ def test_a_store_is_reused_only_for_what_has_not_changed(tmp_path, performed, mo
     assert simulated({"model.theta_dap": "60 pA"}) == ["training", "replay"]
     equations = edited(tmp_path / "mine", "noise_oscillation.toml", "sin(", "cos(")
     assert simulated({}, equations=equations) == ["training", "replay"]
+    monkeypatch.setenv("NVCC_APPEND_FLAGS", "--use_fast_math")
+    assert simulated({}) == ["training", "replay"]
     monkeypatch.setattr("brian_tm.version.__version__", "9")
     assert simulated({}) == ["training", "replay"]
 
@@ -123,3 +125,11 @@ def test_a_batch_of_four_gives_each_member_what_it_gets_alone():
         np.testing.assert_allclose(*weights, rtol=0, atol=1e-9)
     pd.testing.assert_frame_equal(batched.trials, alone.trials)
     pd.testing.assert_frame_equal(batched.learning, alone.learning)
+
+
+def test_a_batch_may_mix_members_that_do_and_do_not_carry_their_noise_over():
+    noisy = {"training.episodes": 1, "training.noise.sigma": "20 pA", "replay.trials": 2}
+    start = tm.train(experiment(noisy))
+    for sigmas in (["20 pA", "50 pA"], ["50 pA", "20 pA"]):
+        grid = experiment(noisy, {"sweep.training.noise.sigma": sigmas})
+        assert_same_tables(tm.run(grid, start=start, batch=2), tm.run(grid, start=start))

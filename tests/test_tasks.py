@@ -111,3 +111,12 @@ def test_elephant_accepts_the_spike_trains(trained):
     assert trains[150].annotations["element"] == "B"
     np.testing.assert_allclose(trains[0].rescale("s").magnitude, [0.0106, 0.2106, 0.4106])
     assert float(mean_firing_rate(trains[0]).rescale("Hz")) == pytest.approx(3 / 0.6101)
+
+
+def test_predict_takes_its_pace_from_the_settings_and_names_those_that_it_ignores(caplog):
+    network = tm.train(experiment(SHORT))
+    slow = network.experiment.with_settings({"training.element_interval": "200 ms"})
+    assert list(tm.predict(network, "A F")["mismatch"]) == [False, False] and not caplog.text
+    assert list(tm.predict(network, "A F", slow)["mismatch"]) == [False, True] and not caplog.text
+    tm.predict(network, "A F", network.experiment.with_settings({"replay.theta": "5 mV"}))
+    assert "replay.theta: no effect" in caplog.text

@@ -1,1 +1,5 @@
-"""From recordings to tables."""
+"""From recordings to tables. The names in `__all__` are public."""
+
+from .statistics import distance, frequency_interval, mean_interval
+
+__all__ = ["distance", "frequency_interval", "mean_interval"]

@@ -9,6 +9,8 @@ from ..model.arrays import Recording
 from ..protocol import Stage
 from .trials import in_ms
 
+MAX_DRAWN = 200_000
+
 
 def recorded_tables(
     stage: Stage, recording: Recording, record: Collection[str]
@@ -25,7 +27,21 @@ def recorded_tables(
             order = np.lexsort((neuron, step))
             neuron, step = neuron[order], step[order]
         time_ms = in_ms(step - origin, stage.experiment.model.dt)
-        tables[name] = pd.DataFrame({"stage": stage.name, "neuron": neuron, "time_ms": time_ms})
-    if "voltage" in tables:
-        tables["voltage"]["v_mV"] = recording.events["voltage"]["v"] * 1000
+        label = pd.Categorical.from_codes(np.zeros(neuron.size, np.int8), [stage.name])
+        columns = {"stage": label, "neuron": neuron, "time_ms": time_ms}
+        if name == "voltage":
+            columns["v_mV"] = recording.events[name]["v"]
+            columns["v_mV"] *= 1000  # in place, as these are the largest arrays of a run
+        tables[name] = pd.DataFrame(columns, copy=False)
     return tables
+
+
+def envelope(voltage: pd.DataFrame, samples: int, dt: float) -> pd.DataFrame:
+    """For drawing a part of so many `samples`: each neuron's extremes in each stretch of time."""
+    if samples <= MAX_DRAWN:
+        return voltage
+    steps = -(-4 * samples // MAX_DRAWN)
+    stretch = np.rint(voltage["time_ms"].to_numpy() / dt) // steps
+    potentials = pd.Series(voltage["v_mV"].to_numpy())
+    groups = potentials.groupby([stretch, voltage["neuron"].to_numpy()])
+    return voltage.iloc[np.union1d(groups.idxmin(), groups.idxmax())]

@@ -44,4 +44,5 @@ def _responses(stage: Stage, spikes: Arrays) -> tuple[np.ndarray, np.ndarray]:
 
 
 def in_ms(steps: np.ndarray, dt: float) -> np.ndarray:
-    return np.round(steps * dt, 6)
+    times = steps * dt
+    return times.round(6, out=times)

@@ -2,30 +2,39 @@
 
 import contextlib
 import hashlib
+import logging
 import os
 from collections.abc import Callable
+from functools import cache
 from pathlib import Path
 
 from filelock import BaseFileLock, FileLock, Timeout
 
 from .. import files
-from ..errors import InputError
-from .process import cache_folder, scratch
+from ..machine import whole_number
+from .scratch import cache_folder, scratch
 
-KEPT = ("main", "program.json")
+log = logging.getLogger("brian_tm")
+
+PROGRAM = ("main", "program.json")
+CHECKSUM = "sha256"
 DEFAULT_MEGABYTES = 200
 
 
 def fetch(key: str, build: Callable[[Path], None], folder: Path) -> None:
     """Put the program into `folder`, where no other run can evict it. Build it if need be."""
     entry = cache_folder() / "programs" / key
-    with _lock(entry):
-        if not _intact(entry):
-            _add(entry, build)
-        for name in KEPT:
-            files.link(entry / name, folder / name)
+    megabytes = whole_number("BRIAN_TM_CACHE_MB", DEFAULT_MEGABYTES)
+    if not _take(entry, folder):
+        with contextlib.ExitStack() as stack:
+            with contextlib.suppress(OSError):  # a read-only cache has no builds to wait for
+                stack.enter_context(_lock(entry))
+            if not _take(entry, folder):
+                _build(build, folder)
+                _store(folder, entry)
+    with contextlib.suppress(OSError):
         os.utime(entry)
-    _evict(entry)
+        _evict(entry, megabytes * 10**6)
 
 
 def _lock(entry: Path) -> BaseFileLock:
@@ -34,43 +43,65 @@ def _lock(entry: Path) -> BaseFileLock:
     return FileLock(cache_folder() / "locks" / entry.name[:2])
 
 
-def _checksum(entry: Path) -> bytes:
-    return hashlib.sha256(b"".join((entry / n).read_bytes() for n in KEPT)).hexdigest().encode()
+def _checksum(folder: Path) -> bytes:
+    content = b"".join((folder / name).read_bytes() for name in PROGRAM)
+    return hashlib.sha256(content).hexdigest().encode()
 
 
-def _intact(entry: Path) -> bool:
+def _intact(folder: Path) -> bool:
     try:
-        unchanged = (entry / "sha256").read_bytes() == _checksum(entry)
+        unchanged = (folder / CHECKSUM).read_bytes() == _checksum(folder)
     except OSError:
         return False
-    return unchanged and os.access(entry / "main", os.X_OK)
+    return unchanged and os.access(folder / "main", os.X_OK)
 
 
-def _add(entry: Path, build: Callable[[Path], None]) -> None:
-    with scratch() as project, scratch() as parent:
+def _take(entry: Path, folder: Path) -> bool:
+    """Checks the copy rather than the entry, and so needs no lock."""
+    try:
+        for name in (*PROGRAM, CHECKSUM):
+            files.link(entry / name, folder / name)
+    except OSError:
+        return False
+    return _intact(folder)
+
+
+def _build(build: Callable[[Path], None], folder: Path) -> None:
+    with scratch() as project:
         build(project)
-        (new := parent / "entry").mkdir()
-        for name in KEPT:
-            (project / name).rename(new / name)
-        (new / "sha256").write_bytes(_checksum(new))
-        entry.parent.mkdir(exist_ok=True)
-        files.remove(entry)
-        new.rename(entry)
+        (project / CHECKSUM).write_bytes(_checksum(project))
+        for name in (*PROGRAM, CHECKSUM):
+            files.link(project / name, folder / name)
 
 
-def _evict(newest: Path) -> None:
-    """Drop the programs that have been unused for longest."""
-    setting = os.environ.get("BRIAN_TM_CACHE_MB", str(DEFAULT_MEGABYTES))
-    if not setting.isdecimal():
-        raise InputError(f"BRIAN_TM_CACHE_MB is {setting!r}; set it to a whole number")
+def _store(folder: Path, entry: Path) -> None:
+    try:
+        for name in (*PROGRAM, CHECKSUM):
+            files.link(folder / name, entry / name)
+    except OSError as error:
+        _warn_once(
+            f"cannot add to the cache {cache_folder()} ({error.strerror}), so each job compiles "
+            "what it lacks; set BRIAN_TM_CACHE to a folder that you can write to"
+        )
+
+
+@cache
+def _warn_once(message: str) -> None:
+    log.warning(message)
+
+
+def _evict(newest: Path, limit_bytes: int) -> None:
+    """Drop the programs that have been unused for longest. A checksum proves that one is ours."""
     entries = []
     for entry in newest.parent.iterdir():
-        with contextlib.suppress(OSError):  # another run may be evicting too
-            size = sum(file.stat().st_size for file in entry.iterdir())
+        with contextlib.suppress(OSError):  # not a program, or another run is evicting too
+            size = sum((entry / name).stat().st_size for name in (*PROGRAM, CHECKSUM))
             entries.append((entry.stat().st_mtime, size, entry))
     total = 0
     for _, size, entry in sorted(entries, reverse=True):
         total += size
-        if total > int(setting) * 10**6 and entry != newest:
+        if total > limit_bytes and entry != newest and not entry.is_symlink() and _intact(entry):
             with contextlib.suppress(Timeout), _lock(entry).acquire(timeout=0):
-                files.remove(entry)
+                for name in (*PROGRAM, CHECKSUM):
+                    (entry / name).unlink()
+                files.remove_if_empty(entry)

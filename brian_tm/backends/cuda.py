@@ -10,10 +10,12 @@ from pathlib import Path
 
 from ..errors import InputError, SimulationError
 from ..version import digest, installed
-from .toolchain import Toolchain, find_compiler
+from .toolchain import CURAND_LIBRARY, Toolchain, compiler_settings, find_compiler
 
 OLDEST_CAPABILITY = 7.5  # of nvcc 13
 LARGEST_DEFAULT_BATCH = 256
+# For a GPU that does not tell: one that is partitioned, or shares the processor's memory.
+ASSUMED_FREE_MIB = 2048
 
 
 @dataclass(frozen=True)
@@ -42,10 +44,12 @@ def _find_gpu() -> Gpu | str:
     if not shutil.which("nvidia-smi"):
         return "the NVIDIA driver, and perhaps a GPU (nvidia-smi was not found)"
     visible = os.environ.get("CUDA_VISIBLE_DEVICES", "0").split(",")[0]
+    partitioned = visible.startswith("MIG-")  # nvidia-smi knows whole GPUs only
     query = ["--query-gpu=compute_cap,memory.free", "--format=csv,noheader,nounits"]
-    answer = _output(["nvidia-smi", f"--id={visible}", *query])
-    if found := re.fullmatch(r"(\d+\.\d+), *(\d+)", answer):
-        return Gpu(found[1], int(found[2]) * 2**20)
+    answer = _output(["nvidia-smi", f"--id={0 if partitioned else visible}", *query])
+    if found := re.fullmatch(r"(\d+\.\d+), *(?:(\d+)|\[.*\]|N/A)", answer):
+        free_mib = int(found[2]) if found[2] and not partitioned else ASSUMED_FREE_MIB
+        return Gpu(found[1], free_mib * 2**20)
     part = "a working NVIDIA driver" if "driver" in answer.lower() else "a GPU"
     return f"{part} (nvidia-smi says: {answer[:200]})"
 
@@ -81,26 +85,29 @@ def cuda_toolchain(capability: str) -> Toolchain:
     if architecture not in map("".join, known):
         offered = ", ".join(map(".".join, known))
         raise InputError(f"--compute-capability: this nvcc builds for {offered}, not {capability}")
-    curand = _own_curand(nvcc)
-    linking = ["-lcurand"]
-    if curand:
-        linking = ["-isystem", "curand/include", "-Lcurand/lib", "-l:libcurand.so.10"]
-        linking += ["-Xlinker", "-rpath=curand/lib"]
+    curand, linking = _find_curand(nvcc)
     flags = ["-std=c++17", "-O2", "-w", "-I.", "-rdc=true", f"-arch=sm_{architecture}"]
     command = (nvcc, "-ccbin", find_compiler()[0], *flags, "unit.cu", "-o", "main", *linking)
-    identity = digest(_output([nvcc, "--version"]), _output([*find_compiler(), "--version"]))
-    return Toolchain("cuda", command, identity, curand)
+    compilers = [_output([*compiler, "--version"]) for compiler in ([nvcc], find_compiler())]
+    return Toolchain("cuda", command, digest(compilers, compiler_settings()), curand)
 
 
-def _own_curand(nvcc: str) -> str | None:
-    """brian2cuda links cuRAND, which small toolkits leave out. The cuda extra brings one."""
+def _find_curand(nvcc: str) -> tuple[str | None, list[str]]:
+    """brian2cuda links cuRAND, which small toolkits leave out. The cuda extra brings one.
+
+    Gives that one's folder if it is needed, and the flags that link either.
+    """
     steps = _output([nvcc, "--dryrun", "-x", "cu", "-c", os.devnull])
     includes = ["/usr/include", *re.findall(r'"-I([^"]+)"', steps)]
     if any(Path(folder, "curand.h").exists() for folder in includes):
-        return None
+        # The loader need not know the toolkit's folders. Its stubs are for linking only.
+        folders = (Path(folder).resolve() for folder in re.findall(r'"-L([^"]+)"', steps))
+        homes = [f for f in folders if f.name != "stubs" and any(f.glob("libcurand.so*"))]
+        return None, ["-lcurand", *(f"-Xlinker=-rpath={home}" for home in homes[:1])]
     for folder in (Path(path, "nvidia", "cu13") for path in sys.path):
-        if (folder / "lib" / "libcurand.so.10").exists():
-            return str(folder.absolute())
+        if (folder / CURAND_LIBRARY).exists():
+            linking = [f"-Xlinker=--no-as-needed,curand/{CURAND_LIBRARY},-rpath=curand/lib"]
+            return str(folder.absolute()), ["-isystem", "curand/include", *linking]
     raise _refusal(['cuRAND (add it to the toolkit, or in the clone: pip install ".[cuda]")'])
 
 

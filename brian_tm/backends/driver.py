@@ -31,7 +31,7 @@ class Dialect:
         return f"for (auto& generator : _random_generators) generator.seed({value});"
 
     def advance(self, code_objects: list[str], dt: float) -> str:
-        """Code that simulates the steps from `first` up to `last`."""
+        """Code that simulates the steps from `first` up to `last`, and ticks the clock."""
         # Brian2 sets the clock's time only at the end of a step, too late for a resumed run.
         start = f"network.t = defaultclock.t[0] = first*{dt!r};"
         return f"{start} network.run((last - first)*{dt!r}, NULL, 0);"
@@ -76,7 +76,8 @@ class Driver:
             self._load("stimulus.channels", stimulus["neuron_index"]),
             "const io::Control control = io::control();",
             self.dialect.seed("control.seed"),
-            f"io::simulate(control, [](int64_t first, int64_t last) {{\n{advance}\n}});",
+            f"io::simulate(control, [](int64_t first, int64_t last) {{\n{advance}",
+            "return int64_t(defaultclock.timestep[0]); });",
         ]
 
     def save(self) -> None:

@@ -44,6 +44,9 @@ def _activate(target: str) -> driver.Dialect:
     # A user's own preference file may ask for float32 or threads.
     b2.prefs.reset_to_defaults()
     b2.prefs.codegen.cpp.extra_compile_args = []  # or Brian2 tries out flags that we never use
+    if "core.stop_on_keyboard_interrupt" in b2.prefs:
+        # Or Ctrl-C would end only the current part of a run, and the program would carry on.
+        b2.prefs.core.stop_on_keyboard_interrupt = False
     if target == "cuda":
         from . import cuda_dialect
 

@@ -1,22 +1,21 @@
-"""Child processes and scratch folders that never outlive the work that needs them."""
+"""Child processes that never outlive the work that needs them."""
 
 import contextlib
 import contextvars
 import os
-import shutil
 import signal
-import socket
 import subprocess
-import tempfile
 import threading
 from collections import deque
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
-import platformdirs
-import psutil
-
 from ..errors import SimulationError
+
+ENVIRONMENT = {
+    "TMPDIR": ".",  # what a killed compiler leaves goes with the folder
+    "CUDA_DEVICE_ORDER": "PCI_BUS_ID",  # or CUDA numbers GPUs otherwise than nvidia-smi
+}
 
 
 class Children:
@@ -47,7 +46,7 @@ def run_process(
         stdin=subprocess.DEVNULL,
         stdout=subprocess.PIPE,
         stderr=subprocess.STDOUT,
-        env={**os.environ, "TMPDIR": "."},  # what a killed compiler leaves goes with the folder
+        env=os.environ | ENVIRONMENT,
         text=True,
         errors="replace",
         process_group=0,  # a compiler has children of its own
@@ -71,27 +70,3 @@ def _kill(process: subprocess.Popen[str]) -> None:
     if process.returncode is None:
         with contextlib.suppress(ProcessLookupError, PermissionError):
             os.killpg(process.pid, signal.SIGKILL)
-
-
-def cache_folder() -> Path:
-    folder = Path(os.environ.get("BRIAN_TM_CACHE") or platformdirs.user_cache_dir("brian-tm"))
-    try:
-        (folder / "scratch").mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise SimulationError(
-            f"cannot create the cache {folder}: {error.strerror}; set BRIAN_TM_CACHE to a folder "
-            "that you can write to"
-        ) from None
-    return folder.absolute()
-
-
-@contextlib.contextmanager
-def scratch() -> Iterator[Path]:
-    """A folder in the cache, since the system's may be small or forbid running programs."""
-    parent, host = cache_folder() / "scratch", socket.gethostname()
-    for left in parent.iterdir():
-        owner, pid, _ = (*left.name.split("@"), "", "")[:3]
-        if owner == host and pid.isdigit() and not psutil.pid_exists(int(pid)):
-            shutil.rmtree(left, ignore_errors=True)
-    with tempfile.TemporaryDirectory(prefix=f"{host}@{os.getpid()}@", dir=parent) as folder:
-        yield Path(folder)

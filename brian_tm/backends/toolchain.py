@@ -16,6 +16,8 @@ from .process import run_process
 PORTABLE_FLAGS = ("-std=c++17", "-O3", "-I.", "-w", "-fno-math-errno", "-fno-trapping-math")
 # Of each set, the first that the compiler accepts. ARM compilers want -mcpu.
 NATIVE_FLAGS = (("-march=native", "-mcpu=native"), ("-mprefer-vector-width=512",))
+COMPILER_VARIABLES = ("CXX", "BRIAN_TM_CXXFLAGS", "NVCC_PREPEND_FLAGS", "NVCC_APPEND_FLAGS")
+CURAND_LIBRARY = "lib/libcurand.so.10"
 
 
 @dataclass(frozen=True)
@@ -29,15 +31,31 @@ class Toolchain:
     curand: str | None = None
 
     def furnish(self, folder: Path) -> None:
-        """Prepare a folder for compiling or running. A link spares nvcc any spaces in the path."""
-        if self.curand and not (folder / "curand").exists():
+        """Prepare a folder for compiling or running. Links spare nvcc any spaces in the path."""
+        if not self.curand or (folder / "curand").exists():
+            return
+        if not Path(self.curand).is_absolute():  # an exported project's own copy
             (folder / "curand").symlink_to(self.curand)
+            return
+        for path in curand_files(Path(self.curand)):
+            link = folder / "curand" / path.relative_to(self.curand)
+            link.parent.mkdir(parents=True, exist_ok=True)
+            link.symlink_to(path)
 
     def compile(self, project: Path) -> None:
         self.furnish(project)
         status, output = run_process(self.command, project)
         if status:
             raise SimulationError(f"{self.command[0]} failed with status {status}:\n{output}")
+
+
+def curand_files(folder: Path) -> list[Path]:
+    """Other wheels put their CUDA runtime beside these, which must not meet the toolkit's."""
+    return [*folder.glob("include/curand*"), folder / CURAND_LIBRARY]
+
+
+def compiler_settings() -> dict[str, str]:
+    return {name: os.environ[name] for name in COMPILER_VARIABLES if os.environ.get(name)}
 
 
 def cpp_toolchain(native: bool = True) -> Toolchain:

@@ -111,6 +111,7 @@ class TunedDialect(Dialect):
                 "    defaultclock.timestep[0] = step;",
                 f"    defaultclock.t[0] = step*{dt!r};",
                 *(f"    {name}();" for name in code_objects),
+                "    defaultclock.timestep[0] = step + 1;",
                 "}",
             ]
         )

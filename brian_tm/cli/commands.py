@@ -13,6 +13,8 @@ if TYPE_CHECKING:
     from ..experiment import Experiment
     from ..network import Network
 
+CALIBRATED = "# Calibrated for"
+
 app = typer.Typer(
     help="The spiking temporal memory of Bouhadjar et al. (2023): learn sequences, and replay "
     "them under noise. Start with `brian-tm run`.",
@@ -145,8 +147,7 @@ def calibrate(
     from .report import print_calibration
 
     path = (out or (network if network.is_dir() else network.parent)) / "calibrated.toml"
-    if path.exists() and not overwrite:
-        raise tm.InputError(f"{path} exists; choose another --out, or add --overwrite")
+    _check_replaceable(path, experiment, overwrite)
     found = tm.calibrate(
         loaded,
         strategy,
@@ -159,7 +160,8 @@ def calibrate(
         scheduler=scheduler,
         progress=True,
     )
-    head = f"# Calibrated for {strategy}: distance {found.distance:.3f} on {trials} new trials.\n"
+    head = f"{CALIBRATED} {strategy}: distance {found.distance:.3f} on {trials} new trials.\n"
+    _check_replaceable(path, experiment, overwrite)
     write_text(path, head + found.experiment.to_toml())
     print_calibration(found, given, tolerance, path)
 
@@ -222,6 +224,17 @@ def init(
     else:
         copy_shipped(equations)
         print(f"Edit the files in {equations}, and pass that folder as --equations.")
+
+
+def _check_replaceable(path: Path, given: Path | None, overwrite: bool) -> None:
+    if not path.exists():
+        return
+    if given and path.samefile(given):
+        raise tm.InputError(f"{path} is this run's experiment file; choose another --out")
+    if not path.read_bytes().startswith(CALIBRATED.encode()):
+        raise tm.InputError(f"{path} is not from a calibration; move it, or choose another --out")
+    if not overwrite:
+        raise tm.InputError(f"{path} exists; choose another --out, or add --overwrite")
 
 
 def _load(

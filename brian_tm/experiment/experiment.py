@@ -6,7 +6,6 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, Self
 
-import tomli_w
 from pydantic import ValidationError, field_validator, model_validator
 
 from ..errors import InputError
@@ -63,12 +62,13 @@ class Experiment(Section):
         `sequences` is the path of a sequence file, a list of observed sequences, or a DataFrame
         with a `sequence` column.
         """
-        tables = base._given() if base else {}
+        file = {} if path is None else layers.read_toml(Path(path))
+        overrides = layers.nest(settings or {})
+        tables = base._given(file, overrides) if base else {}
         if path is not None:
-            tables = layers.overlay(tables, layers.read_toml(Path(path)), Path(path).parent)
+            tables = layers.overlay(tables, file, Path(path).parent)
         if sequences is not None:
             tables = layers.overlay(tables, {"task": read_sequences(sequences)})
-        overrides = layers.nest(settings or {})
         experiment = cls(**layers.overlay(tables, overrides))
         # A value that is set by itself replaces a sweep from the layers below.
         given = layers.flatten(overrides)
@@ -82,26 +82,43 @@ class Experiment(Section):
         """A changed copy, such as `with_settings({"replay.noise.sigma": "104 pA"})`."""
         return self.load(None, settings, base=self)
 
-    def _varied(self, settings: Mapping[str, Any]) -> Self:
-        """A point of a sweep, which may well hold settings for another point's kind of noise."""
-        return type(self)(**layers.overlay(self._given(), layers.nest(settings)))
-
     def to_toml(self) -> str:
-        """An experiment file that gives this experiment."""
-        return tomli_w.dumps(self.to_dict())
+        """An experiment file that gives this experiment, wherever it is saved."""
+        tables = self.to_dict()
+        sweep = layers.with_files(tables["sweep"], lambda file: str(Path(file).absolute()))
+        return layers.write_toml(tables | {"sweep": sweep})
 
     def to_dict(self) -> dict[str, Any]:
-        """Every setting that has an effect, as plain values. Derived ones are left out."""
+        """Every setting that has an effect at some point of the sweep, but for derived ones."""
         tables = self.model_dump(mode="json", exclude_none=True)
-        tables["replay"]["noise"] = self.replay.noise.effective()
-        tables["training"]["noise"] = self.training.noise.effective()
+        for stage in ("training", "replay"):
+            if not self._sweeps(f"{stage}.noise"):  # which may change its kind
+                tables[stage]["noise"] = getattr(self, stage).noise.effective()
+        swept_task = self._sweeps("task.sequences") or self._sweeps("task.file")
+        if swept_task and "frequencies" not in self.task.model_fields_set:
+            del tables["task"]["frequencies"]  # other sequences do not inherit the default's
         return tables
 
-    def _given(self) -> dict[str, Any]:
+    @classmethod
+    def _saved(cls, tables: dict[str, Any]) -> Self:
+        """From one of our own formats, which may come from anyone, and so may name no file."""
+        if layers.names_file(tables):
+            raise InputError("its settings name a task.file, which is not opened; save it again")
+        return cls(**tables)
+
+    def _sweeps(self, key: str) -> bool:
+        """Whether the sweep sets the key, a table that holds it, or a key within it."""
+        return any(f"{key}.".startswith(f"{k}.") or k.startswith(f"{key}.") for k in self.sweep)
+
+    def _given(self, *above: layers.Table) -> dict[str, Any]:
+        """The settings that were given, to lie under the layers `above`."""
         tables = self.model_dump(mode="json", exclude_unset=True, exclude_none=True)
-        if self.training.noise.kind == "none":
+        trainings = (layer.get("training") for layer in above)
+        if self.training.noise.kind == "none" and any(
+            isinstance(training, dict) and "noise" in training for training in trainings
+        ):
             # So that giving training.noise.sigma alone switches the noise on.
-            tables.get("training", {}).pop("noise", None)
+            tables.get("training", {}).get("noise", {}).pop("kind", None)
         return tables
 
     def _warn_of_ignored_noise(self, base: "Experiment | None") -> None:
@@ -110,7 +127,7 @@ class Experiment(Section):
             new = [
                 name for name in noise.ignored() if getattr(noise, name) != getattr(before, name)
             ]
-            if new and f"{stage}.noise.kind" not in self.sweep:
+            if new and not self._sweeps(f"{stage}.noise"):
                 log.warning(f"{stage}.noise.{new[0]} has no effect on noise of kind {noise.kind!r}")
 
     @field_validator("sweep", mode="before")
@@ -124,7 +141,7 @@ class Experiment(Section):
                 raise ValueError(f"{key} cannot be swept; set it at the top of the file")
             if not isinstance(values, list) or not values:
                 raise ValueError(f'{key} needs a list, such as [1, 2] or ["0 pA", "26 pA"]')
-        return flat
+        return {key: [cls._none_if_unset(key, v) for v in values] for key, values in flat.items()}
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:

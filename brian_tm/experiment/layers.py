@@ -2,13 +2,16 @@
 
 import re
 import tomllib
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
+import tomli_w
+
 from ..errors import InputError
+from .section import UNSET
 from .sequence_file import read_sequences
-from .text import read_text
+from .text import INVISIBLE, read_text
 
 MAX_BYTES = 10**6
 TYPOGRAPHY = str.maketrans({"“": '"', "”": '"', "„": '"', "‘": "'", "’": "'", "\xa0": " "})
@@ -29,6 +32,19 @@ def read_toml(path: Path) -> Table:
         raise InputError(
             f'{path}: {error}; write TOML, with text and quantities in quotes: sigma = "26 pA"'
         ) from None
+
+
+def write_toml(tables: Table) -> str:
+    """Text that `read_toml` gives back unchanged."""
+
+    def writable(value: Any) -> Any:
+        if isinstance(value, dict):
+            return {key: writable(item) for key, item in value.items()}
+        if isinstance(value, list):
+            return [writable(item) for item in value]
+        return UNSET if value is None else value
+
+    return INVISIBLE.sub(lambda found: f"\\u{ord(found[0]):04x}", tomli_w.dumps(writable(tables)))
 
 
 def parse_assignments(assignments: Iterable[str]) -> Table:
@@ -83,25 +99,53 @@ def flatten(table: Mapping[str, Any], prefix: str = "") -> Table:
 
 def overlay(base: Table, layer: Table, folder: Path = Path()) -> Table:
     """`layer` over `base`. A `task.file` in it is read, relative to `folder`."""
-    sweep = flatten(layer["sweep"]) if isinstance(layer.get("sweep"), dict) else {}
-    if isinstance(sweep.get("task.file"), list):
-        paths = [str(folder / str(file)) for file in sweep["task.file"]]
-        layer = {**layer, "sweep": {**sweep, "task.file": paths}}
-    task = layer.get("task")
+    if isinstance(layer.get("sweep"), dict):
+        sweep = with_files(flatten(layer["sweep"]), lambda file: str(folder / file))
+        layer = {**layer, "sweep": sweep}
+    layer = with_task_read(layer, lambda file: read_sequences(folder / file))
+    merged, task = _merge(base, layer), layer.get("task")
     if not isinstance(task, dict):
-        return _merge(base, layer)
-    if "file" in task:
-        task = dict(task)
-        file = task.pop("file")
-        if not isinstance(file, str | Path) or "sequences" in task:
-            raise InputError("task.file: give either the path of a file or task.sequences")
-        task = {**read_sequences(folder / file), **task}
-    merged = _merge(base, {**layer, "task": task})
+        return merged
     sequences, inherited = task.get("sequences"), merged["task"].get("frequencies", ())
     if isinstance(sequences, list) and "frequencies" not in task:
         if isinstance(inherited, list | tuple) and len(inherited) != len(sequences):
             merged["task"] = {k: v for k, v in merged["task"].items() if k != "frequencies"}
     return merged
+
+
+def with_task_read(layer: Table, read: Callable[[str], Table]) -> Table:
+    """With the content of `task.file` in its place."""
+    if not names_file(layer):
+        return layer
+    task = dict(layer["task"])
+    file = task.pop("file")
+    if not isinstance(file, str | Path) or "sequences" in task:
+        raise InputError("task.file: give either the path of a file or task.sequences")
+    return {**layer, "task": {**read(str(file)), **task}}
+
+
+def names_file(layer: Table) -> bool:
+    return isinstance(layer.get("task"), dict) and "file" in layer["task"]
+
+
+def with_files(sweep: Table, change: Callable[[str], str]) -> Table:
+    """A flat sweep, with a change to each path that it gives as `task.file`."""
+
+    def changed(key: str, value: Any) -> Any:
+        if key == "task" and isinstance(value, dict):
+            return {name: changed(f"task.{name}", item) for name, item in value.items()}
+        return change(str(value)) if key == "task.file" else value
+
+    return {
+        key: [changed(key, value) for value in values] if isinstance(values, list) else values
+        for key, values in sweep.items()
+    }
+
+
+def swept_files(sweep: Table) -> list[str]:
+    found: dict[str, str] = {}
+    with_files(sweep, lambda file: found.setdefault(file, file))
+    return list(found)
 
 
 def _merge(base: Table, layer: Table) -> Table:

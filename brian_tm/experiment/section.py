@@ -2,15 +2,34 @@
 
 from typing import Any
 
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import BaseModel, ConfigDict, Field, model_validator
 
 from .units import SI, any_quantity
+
+# TOML has no None, which a sweep needs to set a given value beside the derived one.
+UNSET: dict[str, Any] = {}
 
 
 class Section(BaseModel):
     model_config = ConfigDict(
         frozen=True, extra="forbid", validate_default=True, allow_inf_nan=False
     )
+
+    @model_validator(mode="before")
+    @classmethod
+    def _unset(cls, data: Any) -> Any:
+        if not isinstance(data, dict) or UNSET not in data.values():
+            return data
+        return {key: cls._none_if_unset(key, value) for key, value in data.items()}
+
+    @classmethod
+    def _none_if_unset(cls, key: str, value: Any) -> Any:
+        name, _, rest = str(key).partition(".")
+        if value != UNSET or not (field := cls.model_fields.get(name)):
+            return value
+        if rest and isinstance(field.annotation, type) and issubclass(field.annotation, Section):
+            return field.annotation._none_if_unset(rest, value)
+        return None if field.default is None else value
 
     def quantities(self) -> dict[str, SI]:
         """The numeric settings by name, as the equations see them."""

@@ -6,6 +6,8 @@ from functools import cached_property
 
 import numpy as np
 
+from ..experiment import Experiment
+from ..experiment.noise import Noise
 from ..network import Network
 from ..protocol import Stage
 from ..seeds import Stream, generator
@@ -49,6 +51,7 @@ class Recording:
 def pack(members: Sequence[Member], blueprint: Blueprint) -> Arrays:
     """Inputs on offer: a program takes those for which it has a variable."""
     each = [_inputs(member, blueprint, place) for place, member in enumerate(members)]
+    assert all(inputs.keys() == each[0].keys() for inputs in each), "a batch of unlike members"
     arrays = (
         each[0] if len(each) == 1 else {n: np.concatenate([e[n] for e in each]) for n in each[0]}
     )
@@ -59,7 +62,9 @@ def pack(members: Sequence[Member], blueprint: Blueprint) -> Arrays:
     for name in ("stimulus.channels", "stimulus.times"):
         arrays[name] = arrays[name][in_time]
     first, stop = members[0].stage, max(member.stage.stop for member in members)
-    arrays["run.control"] = np.array([first.start, stop, _noise(first).integers(2**31)])
+    # Brian2's own generator, which `xi` uses, must not repeat itself when training goes on.
+    seed = (_noise(first).integers(2**31) + first.start) % 2**31
+    arrays["run.control"] = np.array([first.start, stop, seed])
     return arrays
 
 
@@ -91,15 +96,19 @@ def _noise(stage: Stage) -> np.random.Generator:
 
 def _state(member: Member) -> Arrays:
     """Where training left off."""
-    stage, before = member.stage, member.network.experiment
+    stage = member.stage
     if not stage.keeps_state:
         return {}
-    same_noise = before is not None and before.training.noise == stage.noise
+    same_noise = noise_goes_on(member.network.experiment, stage.noise)
     return {
         name: values[member.order] if name.startswith("ee.") else values
         for name, values in member.network._state.items()
         if is_carried(name, same_noise)
     }
+
+
+def noise_goes_on(trained: Experiment | None, noise: Noise) -> bool:
+    return trained is not None and trained.training.noise.effective() == noise.effective()
 
 
 def is_carried(name: str, same_noise: bool) -> bool:
@@ -139,9 +148,10 @@ def _stimuli(stage: Stage) -> Arrays:
     }
 
 
-def unpack(
-    members: Sequence[Member], blueprint: Blueprint, outputs: Mapping[str, np.ndarray]
-) -> list[Recording]:
+def unpack(members: Sequence[Member], blueprint: Blueprint, outputs: Arrays) -> list[Recording]:
+    """Uses `outputs` up."""
+    for name in outputs.keys() & {f"{monitor}.t" for monitor in blueprint.monitors}:
+        outputs[name] = _in_steps(outputs[name], blueprint.dt)
     recordings, first_synapse = [], 0
     seconds = float(outputs["run.seconds"][0]) / len(members)
     for place, member in enumerate(members):
@@ -154,7 +164,7 @@ def unpack(
             amperes -= weights * AMPERE_PER_PA
             state[ROUNDING] = amperes.astype(np.float32)
         events = {
-            m: _events(m, member.stage, place, blueprint, outputs) for m in blueprint.monitors
+            m: _events(m, member.stage, place, len(members), outputs) for m in blueprint.monitors
         }
         recordings.append(Recording(events, weights, state, seconds))
     return recordings
@@ -174,19 +184,26 @@ def _final_state(
     return state
 
 
-def _events(
-    monitor: str, stage: Stage, place: int, blueprint: Blueprint, outputs: Mapping[str, np.ndarray]
-) -> Arrays:
+def _events(monitor: str, stage: Stage, place: int, batch: int, outputs: Arrays) -> Arrays:
+    """Copies nothing unless it must: a recording may be the largest thing in memory."""
     group, _, variables = MONITORS[monitor]
     size = group_sizes(stage)[group]
     columns = {name: outputs[f"{monitor}.{name}"] for name in variables}
-    own = columns["i"] // size == place
-    if "t" in columns:
-        columns["t"] = np.rint(columns["t"] / blueprint.dt).astype(np.int32)
-        own &= columns["t"] < stage.stop
-    columns = {name: values[own] for name, values in columns.items()}
-    columns["i"] -= place * size
+    if batch > 1:
+        own = columns["i"] // size == place
+        if "t" in columns:
+            own &= columns["t"] < stage.stop
+        columns = {name: values[own] for name, values in columns.items()}
+        columns["i"] -= place * size
     # CUDA records a step's events in any order. Every sample holds each counter once.
-    when = columns["t"] if "t" in columns else np.arange(columns["i"].size) // size
-    order = np.lexsort((columns["i"], when))
-    return {name: values[order] for name, values in columns.items()}
+    who = columns["i"]
+    when = columns["t"] if "t" in columns else np.arange(who.size) // size
+    if ((when[1:] == when[:-1]) & (who[1:] < who[:-1])).any():
+        order = np.lexsort((who, when))
+        columns = {name: values[order] for name, values in columns.items()}
+    return columns
+
+
+def _in_steps(seconds: np.ndarray, dt: float) -> np.ndarray:
+    seconds /= dt
+    return np.rint(seconds, out=seconds).astype(np.int32)

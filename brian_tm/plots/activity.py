@@ -5,6 +5,7 @@ import pandas as pd
 import seaborn as sns
 from matplotlib.axes import Axes
 
+from ..analysis.recordings import envelope
 from ..experiment import Experiment
 from .style import INHIBITORY_COLOUR, SEQUENCE_COLOURS, short
 
@@ -67,6 +68,7 @@ def plot_raster(
 
 def plot_voltage(ax: Axes, voltage: pd.DataFrame, experiment: Experiment, stage: str) -> None:
     rows = voltage[voltage["stage"] == stage]
+    rows = envelope(rows, len(rows), experiment.model.dt)
     neurons = rows["neuron"].unique()
     for neuron, colour in zip(neurons, sns.color_palette("colorblind", len(neurons)), strict=True):
         trace = rows[rows["neuron"] == neuron]

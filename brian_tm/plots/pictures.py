@@ -10,10 +10,11 @@ from matplotlib.figure import Figure
 from ..errors import InputError, suggestion
 from ..experiment import Experiment
 from ..result import Result
-from ..store.folder import PICTURES
 from .activity import plot_learning, plot_raster, plot_voltage
 from .frequencies import MAX_OUTCOMES, plot_frequencies
 from .style import style
+
+PICTURES = ("frequencies", "learning", "spikes", "voltage")
 
 Tables = Mapping[str, pd.DataFrame]
 
@@ -43,9 +44,8 @@ def draw_result(result: Result, kind: str, ax: Axes | None, stage: str) -> Axes:
     tables = {name: getattr(result, name) for name in (kind == "spikes" and recorded) or [kind]}
     experiment = result.experiment
     if kind != "frequencies":
-        first = {key: values[0] for key, values in experiment.sweep.items()}
-        keys = [*first, *(["realization"] if kind != "learning" else [])]
-        experiment = experiment._varied(first)
+        keys = [*experiment.sweep, *(["realization"] if kind != "learning" else [])]
+        experiment = next(iter(result._grid)).experiment
         tables = {name: _first(table, keys) for name, table in tables.items()}
     with style():
         if ax is None:

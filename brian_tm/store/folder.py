@@ -1,31 +1,55 @@
-"""Who may write to a result folder."""
+"""Who may write to a result folder, and which of its files a run may replace.
+
+A file is ours only if the folder's manifest lists it, and it has not changed since.
+"""
 
 import contextlib
-from collections.abc import Iterator
+import itertools
+import logging
+import re
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
+import pyarrow.parquet as pq
 from filelock import FileLock, Timeout
 
 from .. import files
 from ..errors import InputError
+from .jobs import KEY, STAGING, JobStore
+
+log = logging.getLogger("brian_tm")
 
 FORMAT = 1
-MANIFEST = "manifest.json"
-UNFINISHED, LOCK = ".unfinished.json", ".lock"
-TABLES = "trials frequencies weights learning transitions networks spikes daps voltage".split()
-PICTURES = ("frequencies", "learning", "spikes", "voltage")
-FILES = (
-    MANIFEST,
-    "network.npz",
-    "frequencies.csv",
-    *(f"{name}.parquet" for name in TABLES),
-    *(f"{name}.png" for name in PICTURES),
-)
+MANIFEST, NETWORK = "manifest.json", "network.npz"
+UNFINISHED, LOCK = ".brian-tm-unfinished.json", ".brian-tm.lock"
+
+
+@dataclass(frozen=True)
+class Claim:
+    """What a run is going to do to a folder."""
+
+    folder: Path
+    identity: str
+    writes: Collection[str]
+    overwrite: bool = False
+    # The file that the run's network was read from, and whether the run leaves that network as is.
+    source: Path | None = None
+    keeps_source: bool = False
+
+    @property
+    def kept(self) -> set[str]:
+        """A replay into its network's folder has that very file as its result's network."""
+        return {NETWORK} if self.keeps_source and self.reads(NETWORK) else set()
+
+    def reads(self, name: str) -> bool:
+        return self.source == (self.folder / name).resolve()
 
 
 def holds(folder: Path, identity: str) -> bool:
     """Whether the folder has the whole result of this very run."""
-    manifest = files.read_json(folder / MANIFEST) or {}
+    manifest = _manifest(folder)
     return manifest.get("identity") == identity and all(
         (folder / name).is_file() and (folder / name).stat().st_size == size
         for name, size in manifest["files"].items()
@@ -33,10 +57,53 @@ def holds(folder: Path, identity: str) -> bool:
 
 
 @contextlib.contextmanager
-def claim(folder: Path, identity: str, overwrite: bool) -> Iterator[None]:
+def hold(claim: Claim) -> Iterator[None]:
     """Hold the folder for one run. An earlier result stays whole until the new one replaces it."""
-    if not overwrite:
-        _check_free(folder, identity)
+    folder = claim.folder
+    with _locked(folder):
+        _check(claim)
+        files.remove(folder / STAGING)  # only the lock's holder writes there
+        _mark(claim, _swapping(folder))
+        try:
+            yield
+            (folder / UNFINISHED).unlink()
+        finally:
+            files.remove(folder / STAGING)
+            if not (folder / "jobs").exists() and not _swapping(folder):  # nothing to resume
+                (folder / UNFINISHED).unlink(missing_ok=True)
+
+
+def publish(claim: Claim, staging: Path, manifest: dict[str, Any]) -> None:
+    """Put the staged files in the place of the earlier result. The manifest comes last."""
+    folder, new = claim.folder, sorted(path.name for path in staging.iterdir())
+    listed = _listed(folder)
+    ours = {name for name in listed if _unchanged(folder, name)}
+    places = dict.fromkeys(new, staging) | dict.fromkeys(sorted(claim.kept), folder)
+    sizes = {name: (place / name).stat().st_size for name, place in places.items()}
+    sums = {n: files.checksum(place / n) for n, place in places.items() if n in {*new, *ours}}
+    files.write_json(staging / MANIFEST, manifest | {"files": sizes, "sha256": sums})
+    for name in {*listed, *new, MANIFEST} - ours - claim.kept:
+        _set_aside(folder / name)
+    _mark(claim, {*ours, *new, MANIFEST})
+    for name in (MANIFEST, *(ours - claim.kept)):
+        (folder / name).unlink(missing_ok=True)
+    for name in (*new, MANIFEST):
+        (staging / name).replace(folder / name)
+
+
+def own_keys(folder: Path) -> set[str]:
+    """Of the jobs and networks that belong to the folder's result, and not to a shared store."""
+    store, listed = JobStore(folder), []
+    if "networks.parquet" in _listed(folder):
+        with contextlib.suppress(OSError, ValueError, KeyError):
+            with (folder / "networks.parquet").open("rb") as file:
+                listed = pq.read_table(file)["file"].to_pylist()
+    copies = {key for file in listed if not store.about(key := Path(file).stem)}
+    return {key for key in copies if KEY.fullmatch(key)} | store.private_keys()
+
+
+@contextlib.contextmanager
+def _locked(folder: Path) -> Iterator[None]:
     try:
         folder.mkdir(parents=True, exist_ok=True)
         lock = FileLock(folder / LOCK).acquire(timeout=0)
@@ -49,25 +116,71 @@ def claim(folder: Path, identity: str, overwrite: bool) -> Iterator[None]:
             f"--out: cannot write to {folder} ({error.strerror}); choose another"
         ) from None
     with lock:
-        for pattern in ("", "networks/", "jobs/*/"):
-            for left in folder.glob(f"{pattern}{files.PARTIAL}*"):
-                files.remove(left)
-        files.write_json(folder / UNFINISHED, {"identity": identity})
         try:
             yield
-            (folder / UNFINISHED).unlink()
         finally:
-            if not (folder / "jobs").exists():  # then there is nothing to resume, or to protect
-                (folder / UNFINISHED).unlink(missing_ok=True)
             (folder / LOCK).unlink(missing_ok=True)
 
 
-def _check_free(folder: Path, identity: str) -> None:
-    marks = [files.read_json(folder / name) for name in (MANIFEST, UNFINISHED)]
-    owners = {mark.get("identity") for mark in marks if mark is not None}
-    unclaimed = not owners and any((folder / name).exists() for name in FILES)
-    if unclaimed or owners - {identity}:
+def _check(claim: Claim) -> None:
+    folder, listed = claim.folder, _listed(claim.folder)
+    networks = {f"networks/{key}.npz" for key in own_keys(folder)} if claim.source else set()
+    if any(map(claim.reads, {*listed, *claim.writes, *networks} - claim.kept)):
+        raise InputError(
+            f"--out: writing to {folder} would replace {claim.source}, which this run reads; "
+            "choose another folder"
+        )
+    for name in sorted({*claim.writes, MANIFEST} - listed - claim.kept):
+        if (folder / name).exists() or (folder / name).is_symlink():
+            raise InputError(
+                f"--out: {folder / name} is not part of a result, so even --overwrite does not "
+                "replace it; move it, or choose another folder"
+            )
+    marks = (_manifest(folder), files.read_json(folder / UNFINISHED))
+    if {mark.get("identity") for mark in marks if mark} - {claim.identity} and not claim.overwrite:
         raise InputError(
             f"--out: {folder} holds results of other settings, equations or versions; "
             "choose another folder, or add --overwrite to replace them"
         )
+
+
+def _manifest(folder: Path) -> dict[str, Any]:
+    """Empty unless it is ours: other programs write files of this name too."""
+    manifest = files.read_json(folder / MANIFEST) or {}
+    ours = {"identity", "stages"} <= manifest.keys() and isinstance(manifest.get("files"), dict)
+    return manifest if ours else {}
+
+
+def _listed(folder: Path) -> set[str]:
+    """The files that earlier runs have written."""
+    manifest = _manifest(folder)
+    names = {MANIFEST, *manifest.get("sha256", manifest["files"])} if manifest else set()
+    return {name for name in names | _swapping(folder) if re.fullmatch(r"\w+\.\w+", name)}
+
+
+def _unchanged(folder: Path, name: str) -> bool:
+    if not (folder / name).is_file():
+        return False
+    manifest = _manifest(folder)
+    if name == MANIFEST or name in _swapping(folder):
+        return True
+    if "sha256" in manifest:
+        return bool(files.checksum(folder / name) == manifest["sha256"][name])
+    return bool((folder / name).stat().st_size == manifest["files"][name])
+
+
+def _set_aside(path: Path) -> None:
+    if path.exists():
+        names = (path.with_stem(f"{path.stem}.changed-{k}") for k in itertools.count(1))
+        kept = path.rename(next(name for name in names if not name.exists()))
+        log.warning(f"{path} is not as brian-tm wrote it, so it is kept as {kept.name}")
+
+
+def _mark(claim: Claim, swapping: Collection[str]) -> None:
+    """While there is no manifest, this mark says which files are ours."""
+    mark = {"identity": claim.identity, "swapping": sorted(swapping)}
+    files.write_json(claim.folder / UNFINISHED, mark)
+
+
+def _swapping(folder: Path) -> set[str]:
+    return set((files.read_json(folder / UNFINISHED) or {}).get("swapping", ()))

@@ -1,7 +1,9 @@
 """Finished jobs on disk: `jobs/KEY/` for tables, and `networks/KEY.npz`."""
 
-from collections.abc import Collection
-from dataclasses import dataclass
+import re
+import tempfile
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -9,16 +11,22 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from .. import files
-from ..network import Network
+from ..experiment import Experiment
+from ..network import Network, read_about
 from ..runner import Output
 
 # A key covers the version of the code, so no release ever reads another's jobs.
 FORMAT = 1
+KEY = re.compile(r"[0-9a-f]{20}")
+STAGING = ".brian-tm-staging"
+BATCH_ROWS = 250_000
 
 
 @dataclass(frozen=True)
 class JobStore:
     root: Path
+    # Jobs that several runs may share are never removed. The others belong to a result folder.
+    shared: bool = False
 
     def network_path(self, key: str) -> Path:
         return self.root / "networks" / f"{key}.npz"
@@ -27,7 +35,7 @@ class JobStore:
         return self.root / "jobs" / key / f"{name}.parquet"
 
     def about(self, key: str) -> dict[str, Any]:
-        return files.read_json(self.root / "jobs" / key / "job.json") or {}
+        return files.read_json(self._about_path(key)) or {}
 
     def has(self, key: str) -> bool:
         """Whether the job is there with all its files, none of them cut short."""
@@ -38,33 +46,73 @@ class JobStore:
             return False
 
     def put(self, key: str, output: Output) -> None:
-        paths = [self.table_path(key, name) for name in output.tables]
-        for path, table in zip(paths, output.tables.values(), strict=True):
-            with files.atomically(path) as partial, partial.open("wb") as file:
-                pq.write_table(pa.Table.from_pandas(table, preserve_index=False, nthreads=1), file)
-        if output.network:
-            paths.append(self.network_path(key))
-            output.network.save(paths[-1])
-        sizes = {str(path.relative_to(self.root)): path.stat().st_size for path in paths}
-        about = {"format": FORMAT, "seconds": output.seconds, "sizes": sizes}
-        files.write_json(self.root / "jobs" / key / "job.json", about)
+        staging = self.root if self.shared else self.root / STAGING
+        staging.mkdir(parents=True, exist_ok=True)
+        with tempfile.TemporaryDirectory(prefix=files.PARTIAL, dir=staging) as folder:
+            staged = {self.table_path(key, name): Path(folder, name) for name in output.tables}
+            for path, table in zip(staged.values(), output.tables.values(), strict=True):
+                with path.open("wb") as file:
+                    arrow = pa.Table.from_pandas(table, preserve_index=False, nthreads=1)
+                    pq.write_table(arrow, file, row_group_size=BATCH_ROWS)
+            if output.network:
+                staged[self.network_path(key)] = Path(folder, "network.npz")
+                output.network.save(staged[self.network_path(key)])
+            for path, partial in staged.items():
+                path.parent.mkdir(parents=True, exist_ok=True)
+                partial.replace(path)
+        about = {"format": FORMAT, "seconds": output.seconds, "private": not self.shared}
+        self._describe(key, about, staged)
 
     def network(self, key: str) -> Network:
         return Network.load(self.network_path(key))
+
+    def copy_network(self, key: str, experiment: Experiment, path: Path) -> None:
+        """Runs share a training whatever their replay settings, so the copy gets this run's."""
+        own = self.network_path(key)
+        in_place = path.resolve() == own.resolve()
+        if read_about(own)["experiment"] != experiment.to_dict():
+            replace(self.network(key), experiment=experiment).save(path)
+            if in_place:
+                about = self.about(key)
+                self._describe(key, about, [self.root / name for name in about["sizes"]])
+        elif not in_place:
+            files.link(own, path)
 
     def table(self, key: str, name: str) -> pa.Table:
         with self.table_path(key, name).open("rb") as file:
             return pq.ParquetFile(file).read(use_threads=False).replace_schema_metadata()
 
+    def parts(self, key: str, name: str) -> Iterator[pa.Table]:
+        """A table in parts of bounded size, and at least one."""
+        with self.table_path(key, name).open("rb") as file:
+            table = pq.ParquetFile(file)
+            for group in range(table.num_row_groups):
+                yield table.read_row_group(group, use_threads=False).replace_schema_metadata()
+
+    def rows(self, key: str, name: str) -> int:
+        with self.table_path(key, name).open("rb") as file:
+            return int(pq.read_metadata(file).num_rows)
+
     def schema(self, key: str, name: str) -> pa.Schema:
         with self.table_path(key, name).open("rb") as file:
             return pq.read_schema(file).remove_metadata()
 
-    def keep_only(self, keys: Collection[str]) -> None:
-        """Remove other jobs, and leave any file that is not a job's."""
-        for folder in (self.root / "jobs", self.root / "networks"):
-            for path in folder.glob("[0-9a-f]" * 20 + "*"):
-                if path.stem not in keys and path.suffix in ("", ".npz") and len(path.stem) == 20:
-                    files.remove(path)
-            if folder.is_dir() and not any(folder.iterdir()):
-                folder.rmdir()
+    def private_keys(self) -> set[str]:
+        keys = (path.parent.name for path in self.root.glob("jobs/*/job.json"))
+        return {key for key in keys if KEY.fullmatch(key) and self.about(key).get("private")}
+
+    def discard(self, keys: Iterable[str]) -> None:
+        """Remove the files that these jobs have listed, and no others."""
+        for key in keys:
+            tables = [self.table_path(key, Path(n).stem) for n in self.about(key).get("sizes", ())]
+            for path in (*tables, self.network_path(key), self._about_path(key)):
+                path.unlink(missing_ok=True)
+            files.remove_if_empty(self.root / "jobs" / key)
+            files.remove_if_empty(self.root / "jobs", self.root / "networks")
+
+    def _about_path(self, key: str) -> Path:
+        return self.root / "jobs" / key / "job.json"
+
+    def _describe(self, key: str, about: dict[str, Any], paths: Iterable[Path]) -> None:
+        sizes = {str(path.relative_to(self.root)): path.stat().st_size for path in paths}
+        files.write_json(self._about_path(key), about | {"sizes": sizes})

@@ -8,8 +8,6 @@ from .. import protocol
 from ..errors import BrianTMError
 from ..experiment import Experiment
 from ..result import Result
-from ..simulation import Simulator
-from ..sweep.plan import Plan
 
 
 def to_neo(result: Result) -> Any:
@@ -18,10 +16,9 @@ def to_neo(result: Result) -> Any:
     except ImportError:
         raise BrianTMError('to_neo needs Neo; in the clone: pip install ".[neo]"') from None
     block = neo.Block(name="brian-tm")
-    plan = Plan(result.experiment, tuple(result.manifest["stages"]), None, Simulator())
-    for point in plan.points():
+    for point in result._grid:
         for realization in result.manifest["seeds"]["realizations"]:
-            for stage in plan.stages:
+            for stage in result.manifest["stages"]:
                 labels = {**point.labels, "realization": realization, "stage": stage}
                 rows = result.spikes
                 for key in labels.keys() & set(rows.columns):

@@ -33,13 +33,20 @@ def write_table(plan: Plan, store: JobStore, name: str, path: Path) -> None:
         for stage in stages:
             own = _labelled(store.schema(unit.keys[stage], name).empty_table(), unit, plan, name)
             schema = pa.unify_schemas([schema, own.schema], promote_options="permissive")
-    parts = (_labelled(store.table(u.keys[s], name), u, plan, name) for u in plan for s in stages)
+    parts = (
+        _labelled(part, unit, plan, name)
+        for unit in plan
+        for stage in stages
+        for part in store.parts(unit.keys[stage], name)
+    )
     with path.open("wb") as file, pq.ParquetWriter(file, schema) as writer:
         for group in _row_groups(parts, schema):
             writer.write_table(group)
 
 
 def _labelled(table: pa.Table, unit: Unit, plan: Plan, name: str) -> pa.Table:
+    if "stage" in table.column_names:  # a job keeps it as a category, to save memory
+        table = table.set_column(0, "stage", table["stage"].cast(pa.string()))
     labels = {**unit.point.labels, "realization": unit.realization}
     if plan.size == 1 and name in plan.simulator.record:
         del labels["realization"]

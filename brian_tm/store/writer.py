@@ -6,35 +6,52 @@ from typing import Any
 
 import pandas as pd
 
-from .. import files
+from ..analysis.recordings import envelope
 from ..experiment import Experiment
+from ..network import Network
 from ..sweep.plan import Plan
 from ..version import versions
 from . import tables
-from .folder import FILES, FORMAT, MANIFEST
-from .jobs import JobStore
+from .folder import FORMAT, NETWORK, Claim, own_keys, publish
+from .jobs import STAGING, JobStore
+
+# The tables that are drawn, and the picture of each.
+PICTURE_OF = {n: n for n in ("frequencies", "learning", "spikes", "voltage")} | {"daps": "spikes"}
 
 
-def write_result(plan: Plan, store: JobStore, folder: Path, pictures: bool, started: float) -> None:
-    staging = folder / f"{files.PARTIAL}result"
-    staging.mkdir()
-    try:
-        _write_tables(plan, store, staging)
-        _keep_networks(plan, store, folder, staging)
-        if pictures:
-            _draw(plan, store, staging)
-        manifest = _manifest(plan, store, time.perf_counter() - started)
-        manifest["files"] = {path.name: path.stat().st_size for path in sorted(staging.iterdir())}
-        files.write_json(staging / MANIFEST, manifest)
-        for name in FILES:
-            files.remove(folder / name)
-        for name in (*manifest["files"], MANIFEST):
-            (staging / name).replace(folder / name)
-    finally:
-        files.remove(staging)
-    # A sweep keeps its jobs, so that a wider one can reuse them. A shared store is left alone.
-    if store.root == folder:
-        JobStore(folder).keep_only({k for u in plan for k in u.keys.values() if plan.size > 1})
+def claim_for(plan: Plan, folder: Path, overwrite: bool, pictures: bool) -> Claim:
+    trains, names = "training" in plan.stages, list(tables.sources(plan))
+    writes = ["networks.parquet" if trains and plan.size > 1 else NETWORK]
+    if "replay" in plan.stages:
+        names.append("frequencies")
+        writes.append("frequencies.csv")
+    writes += [f"{name}.parquet" for name in names]
+    if pictures:
+        writes += [f"{PICTURE_OF[name]}.png" for name in names if name in PICTURE_OF]
+    return Claim(folder, plan.identity, writes, overwrite, _source(plan.start, folder), not trains)
+
+
+def _source(network: Network | None, folder: Path) -> Path | None:
+    """The file in `folder` that the network came from, if it still holds that network."""
+    source = network._source if network else None
+    if not (network and source and source.is_relative_to(folder.resolve()) and source.exists()):
+        return None
+    return source if Network.load(source)._digest() == network._digest() else None
+
+
+def write_result(plan: Plan, store: JobStore, claim: Claim, started: float) -> None:
+    folder, staging = claim.folder, claim.folder / STAGING / "result"
+    staging.mkdir(parents=True)
+    _write_tables(plan, store, staging)
+    if any(name.endswith(".png") for name in claim.writes):
+        _draw(plan, store, staging)
+    own = own_keys(folder)
+    _keep_networks(plan, store, claim, staging)
+    publish(claim, staging, _manifest(plan, store, time.perf_counter() - started))
+    # A sweep keeps its jobs, so that a wider one can reuse them.
+    keys = {key for unit in plan for key in unit.keys.values()}
+    earlier = own - keys if claim.overwrite else set()
+    JobStore(folder).discard(earlier | (own & keys if plan.size == 1 else set()))
 
 
 def _write_tables(plan: Plan, store: JobStore, staging: Path) -> None:
@@ -46,19 +63,23 @@ def _write_tables(plan: Plan, store: JobStore, staging: Path) -> None:
         tables.write_csv(frequencies, staging / "frequencies.csv")
 
 
-def _keep_networks(plan: Plan, store: JobStore, folder: Path, staging: Path) -> None:
+def _keep_networks(plan: Plan, store: JobStore, claim: Claim, staging: Path) -> None:
     if "training" not in plan.stages:
         assert plan.start is not None
-        plan.start.save(staging / "network.npz")
+        if not claim.kept:
+            plan.start.save(staging / NETWORK)
     elif plan.size == 1:
-        files.link(store.network_path(next(iter(plan)).keys["training"]), staging / "network.npz")
+        (unit,) = plan
+        store.copy_network(unit.keys["training"], unit.point.experiment, staging / NETWORK)
     else:
-        rows = []
+        rows, copied = [], set()
         for unit in plan:
-            path = JobStore(folder).network_path(unit.keys["training"])
-            if not path.exists():
-                files.link(store.network_path(unit.keys["training"]), path)
-            file = path.relative_to(folder).as_posix()
+            key = unit.keys["training"]
+            path = JobStore(claim.folder).network_path(key)
+            if key not in copied:  # a network of several points has the first one's settings
+                store.copy_network(key, unit.point.experiment, path)
+                copied.add(key)
+            file = path.relative_to(claim.folder).as_posix()
             rows.append({**unit.point.labels, "realization": unit.realization, "file": file})
         tables.write_frame(pd.DataFrame(rows), staging / "networks.parquet")
 
@@ -71,16 +92,24 @@ def _draw(plan: Plan, store: JobStore, staging: Path) -> None:
     units = list(plan.units(point))
     drawn = {
         name: pd.concat(
-            store.table(unit.keys[stage], name).to_pandas()
+            _to_draw(store, unit.keys[stage], name, point.experiment)
             for unit in (units[:20] if name == "learning" else units[:1])
             for stage in stages
         )
         for name, stages in tables.sources(plan).items()
-        if name in ("learning", "spikes", "daps", "voltage")
+        if name in PICTURE_OF
     }
     if "replay" in plan.stages:
         drawn["frequencies"] = pd.read_parquet(staging / "frequencies.parquet")
     draw_pictures(drawn, point.experiment, staging)
+
+
+def _to_draw(store: JobStore, key: str, name: str, experiment: Experiment) -> pd.DataFrame:
+    if name != "voltage":
+        return store.table(key, name).to_pandas()
+    samples, dt = store.rows(key, name), experiment.model.dt
+    parts = (part.to_pandas() for part in store.parts(key, name))
+    return envelope(pd.concat(envelope(part, samples, dt) for part in parts), samples, dt)
 
 
 def _manifest(plan: Plan, store: JobStore, elapsed: float) -> dict[str, Any]:
@@ -95,6 +124,7 @@ def _manifest(plan: Plan, store: JobStore, elapsed: float) -> dict[str, Any]:
         "identity": plan.identity,
         "stages": plan.stages,
         "experiment": experiment.to_dict(),
+        "swept_files": plan.grid.files,
         "derived": _derived(experiment),
         "seeds": {
             "seed": experiment.seed,
@@ -105,6 +135,7 @@ def _manifest(plan: Plan, store: JobStore, elapsed: float) -> dict[str, Any]:
         "equations": simulator.equations.digest,
         "versions": versions(),
         "device": simulator.device,
+        "compiler": simulator.compiler,
         "record": simulator.record,
         "timings": {**seconds, "total_s": elapsed},
     }

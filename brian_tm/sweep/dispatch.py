@@ -4,22 +4,25 @@ from collections import defaultdict
 from collections.abc import Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from functools import partial
+from typing import Any
 
 from ..errors import BrianTMError, InputError, SimulationError
+from ..model.arrays import noise_goes_on
 from ..model.blueprint import make_blueprint
 from ..progress import Meter
-from ..runner import Job, Output, stage_of
+from ..runner import Job, stage_of
 from ..store.jobs import JobStore
 from .plan import Plan, Unit
-from .workers import WorkerRefused, Workers
+from .workers import ClusterUnfit, Workers
 
 MAX_NAMED = 20
+WATCH_SECONDS = 2
 
 
 class Dispatcher:
     def __init__(self, plan: Plan, store: JobStore, batch: int, meter: Meter) -> None:
         self.plan, self.store, self.batch, self.meter = plan, store, batch, meter
-        self.running: dict[Future[list[Output]], list[Unit]] = {}
+        self.running: dict[Future[Any], list[Unit]] = {}
         self.failures: list[str] = []
 
     def has_work(self) -> bool:
@@ -41,14 +44,14 @@ class Dispatcher:
     def _run_stage(self, stage: str, workers: Workers) -> None:
         for units in self._batches(stage):
             while len(self.running) >= workers.slots:
-                self._collect(stage)
+                self._collect(stage, workers)
             key, cost = units[0].keys[stage], sum(_cost(unit, stage) for unit in units)
             jobs = [self._job(unit, stage) for unit in units]
             progress = partial(self.meter.update, key, stage, cost)
             self.running[workers.submit(jobs, self.plan.simulator, progress)] = units
             del jobs  # or their networks would stay in memory
         while self.running:
-            self._collect(stage)
+            self._collect(stage, workers)
 
     def _missing(self, stage: str) -> Iterator[Unit]:
         seen = set()
@@ -73,20 +76,27 @@ class Dispatcher:
         experiment, simulator = unit.point.experiment, self.plan.simulator
         stage = stage_of(Job(name, experiment, unit.realization, self.plan.start))
         blueprint = make_blueprint([stage], simulator.equations, simulator.record)
-        trained_ms = experiment.training.episodes * experiment.episode_ms
-        return blueprint.digest, stage.plastic and stage.stop, stage.keeps_state and trained_ms
+        if name == self.plan.stages[0]:
+            trained, trained_ms = self.plan.start.experiment if self.plan.start else None, 0.0
+        else:
+            trained, trained_ms = experiment, experiment.training.episodes * experiment.episode_ms
+        # A program reads a variable's saved state for all its members, or for none.
+        inherited = stage.keeps_state and (trained_ms, noise_goes_on(trained, stage.noise))
+        return blueprint.digest, stage.plastic and stage.stop, inherited
 
     def _job(self, unit: Unit, stage: str) -> Job:
         first = stage == self.plan.stages[0]
         network = self.plan.start if first else self.store.network(unit.keys["training"])
         return Job(stage, unit.point.experiment, unit.realization, network)
 
-    def _collect(self, stage: str) -> None:
-        for future in wait(self.running, return_when=FIRST_COMPLETED).done:
+    def _collect(self, stage: str, workers: Workers) -> None:
+        while not (done := wait(self.running, WATCH_SECONDS, FIRST_COMPLETED).done):
+            workers.watch()
+        for future in done:
             units = self.running.pop(future)
             try:
-                outputs = future.result()
-            except (InputError, WorkerRefused):
+                outputs = workers.outputs(future)
+            except (InputError, ClusterUnfit):
                 raise  # every other job would meet the same
             except Exception as error:
                 reason = error if isinstance(error, BrianTMError) else repr(error)

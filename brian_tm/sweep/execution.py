@@ -4,30 +4,32 @@ import contextlib
 import time
 from pathlib import Path
 
-from ..limits import check_batch, memory
+from ..limits import check_batch
+from ..machine import cores, memory
 from ..options import Options
 from ..progress import Meter
 from ..result import Result
-from ..store.folder import claim, holds
+from ..store.folder import hold, holds
 from ..store.jobs import JobStore
-from ..store.writer import write_result
+from ..store.writer import claim_for, write_result
 from .dispatch import Dispatcher
 from .plan import Plan
-from .workers import Workers, cores, local_workers
+from .workers import Workers, local_workers
 
 
 def execute(plan: Plan, options: Options, folder: Path, pictures: bool) -> Result:
     started = time.perf_counter()
     if holds(folder, plan.identity) and not options.overwrite:
         return Result.load(folder)
-    store = JobStore(Path(options.store or folder))
+    store = JobStore(Path(options.store or folder), shared=bool(options.store))
+    claim = claim_for(plan, folder, options.overwrite, pictures)
     batch = _batch(plan, options)
     with _workers(plan, options, plan.job_memory * batch) as workers:
-        with claim(folder, plan.identity, options.overwrite), Meter(options.progress) as meter:
+        with hold(claim), Meter(options.progress) as meter:
             dispatcher = Dispatcher(plan, store, batch, meter)
             if dispatcher.has_work():
                 dispatcher.run(workers)
-            write_result(plan, store, folder, pictures, started)
+            write_result(plan, store, claim, started)
     return Result.load(folder)
 
 

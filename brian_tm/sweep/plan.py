@@ -1,27 +1,17 @@
 """The jobs of a run, each under a key that covers everything on which its numbers depend."""
 
-import itertools
-import json
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 from ..errors import InputError
 from ..experiment import Experiment
-from ..limits import MAX_JOBS, check_duration, check_size, memory_for
+from ..experiment.grid import Grid, Point
+from ..limits import MAX_JOBS, check_clock, check_size, memory_for
 from ..network import Network
 from ..simulation import Simulator
 from ..version import digest, versions
-
-
-@dataclass(frozen=True)
-class Point:
-    """One combination of the swept values."""
-
-    labels: dict[str, Any]
-    experiment: Experiment
 
 
 @dataclass(frozen=True)
@@ -39,8 +29,6 @@ class Unit:
 
 @dataclass(frozen=True)
 class Plan:
-    """The grid is walked anew whenever it is needed, so its size costs no memory."""
-
     experiment: Experiment
     stages: tuple[str, ...]
     start: Network | None
@@ -76,22 +64,16 @@ class Plan:
             check_size(experiment, self.simulator.record)
             if self.start:
                 self.start._check_fits(experiment)
-                total = self.start._clock_ms + experiment.training.episodes * experiment.episode_ms
-                check_duration(experiment, "training.episodes", total)
+            check_clock(experiment, self.stages, self.start._clock_ms if self.start else 0)
             memory = max(memory, memory_for(experiment, self.simulator.record))
         return memory
 
+    @cached_property
+    def grid(self) -> Grid:
+        return Grid.of(self.experiment)
+
     def points(self) -> Iterator[Point]:
-        sweep = self.experiment.sweep
-        base = self.experiment.model_copy(update={"sweep": {}, "realizations": 1})
-        labels = {key: _labels(values) for key, values in sweep.items()}
-        for choice in itertools.product(*(range(len(values)) for values in sweep.values())):
-            chosen = dict(zip(sweep, choice, strict=True))
-            try:
-                experiment = base._varied({key: sweep[key][k] for key, k in chosen.items()})
-            except InputError as error:
-                raise InputError(f"sweep: {error}") from None
-            yield Point({key: labels[key][k] for key, k in chosen.items()}, experiment)
+        return iter(self.grid)
 
     def units(self, point: Point) -> Iterator[Unit]:
         settings = point.experiment.to_dict()
@@ -112,18 +94,5 @@ class Plan:
     @cached_property
     def _context(self) -> str:
         simulator, start = self.simulator, self.start and self.start._digest()
-        return digest(
-            versions(), simulator.equations.digest, simulator.record, simulator.device, start
-        )
-
-
-def _labels(values: list[Any]) -> list[Any]:
-    """Swept values as cells of one type: numbers, booleans, or else text."""
-    kinds = {type(value) for value in values}
-    if kinds in ({int}, {bool}):
-        return values
-    if kinds <= {int, float}:
-        return [float(value) for value in values]
-    return [
-        v if isinstance(v, str) else json.dumps(v, ensure_ascii=False, default=str) for v in values
-    ]
+        setup = simulator.equations.digest, simulator.record, simulator.device, simulator.compiler
+        return digest(versions(), setup, start)

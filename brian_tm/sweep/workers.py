@@ -1,23 +1,31 @@
 """Where jobs run: threads that each drive a compiled program, or an executor of the user's."""
 
 import contextlib
-import os
-from collections.abc import Iterator, Sequence
+import io
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from dataclasses import dataclass
 from typing import Any
 
+import pandas as pd
+
 from ..backends.process import CHILDREN, Children
 from ..backends.program import Progress
-from ..errors import SimulationError
+from ..errors import InputError, SimulationError
 from ..model.equations import EquationFiles
+from ..network import Network
 from ..runner import Job, Output, perform
 from ..simulation import Simulator
 from ..version import versions
 
 
-class WorkerRefused(SimulationError):
-    """A worker would not give the numbers that this machine gives."""
+class ClusterUnfit(SimulationError):
+    """The cluster is lost, or a worker would not give the numbers that this machine gives."""
+
+
+# Built-in types only, which a client reads whatever its own pandas and NumPy are.
+Reply = dict[str, Any]
+ERRORS = {error.__name__: error for error in (InputError, SimulationError, ClusterUnfit)}
 
 
 @dataclass(frozen=True)
@@ -26,17 +34,17 @@ class Workers:
     # How many batches to hand over at a time. More would only hold more networks in memory.
     slots: int
     remote: bool
+    # Called while jobs are awaited. It raises if they will never come.
+    watch: Callable[[], None] = lambda: None
 
-    def submit(
-        self, jobs: Sequence[Job], simulator: Simulator, progress: Progress
-    ) -> Future[list[Output]]:
+    def submit(self, jobs: Sequence[Job], simulator: Simulator, progress: Progress) -> Future[Any]:
         if self.remote:
-            return self.executor.submit(_perform_remotely, jobs, simulator, installation())
+            expected = installation() | {"flags": simulator.flags}
+            return self.executor.submit(_perform_remotely, jobs, simulator, expected)
         return self.executor.submit(perform, jobs, simulator, progress)
 
-
-def cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    def outputs(self, future: Future[Any]) -> list[Output]:
+        return _received(future.result()) if self.remote else list(future.result())
 
 
 @contextlib.contextmanager
@@ -58,14 +66,39 @@ def installation() -> dict[str, Any]:
 def check_worker(name: str, found: dict[str, Any], expected: dict[str, Any]) -> None:
     for part, version in expected.items():
         if found.get(part) != version:
-            raise WorkerRefused(
-                f"{name} is refused: its {part} is {found.get(part)}, but here it is {version}; "
-                "install the same brian-tm and brian2 on every worker"
+            cure = "install the same brian-tm and brian2"
+            if part == "flags":
+                cure = "set the same compiler flags here as"
+            raise ClusterUnfit(
+                f"{name} is refused: its {part} is {found.get(part)!r}, but here it is "
+                f"{version!r}; {cure} on every worker"
             )
 
 
-def _perform_remotely(
-    jobs: Sequence[Job], simulator: Simulator, expected: dict[str, Any]
-) -> list[Output]:
-    check_worker("a worker", installation(), expected)
-    return perform(jobs, simulator)
+def _perform_remotely(jobs: Sequence[Job], simulator: Simulator, expected: dict[str, Any]) -> Reply:
+    try:
+        found = installation() | {"flags": Simulator().flags}
+        check_worker("a worker", found, expected)
+        return {"outputs": [_as_bytes(output) for output in perform(jobs, simulator)]}
+    except Exception as error:
+        known = type(error).__name__ in ERRORS
+        return {"error": type(error).__name__, "message": str(error) if known else repr(error)}
+
+
+def _as_bytes(output: Output) -> dict[str, Any]:
+    tables = {name: table.to_parquet(index=False) for name, table in output.tables.items()}
+    network = output.network and output.network._to_bytes()
+    return {"tables": tables, "seconds": output.seconds, "network": network}
+
+
+def _received(reply: Reply) -> list[Output]:
+    if "error" in reply:
+        raise ERRORS.get(reply["error"], SimulationError)(reply["message"])
+    return [
+        Output(
+            {name: pd.read_parquet(io.BytesIO(data)) for name, data in sent["tables"].items()},
+            sent["seconds"],
+            sent["network"] and Network._from_bytes(sent["network"]),
+        )
+        for sent in reply["outputs"]
+    ]

@@ -98,6 +98,7 @@ inline Control control() {
 
 inline double seconds;
 
+// `advance` returns the step that it has reached.
 // If nobody reads the progress any more, SIGPIPE ends the program.
 template <class Advance> void simulate(const Control& control, Advance advance) {
     const int64_t steps = control.stop - control.start;
@@ -105,7 +106,7 @@ template <class Advance> void simulate(const Control& control, Advance advance) 
     const auto started = std::chrono::steady_clock::now();
     for (int64_t first = control.start; first < control.stop; first += chunk) {
         const int64_t last = std::min(first + chunk, control.stop);
-        advance(first, last);
+        if (advance(first, last) != last) fail("main", "stopped before its last step; run it again");
         std::printf("progress %.4f\n", double(last - control.start) / steps);
         std::fflush(stdout);
     }

@@ -1,0 +1,68 @@
+"""The points of a sweep."""
+
+import itertools
+import json
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any, Self
+
+from ..errors import InputError
+from . import layers
+from .experiment import Experiment
+from .sequence_file import read_sequences
+
+
+@dataclass(frozen=True)
+class Point:
+    """One combination of the swept values."""
+
+    labels: dict[str, Any]
+    experiment: Experiment
+
+
+@dataclass(frozen=True)
+class Grid:
+    """It is walked anew whenever it is needed, so its size costs no memory."""
+
+    experiment: Experiment
+    # The task in each swept file, read once: the files may change or go.
+    files: dict[str, layers.Table]
+
+    @classmethod
+    def of(cls, experiment: Experiment) -> Self:
+        try:
+            files = {file: read_sequences(file) for file in layers.swept_files(experiment.sweep)}
+        except InputError as error:
+            raise InputError(f"sweep: {error}") from None
+        return cls(experiment, files)
+
+    def __iter__(self) -> Iterator[Point]:
+        sweep = self.experiment.sweep
+        base = self.experiment.model_copy(update={"sweep": {}, "realizations": 1})
+        labels = {key: _labels(values) for key, values in sweep.items()}
+        for choice in itertools.product(*(range(len(values)) for values in sweep.values())):
+            chosen = dict(zip(sweep, choice, strict=True))
+            layer = layers.nest({key: sweep[key][k] for key, k in chosen.items()})
+            try:
+                layer = layers.with_task_read(layer, self._task_in)
+                experiment = Experiment(**layers.overlay(base._given(layer), layer))
+            except InputError as error:
+                raise InputError(f"sweep: {error}") from None
+            yield Point({key: labels[key][k] for key, k in chosen.items()}, experiment)
+
+    def _task_in(self, file: str) -> layers.Table:
+        if file not in self.files:
+            raise InputError(f"task.file: {file} was not saved with this sweep; run it again")
+        return self.files[file]
+
+
+def _labels(values: list[Any]) -> list[Any]:
+    """Swept values as cells of one type: numbers, booleans, or else text."""
+    kinds = {type(value) for value in values}
+    if kinds in ({int}, {bool}):
+        return values
+    if kinds <= {int, float}:
+        return [float(value) for value in values]
+    return [
+        v if isinstance(v, str) else json.dumps(v, ensure_ascii=False, default=str) for v in values
+    ]
