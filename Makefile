@@ -4,18 +4,24 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 DEVICE ?= cpp
 
-.PHONY: run test lint test-cuda test-slow paper beyond redraw benchmark
+# Without bytecode, every child process would compile Brian2 and pandas from source again.
+unexport PYTHONDONTWRITEBYTECODE
+
+.PHONY: run test lint test-long test-cuda test-slow paper beyond redraw benchmark
 
 run: $(VENV)/with-core
 	$(BIN)/brian-tm run
 
 test: lint
-	$(BIN)/python -m pytest -n 2 --dist loadfile
+	$(BIN)/python -m pytest -n 2 --dist worksteal
 
 lint: $(VENV)/with-test
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+
+test-long: $(VENV)/with-test
+	$(BIN)/python -m pytest -n 2 -m long
 
 test-cuda: $(VENV)/with-test $(VENV)/with-cuda
 	$(BIN)/python -m pytest -n 2 -m cuda
@@ -37,7 +43,7 @@ benchmark: $(VENV)/with-$(if $(filter cuda,$(DEVICE)),cuda,core)
 	$(BIN)/python benchmarks/$(if $(filter cuda,$(DEVICE)),on_gpu,against_nest).py $(ARGS)
 
 $(BIN)/python:
-	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("Python 3.11 or later is needed: make PYTHON=python3.12")'
+	@$(PYTHON) -c 'import sys; (3, 11) <= sys.version_info < (3, 15) or sys.exit("Python 3.11 to 3.14 is needed: make PYTHON=python3.12")'
 	$(PYTHON) -m venv $(VENV)
 
 $(VENV)/with-%: setup.cfg | $(BIN)/python
