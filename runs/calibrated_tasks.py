@@ -9,6 +9,7 @@ import pandas as pd
 from study import ROOT
 
 import brian_tm as tm
+from brian_tm.analysis import distance
 
 TASKS = {
     "finch": (["6 2 0 7 1", "6 2 0 7 8"], [153, 81]),
@@ -32,13 +33,13 @@ def measure(name: str, seed: int) -> dict[str, object]:
     table = tm.replay(
         network, found.with_settings({"seed": REPLAY_SEED, "replay.trials": TRIALS})
     ).frequencies
-    target = table["outcome"].map(dict(zip(sequences, frequencies, strict=True))).fillna(0)
+    target = pd.Series(frequencies, sequences) / sum(frequencies)
     row = {
         "task": name,
         "seed": seed,
         "sigma_pA": found.replay.noise.sigma,
         "weaker_inhibition": bool(found.replay.j_ei),
-        "distance": round((table["frequency"] - target / target.sum()).abs().sum() / 2, 4),
+        "distance": round(distance(table.set_index("outcome")["frequency"], target), 4),
     }
     print(row, file=sys.stderr)
     return row

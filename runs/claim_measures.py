@@ -3,14 +3,17 @@
 from collections.abc import Callable
 
 import pandas as pd
-from measures import BOTH, FIRST, NONE, SECOND
+from measures import BOTH, FIRST, NONE, OUTCOMES, SECOND
 from study import THREE_NOISES
+
+from brian_tm.analysis import distance
 
 Read = Callable[[str], pd.DataFrame]
 
 QUIET, PRIVATE, SHARED = THREE_NOISES
-UNEQUAL = "0 < p < 1 and p != 0.5"
-CLEARLY_UNEQUAL = "0 < p <= 0.3 or 0.7 <= p < 1"
+UNEQUAL = "p != 0.5"
+CLEARLY_UNEQUAL = "p <= 0.3 or p >= 0.7"
+RARER_OF_SINGLE = "rarer / (rarer + commoner)"
 
 
 def select(table: pd.DataFrame, **values: object) -> pd.DataFrame:
@@ -18,8 +21,11 @@ def select(table: pd.DataFrame, **values: object) -> pd.DataFrame:
 
 
 def outcomes(read: Read, script: str, **values: object) -> pd.DataFrame:
-    """A row for each p, with the outcomes under short names and what follows from them."""
-    table = select(read(f"{script}.frequencies"), **values)
+    """A row for each p, with the outcomes under short names and what follows from them.
+
+    At p = 0 and 1 nothing competes, so that no claim about choosing could miss there.
+    """
+    table = select(read(f"{script}.frequencies"), **values).query("0 < p < 1")
     wide = table.pivot(index="p", columns="outcome", values="frequency").reset_index()
     p, first, second = wide["p"], wide[FIRST], wide[SECOND]
     return wide.assign(
@@ -28,8 +34,14 @@ def outcomes(read: Read, script: str, **values: object) -> pd.DataFrame:
         rarer=first.where(p < 0.5, second),
         commoner=second.where(p < 0.5, first),
         p_rarer=p.where(p < 0.5, 1 - p),
-        distance=((first - p).abs() + (second - 1 + p).abs() + wide[BOTH] + wide[NONE]) / 2,
+        distance=distances(wide, p),
     )
+
+
+def distances(wide: pd.DataFrame, first: pd.Series | float) -> pd.Series:
+    """Of each row, from replaying the first sequence that often, and otherwise the second."""
+    targets = pd.DataFrame({FIRST: first, SECOND: 1 - first}, wide.index)
+    return wide[list(OUTCOMES)].apply(lambda row: distance(row, targets.loc[row.name]), axis=1)
 
 
 def fig3(read: Read, noise: str, outcome: str) -> pd.Series:
@@ -72,7 +84,7 @@ def five_sequences(read: Read, z_star: float) -> pd.Series:
 
 def undecided_gain(read: Read) -> pd.Series:
     strong, weak = outcomes(read, "fig6_strong_noise"), fig4(read, PRIVATE)
-    return (strong[[BOTH, NONE]] - weak[[BOTH, NONE]])[weak["p"].between(0.1, 0.9)].mean()
+    return (strong[[BOTH, NONE]] - weak[[BOTH, NONE]]).mean()
 
 
 def exploration_gain(read: Read) -> pd.Series:
@@ -80,12 +92,11 @@ def exploration_gain(read: Read) -> pd.Series:
     strong, usual = (
         outcomes(read, "fig7_strategies", noise=n).query(CLEARLY_UNEQUAL) for n in noises
     )
-    share = "rarer / (rarer + commoner)"
-    return strong.eval(share) - usual.eval(share).clip(lower=usual["p_rarer"])
+    return strong.eval(RARER_OF_SINGLE) - usual.eval(RARER_OF_SINGLE).clip(lower=usual["p_rarer"])
 
 
 def oscillation(read: Read, hertz: int, pA: int) -> pd.DataFrame:
-    return outcomes(read, "fig9_oscillations", frequency_Hz=hertz if pA else 30, amplitude_pA=pA)
+    return outcomes(read, "fig9_oscillations", frequency_Hz=hertz, amplitude_pA=pA)
 
 
 def rarer_gain(more: pd.DataFrame, less: pd.DataFrame) -> float:

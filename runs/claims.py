@@ -2,6 +2,7 @@
 
 The bounds come from the paper's words alone: "only" is 0.99 without noise and 0.9 with it,
 "matches" is a distance of 0.1, and "almost perfect" one of 0.05. Do not fit them to results.
+Every case must be able to miss: none is at p = 0 or 1, and no count is filtered by its own bound.
 """
 
 import math
@@ -10,7 +11,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import claim_measures as m
-from claim_measures import CLEARLY_UNEQUAL, PRIVATE, QUIET, SHARED, UNEQUAL
+from claim_measures import CLEARLY_UNEQUAL, PRIVATE, QUIET, RARER_OF_SINGLE, SHARED, UNEQUAL
 from measures import FIRST, SECOND
 
 POSITIVE = 1e-9
@@ -57,7 +58,7 @@ CLAIMS = [
     Claim("4", "Uncorrelated noise largely averages out", "deviation at c = 0 over c = 1, each p",
           lambda t: m.spread(t, PRIVATE) / m.spread(t, SHARED), high=1 / 3),
     Claim("4", "Without noise the strategy is max-prob", "commoner, each p outside 0.4 to 0.6",
-          lambda t: m.fig4(t, QUIET).query("p < 0.4 or p > 0.6")["commoner"], low=0.99),
+          lambda t: m.fig4(t, QUIET).query(CLEARLY_UNEQUAL)["commoner"], low=0.99),
     Claim("4", "From p = 0.4 to 0.6 some networks replay both", "both, each of those p",
           lambda t: m.fig4(t, QUIET).query("0.4 <= p <= 0.6")["both"], low=POSITIVE),
     Claim("4", "Uncorrelated noise does not explore", "rarer, each p but 0.5",
@@ -78,23 +79,26 @@ CLAIMS = [
           lambda t: m.outcomes(t, "fig6_strong_noise").query("p == 0.3")["both"], low=0.5),
     Claim("6", "Joint replays and failures increase", "mean gain over σ = 26 pA, for each",
           m.undecided_gain, low=POSITIVE),
-    Claim("6", "Strong uncorrelated noise does not explore", "rarer over its share, each p but 0.5",
-          lambda t: m.outcomes(t, "fig6_strong_noise").query(UNEQUAL).eval("rarer / p_rarer"),
+    Claim("6", "Strong uncorrelated noise does not explore",
+          "the rarer's part of single replays over its trained share, each p but 0.5",
+          lambda t: m.outcomes(t, "fig6_strong_noise").query(UNEQUAL)
+          .eval(f"{RARER_OF_SINGLE} / p_rarer"),
           high=0.5),
     Claim("7", "σ = 0 gives max-prob", "commoner, each p but 0.5",
-          lambda t: m.outcomes(t, "fig7_strategies", noise="σ = 0 pA")
-          .query("p != 0.5")["commoner"],
+          lambda t: m.outcomes(t, "fig7_strategies", noise="σ = 0 pA").query(UNEQUAL)["commoner"],
           low=0.99),
     Claim("7", "σ = 26 pA gives probability matching", "distance, each p",
           lambda t: m.outcomes(t, "fig7_strategies", noise=SHARED)["distance"], high=0.1),
     Claim("7", "σ = 104 pA explores more", "the rarer's part of single replays, less both its "
           "trained share and that at 26 pA, each p outside 0.4 to 0.6",
           m.exploration_gain, low=POSITIVE),
-    Claim("9", "Low amplitudes give max-prob", "commoner at a = 0, each p outside 0.4 to 0.6",
-          lambda t: m.oscillation(t, 30, 0).query(CLEARLY_UNEQUAL)["commoner"], low=0.99),
-    Claim("9", "Larger amplitudes explore more", "gain in rarer, each step of a and each f",
-          lambda t: [m.rarer_gain(m.oscillation(t, f, a + 10), m.oscillation(t, f, a))
-                     for f in (10, 30, 70) for a in (0, 10)], low=POSITIVE),
+    Claim("9", "Low amplitudes give max-prob",
+          "commoner at a = 10 pA, the paper's lowest above 0, each f and p outside 0.4 to 0.6",
+          lambda t: [x for f in (10, 30, 70)
+                     for x in m.oscillation(t, f, 10).query(CLEARLY_UNEQUAL)["commoner"]], low=0.9),
+    Claim("9", "Larger amplitudes explore more", "gain in rarer from 10 to 20 pA, each f",
+          lambda t: [m.rarer_gain(m.oscillation(t, f, 20), m.oscillation(t, f, 10))
+                     for f in (10, 30, 70)], low=POSITIVE),
     Claim("9", "An amplitude gives matching in each band", "mean distance at the better a, each f",
           lambda t: [min(m.oscillation(t, f, a)["distance"].mean() for a in (10, 20))
                      for f in (10, 30, 70)], high=0.1),
@@ -104,14 +108,16 @@ CLAIMS = [
     Claim("S1", "Exploration grows with correlation", "gain in rarer from c = 0 to 0.8, and to 1",
           lambda t: [m.rarer_gain(m.correlated(t, high), m.correlated(t, low))
                      for low, high in ((0, 0.8), (0.8, 1))], low=POSITIVE),
-    Claim("S1", "Correlation spans max-prob to matching", "mean rarer at c = 0; distance at c = 1",
-          lambda t: [m.correlated(t, 0).query(UNEQUAL)["rarer"].mean(),
+    Claim("S1", "Correlation spans max-prob to matching",
+          "mean of all but commoner at c = 0 (p not 0.5); mean distance at c = 1",
+          lambda t: [1 - m.correlated(t, 0).query(UNEQUAL)["commoner"].mean(),
                      m.correlated(t, 1)["distance"].mean()], high=0.1),
-    Claim("S2", "About ρ = 20 neurons are active", "active neurons, each p and last element",
+    Claim("S2", "About ρ = 20 neurons are active",
+          "active neurons after their branch has won, each p and last element",
           lambda t: t("s2_sparsity.active")["mean"], low=10, high=30),
-    Claim("S3", "Plastic replay gives full exploration", "commoner less rarer, each p but 0.5",
-          lambda t: m.outcomes(t, "s3_plastic_replay").query(UNEQUAL).eval("commoner - rarer"),
-          low=-0.2, high=0.2),
+    Claim("S3", "Plastic replay gives full exploration",
+          "distance from equal frequencies, each p but 0.5",
+          lambda t: m.distances(m.outcomes(t, "s3_plastic_replay").query(UNEQUAL), 0.5), high=0.1),
     Claim("S3", "The weights lose the frequencies", "their relative difference, each p but 0.5",
           m.weight_contrast, high=0.1),
     Claim("S3", "Without correlated noise it stays max-prob", "commoner at p = 0.3, each noise",

@@ -2,9 +2,9 @@
 
 import looks
 import numpy as np
-from intervals import interval
+from intervals import frequencies
 from matplotlib.figure import Figure
-from study import Script, Study, Tables, main, stack
+from study import Script, Study, Tables, main
 
 SETTINGS = {
     "task.sequences": [f"A F {rest}" for rest in ("B D", "C E", "G H", "I J", "K L")],
@@ -21,14 +21,8 @@ def simulate(study: Study) -> Tables:
     kinds = trials["outcome"].mask(trials["outcome"].str.contains("+", regex=False), "several")
     task = result.experiment.task
     trained = task.trained("A") | {"several": 0, "none": 0}
-    hits = {name: trials.assign(frequency=kinds == name) for name in trained}
-    each = stack(hits, "outcome").groupby(["z_star", "outcome", "realization"], sort=False)[
-        "frequency"
-    ]
-    table = interval(each.mean().reset_index(), ["z_star", "outcome"], "frequency")
-    return {
-        "frequencies": table.assign(low=table["low"].clip(0), trained=table["outcome"].map(trained))
-    }
+    table = frequencies(trials.assign(outcome=kinds), ["z_star"], list(trained))
+    return {"frequencies": table.assign(trained=table["outcome"].map(trained))}
 
 
 def draw(tables: Tables) -> Figure:

@@ -2,12 +2,13 @@
 
 from collections.abc import Sequence
 
+import intervals
 import numpy as np
 import pandas as pd
-from intervals import interval
 from study import with_p
 
 import brian_tm as tm
+from brian_tm.analysis import distance
 
 FIRST, SECOND, BOTH, NONE = OUTCOMES = ("A F B D", "A F C E", "A F B D + A F C E", "none")
 
@@ -21,21 +22,14 @@ def shares(trials: pd.DataFrame, by: Sequence[str]) -> pd.DataFrame:
 
 
 def frequencies(trials: pd.DataFrame, by: Sequence[str]) -> pd.DataFrame:
-    """Like a result's own table, for a selection of its trials."""
-    each = shares(trials, by).melt([*by, "realization"], var_name="outcome", value_name="frequency")
-    table = interval(each, [*by, "outcome"], "frequency")
-    return table.assign(low=table["low"].clip(0, 1), high=table["high"].clip(0, 1))
+    return intervals.frequencies(trials, by, OUTCOMES)
 
 
 def distances(trials: pd.DataFrame, by: Sequence[str], trained: dict[str, float]) -> pd.DataFrame:
-    """In each realization, the total variation distance; joint and failed trials are errors."""
-
-    def distance(outcomes: pd.Series) -> float:
-        replayed = outcomes.value_counts(normalize=True)
-        return float(replayed.sub(pd.Series(trained), fill_value=0).abs().sum() / 2)
-
+    """From the trained frequencies, in each realization."""
     groups = trials.groupby([*by, "realization"], sort=False)["outcome"]
-    return groups.agg(distance).rename("distance").reset_index()
+    each = groups.agg(lambda outcomes: distance(outcomes.value_counts(normalize=True), trained))
+    return each.rename("distance").reset_index()
 
 
 def branch_weights(result: tm.Result) -> pd.DataFrame:

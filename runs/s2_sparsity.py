@@ -1,4 +1,4 @@
-"""Figure S2: how many neurons of a sequence's last element fire when it is replayed."""
+"""Figure S2: how many neurons of a sequence's last element fire after its branch has won."""
 
 import looks
 from intervals import interval
@@ -9,9 +9,10 @@ from study import Script, Study, Tables, main, stack, with_p
 def simulate(study: Study) -> Tables:
     trials = with_p(study.over_p().trials)
     tables = {}
-    for element in "DE":
-        replayed = trials[trials[f"active_{element}"] > 10]
-        each = replayed.groupby(["p", "realization"])[f"active_{element}"].mean().rename("mean")
+    for element, branch, rival in (("D", "B", "C"), ("E", "C", "B")):
+        # Choosing the trials by the element's own count would keep that count from being low.
+        won = trials[trials[f"active_{branch}"] > trials[f"active_{rival}"].clip(lower=10)]
+        each = won.groupby(["p", "realization"])[f"active_{element}"].mean().rename("mean")
         tables[element] = interval(each.reset_index(), ["p"], "mean")
     return {"active": stack(tables, "element")}
 

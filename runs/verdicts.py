@@ -14,7 +14,8 @@ HEAD = """\
 
 Each criterion (`runs/claims.py`) turns the paper's words into numbers, and has one or more cases.
 A claim is *reproduced* if all its cases hold, *partly* if at least half do, and otherwise *not
-reproduced*. p is the training frequency of `A F B D`. "Rarer" and "commoner" are the frequencies
+reproduced*. p is the training frequency of `A F B D`; a claim about choosing leaves out p = 0 and
+1, where nothing competes. "Rarer" and "commoner" are the frequencies
 with which those sequences are replayed alone. Distance is the total variation distance from the
 trained frequencies. [docs/reproduction.md](../docs/reproduction.md) discusses the differences.
 

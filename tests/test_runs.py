@@ -1,0 +1,103 @@
+"""The scripts in `runs/`: the committed verdicts follow from the tables, and each can fail."""
+
+import shutil
+import subprocess
+import sys
+
+import pandas as pd
+import pytest
+from helpers import ROOT
+
+sys.path.insert(0, str(ROOT / "runs"))
+
+from study import Study
+from verdicts import write_claims
+
+FIGURES = ROOT / "figures"
+
+
+@pytest.fixture
+def judge(tmp_path):
+    """The verdicts on the committed tables, with changes to one of them."""
+    shutil.copytree(FIGURES / "tables", tmp_path / "tables")
+
+    def judge(name=None, change=None):
+        if name:
+            table = pd.read_csv(FIGURES / "tables" / f"{name}.csv")
+            change(table).to_csv(tmp_path / "tables" / f"{name}.csv", index=False)
+        write_claims(Study(tmp_path, quick=False, options={}))
+        return pd.read_csv(tmp_path / "claims.csv").set_index("claim")["verdict"]
+
+    return judge
+
+
+def test_the_committed_claims_and_the_readmes_tally_follow_from_the_tables(judge, tmp_path):
+    counts = judge().value_counts()
+    for name in ("claims.csv", "claims.md"):
+        assert (tmp_path / name).read_text() == (FIGURES / name).read_text()
+    tally = "{reproduced} are reproduced, {partly} partly, and {not reproduced} not"
+    assert tally.format_map(counts) in " ".join((ROOT / "README.md").read_text().split())
+
+
+def rarer_at(rarer):
+    """Every row of a table of frequencies, with the rarer sequence replayed that often."""
+
+    def change(table):
+        first = rarer(table).where(table["p"] < 0.5, 1 - rarer(table))
+        shares = first.where(table["outcome"] == "A F B D", 1 - first)
+        return table.assign(frequency=shares * table["outcome"].isin(["A F B D", "A F C E"]))
+
+    return change
+
+
+def test_matching_gets_no_credit_where_nothing_competes(judge):
+    def off_by(error):
+        return rarer_at(
+            lambda t: t["p"].clip(upper=1 - t["p"]) + error * t["p"].between(0.05, 0.95)
+        )
+
+    claim = "An amplitude gives matching in each band"
+    assert judge("fig9_oscillations.frequencies", off_by(0.09))[claim] == "reproduced"
+    assert judge("fig9_oscillations.frequencies", off_by(0.11))[claim] == "not reproduced"
+
+
+def test_low_amplitudes_are_oscillations(judge):
+    exploring = rarer_at(lambda table: 0.3 * (table["amplitude_pA"] > 0))
+    verdicts = judge("fig9_oscillations.frequencies", exploring)
+    assert verdicts["Low amplitudes give max-prob"] == "not reproduced"
+
+
+def test_too_few_active_neurons_show_in_the_sparsity():
+    import s2_sparsity
+
+    class Faint:
+        trials = pd.DataFrame(
+            {"task.frequencies": "[0.3, 0.7]", "realization": [0, 0, 1, 1]}
+            | {"active_B": [20, 0] * 2, "active_C": [0, 20] * 2}
+            | {"active_D": [4, 0] * 2, "active_E": [0, 6] * 2}
+        )
+
+        def over_p(self):
+            return self
+
+    assert list(s2_sparsity.simulate(Faint())["active"]["mean"]) == [4, 6]
+
+
+def run(script, *arguments):
+    command = [sys.executable, ROOT / "runs" / script, *arguments]
+    done = subprocess.run(command, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+
+
+def test_a_script_simulates_and_draws(tmp_path):
+    run("s2_sparsity.py", "--quick", "--out", tmp_path, "--store", tmp_path / "store")
+    assert pd.read_csv(tmp_path / "tables" / "s2_sparsity.active.csv")["mean"].max() > 10
+    assert (tmp_path / "s2_sparsity.png").stat().st_size > 10_000
+
+
+@pytest.mark.long
+def test_every_picture_can_be_redrawn_from_the_committed_tables(tmp_path):
+    shutil.copytree(FIGURES / "tables", tmp_path / "tables")
+    for script in ("paper.py", "beyond.py"):
+        run(script, "--redraw", "--out", tmp_path)
+    assert {p.name for p in tmp_path.glob("*.png")} == {p.name for p in FIGURES.glob("*.png")}
