@@ -2,9 +2,9 @@
 
 from dataclasses import replace
 
+from brian_tm.backends.simulator import Simulator
 from brian_tm.backends.toolchain import Toolchain, cpp_toolchain
 from brian_tm.cli import main
-from brian_tm.simulation import Simulator
 
 
 def stock_toolchain(self: Simulator) -> Toolchain:

@@ -1,21 +1,21 @@
 """The spiking temporal memory of Bouhadjar et al. (2023) as a Brian2 model.
 
-The names in `__all__` are the public interface. The modules behind them are not.
+The names in `__all__`, here and in `brian_tm.analysis`, are the public interface.
 """
 
 import importlib
 from typing import TYPE_CHECKING, Any
 
-from .errors import BrianTMError, InputError, SimulationError
-from .version import __version__
+from .support.errors import BrianTMError, InputError, SimulationError
+from .support.version import __version__
 
 if TYPE_CHECKING:
     from .api import predict, replay, run, train
-    from .calibration import Calibration, calibrate
     from .experiment import Experiment
-    from .export import build, collect
-    from .network import Network
+    from .model.network import Network
     from .result import Result
+    from .study.calibration import Calibration, calibrate
+    from .study.export import build, collect
 
 __all__ = [
     "BrianTMError",
@@ -37,12 +37,12 @@ __all__ = [
 
 # Imported on first use, so that `--help` does not wait for pandas.
 _HOMES = {
-    "Calibration": "calibration",
-    "calibrate": "calibration",
-    "build": "export",
-    "collect": "export",
+    "Calibration": "study.calibration",
+    "calibrate": "study.calibration",
+    "build": "study.export",
+    "collect": "study.export",
     "Experiment": "experiment",
-    "Network": "network",
+    "Network": "model.network",
     "Result": "result",
 }
 

@@ -1,10 +1,6 @@
-"""The functions that users call."""
+"""The functions that users call, and the few more that the command line needs."""
 
-import logging
-import shutil
-import tempfile
-import weakref
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Unpack
@@ -12,22 +8,19 @@ from typing import Unpack
 import pandas as pd
 
 from . import runner
-from .errors import InputError, suggestion
 from .experiment import Experiment
-from .experiment.layers import flatten
 from .experiment.notation import split_letters, split_words
-from .network import Network
-from .options import Options, PathLike, RunOptions
+from .experiment.template import template
+from .model.equations import copy_shipped
+from .model.network import Network
 from .result import Result
-from .simulation import Simulator
-from .sweep.execution import execute
-from .sweep.plan import Plan
+from .study.execution import carry_out, execute
+from .study.options import Options, PathLike, RunOptions
+from .study.request import make_plan
+from .study.summary import describe
+from .support.errors import InputError, suggestion
 
-log = logging.getLogger("brian_tm")
-
-PACE = "training.element_interval"
-DRAWN_ONCE = ("model.connection_probability", "model.in_degree", "model.j0_")
-NOT_IN_PREDICTION = ("training", "replay", "recording", "sweep")
+STAGES = {"run": ("training", "replay"), "train": ("training",), "replay": ("replay",)}
 
 
 def run(
@@ -38,7 +31,7 @@ def run(
 ) -> Result:
     """Train and replay every realization at every point of the sweep."""
     chosen = Options(**options)
-    return carry_out(make_plan(("training", "replay"), experiment, start, chosen), chosen)
+    return carry_out(make_plan(STAGES["run"], experiment, start, chosen), chosen)
 
 
 def train(
@@ -49,7 +42,7 @@ def train(
 ) -> Network:
     """Train one network: the experiment's first realization, or else `start`."""
     chosen = Options(**options)
-    plan = make_plan(("training",), experiment, start, chosen)
+    plan = make_plan(STAGES["train"], experiment, start, chosen)
     if plan.experiment.sweep:
         raise InputError("sweep: `train` gives one network; use `run`, and its result's `networks`")
     single = plan.experiment.model_copy(update={"realizations": 1})
@@ -61,7 +54,7 @@ def replay(
 ) -> Result:
     """Cue a trained network, with the given settings or else those saved in it."""
     chosen = Options(**options)
-    return carry_out(make_plan(("replay",), experiment, network, chosen), chosen)
+    return carry_out(make_plan(STAGES["replay"], experiment, network, chosen), chosen)
 
 
 def predict(
@@ -91,63 +84,26 @@ def predict(
     return runner.predict(network, plan.experiment, words, plan.simulator)
 
 
-def make_plan(
-    stages: tuple[str, ...], experiment: Experiment | None, start: Network | None, options: Options
-) -> Plan:
-    experiment = experiment or (start and start.experiment) or Experiment()
-    simulator = options.simulator()
-    if stages == ("training",):
-        swept = {k: values for k, values in experiment.sweep.items() if not k.startswith("replay")}
-        experiment = experiment.model_copy(update={"sweep": swept})
-    if start is not None:
-        experiment = _for_network(experiment, start, simulator, stages)
-    return Plan(experiment, stages, start, simulator)
+def run_command(
+    name: str,
+    experiment: Experiment,
+    start: Network | None,
+    announce: Callable[[str], None],
+    **options: Unpack[RunOptions],
+) -> tuple[Result, Path]:
+    """As the command line has it: always into a folder, and `train` with the whole sweep."""
+    chosen = Options(**options)
+    plan = make_plan(STAGES[name], experiment, start, chosen)
+    # The name follows from the settings, so that the same command finds its folder again.
+    folder = Path(chosen.out or Path("results", f"{name}-{plan.identity[:8]}"))
+    for line in describe(plan):
+        announce(line)
+    return execute(plan, chosen, folder, pictures=True), folder
 
 
-def _for_network(
-    experiment: Experiment, network: Network, simulator: Simulator, stages: tuple[str, ...]
-) -> Experiment:
-    network._check()
-    if network._equations not in (None, simulator.equations.digest_without_noise):
-        log.warning("the network was trained with other equations than these; see --equations")
-    if experiment.realizations > 1:
-        log.warning("realizations is ignored, since one network is given")
-    changes: dict[str, object] = {"realizations": 1}
-    if "training" not in stages:
-        if fixed := [key for key in experiment.sweep if key.startswith(("task", "training"))]:
-            raise InputError(f"sweep: {fixed[0]} needs a new training; use `run` without a network")
-        if network.experiment:
-            # What the network was trained on is a fact, which no later setting changes.
-            network._check_fits(experiment)
-            changes |= {"task": network.experiment.task, "training": network.experiment.training}
-    used = experiment.model_copy(update=changes)
-    given = _changed(experiment, network.experiment or Experiment())
-    if "prediction" in stages and PACE in given:  # elements are presented at the pace asked for
-        used = used.with_settings({PACE: given.pop(PACE)})
-    unread = [*DRAWN_ONCE, *(name for name in ("task", "training") if name in changes)]
-    unread += NOT_IN_PREDICTION if "prediction" in stages else ()
-    if ignored := [key for key in given if key.startswith(tuple(unread))]:
-        log.warning(f"{', '.join(ignored)}: no effect on the {stages[0]} of a given network")
-    return used
+def experiment_template() -> str:
+    return template()
 
 
-def _changed(experiment: Experiment, before: Experiment) -> dict[str, object]:
-    """The settings that were given, and are not those of `before`."""
-    earlier = flatten(before.model_dump(mode="json"))
-    return {
-        k: value for k, value in flatten(experiment._given()).items() if earlier.get(k) != value
-    }
-
-
-def carry_out(plan: Plan, options: Options) -> Result:
-    if options.out is not None:
-        return execute(plan, options, Path(options.out), pictures=True)
-    # Without a folder of its own, a result lives in a temporary one for as long as it is in use.
-    folder = Path(tempfile.mkdtemp(prefix="brian-tm-"))
-    try:
-        result = execute(plan, options, folder, pictures=False)
-    except BaseException:
-        shutil.rmtree(folder, ignore_errors=True)
-        raise
-    weakref.finalize(result, shutil.rmtree, folder, ignore_errors=True)
-    return result
+def copy_equations(folder: Path) -> None:
+    copy_shipped(folder)

@@ -1,6 +1,8 @@
 """A result folder, opened. Tables are read when they are first used."""
 
+import itertools
 import os
+from collections.abc import Iterator
 from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
@@ -8,12 +10,13 @@ from typing import TYPE_CHECKING, Any, Self
 
 import pandas as pd
 
-from .errors import InputError
 from .experiment import Experiment
 from .experiment.grid import Grid
-from .files import read_json
-from .network import Network
+from .experiment.protocol import KINDS, Stage, stage_of
+from .model.network import Network
 from .store.folder import FORMAT, MANIFEST
+from .support.errors import InputError, suggestion
+from .support.files import read_json
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -113,15 +116,35 @@ class Result:
         self, kind: str = "frequencies", ax: "Axes | None" = None, stage: str | None = None
     ) -> "Axes":
         """Draw "frequencies", "learning", "spikes" or "voltage"; the last two of one `stage`."""
-        from .plots.pictures import draw_result
+        from .plots.pictures import PICTURES, draw_on
 
-        return draw_result(self, kind, ax, stage or self.manifest["stages"][-1])
+        stages = self.manifest["stages"]
+        if kind not in PICTURES:
+            raise InputError(f"there is no picture {kind!r}; {suggestion(kind, PICTURES)}")
+        if stage and stage not in stages:
+            raise InputError(f"there is no stage {stage!r}; {suggestion(stage, stages)}")
+        recorded = [name for name in ("spikes", "daps") if name in self.manifest["record"]]
+        tables = {name: getattr(self, name) for name in (kind == "spikes" and recorded) or [kind]}
+        experiment = self.experiment
+        if kind != "frequencies":
+            keys = [*experiment.sweep, *(["realization"] if kind != "learning" else [])]
+            experiment = next(iter(self._grid)).experiment
+            tables = {name: _first(table, keys) for name, table in tables.items()}
+        return draw_on(ax, kind, tables, experiment, stage or stages[-1])
 
     def to_neo(self) -> Any:
         """A `neo.Block` with a segment for each stage of each job, and a train for each neuron."""
         from .store.neo_export import to_neo
 
-        return to_neo(self)
+        return to_neo(self.spikes, self._stages())
+
+    def _stages(self) -> Iterator[tuple[dict[str, Any], Stage]]:
+        """Each job's labels, and its stage on the clock of the tables."""
+        jobs = self._grid, self.manifest["seeds"]["realizations"], self.manifest["stages"]
+        for point, realization, name in itertools.product(*jobs):
+            clock_ms = self.manifest["start_ms"] if KINDS[name].trains else 0
+            labels = {**point.labels, "realization": realization, "stage": name}
+            yield labels, stage_of(KINDS[name], point.experiment, realization, clock_ms)
 
     def _table(self, name: str) -> pd.DataFrame:
         path = self.folder / f"{name}.parquet"
@@ -133,3 +156,8 @@ class Result:
                 return pd.read_parquet(file)
         except (OSError, ValueError):
             raise InputError(f"{path} is missing or damaged; run its command again") from None
+
+
+def _first(table: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
+    keys = [key for key in keys if key in table]
+    return table[(table[keys] == table[keys].iloc[0]).all(axis=1)] if keys and len(table) else table

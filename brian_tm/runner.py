@@ -6,18 +6,19 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from . import protocol
 from .analysis.predictions import learning_curve, prediction_table, transition_table
 from .analysis.recordings import recorded_tables
 from .analysis.trials import trial_table
 from .analysis.weights import compound_weights
 from .backends.program import Progress
-from .experiment import Experiment
-from .limits import check_duration
-from .model.arrays import Member, Recording
+from .backends.simulator import Simulator, quiet
+from .experiment import Experiment, protocol
+from .experiment.limits import check_duration
+from .model.arrays import Member
+from .model.network import Network
+from .model.recording import Recording
 from .model.wiring import draw_network
-from .network import Network
-from .simulation import Simulator, quiet
+from .store.jobs import Output
 
 
 @dataclass(frozen=True)
@@ -28,13 +29,6 @@ class Job:
     experiment: Experiment
     realization: int
     network: Network | None
-
-
-@dataclass(frozen=True)
-class Output:
-    tables: dict[str, pd.DataFrame]
-    seconds: float
-    network: Network | None = None
 
 
 def perform(jobs: Sequence[Job], simulator: Simulator, progress: Progress = quiet) -> list[Output]:
@@ -50,18 +44,15 @@ def prepare(job: Job) -> Member:
 
 
 def stage_of(job: Job) -> protocol.Stage:
-    clock = job.experiment.model.steps(job.network._clock_ms) if job.network else 0
-    if job.stage == "replay":
-        return protocol.replay(job.experiment, job.realization, clock)
-    episodes_done = job.network.episodes if job.network else 0
-    return protocol.training(job.experiment, job.realization, clock, episodes_done)
+    done = (job.network._clock_ms, job.network.episodes) if job.network else (0, 0)
+    return protocol.stage_of(protocol.KINDS[job.stage], job.experiment, job.realization, *done)
 
 
 def conclude(member: Member, recording: Recording, simulator: Simulator) -> Output:
     stage = member.stage
     tables = recorded_tables(stage, recording, simulator.record)
     tables["weights"] = compound_weights(member, recording.weight_pA)
-    if stage.name == "replay":
+    if stage.kind.cued:
         tables["trials"] = trial_table(stage, recording.events["spikes"])
         return Output(tables, recording.seconds)
     network = _trained(member, recording, simulator)

@@ -2,7 +2,7 @@
 
 import importlib
 
-from study import main
+from common.study import main
 
 SCRIPTS = ("training_noise", "waves", "failure", "conductance", "capacity")
 

@@ -1,10 +1,9 @@
 """How do learning and matching fare with more sequences, longer ones, and more overlap?"""
 
-import looks
-import measures
 import pandas as pd
+from common import looks, measures
+from common.study import Script, Study, Tables, main, stack
 from matplotlib.figure import Figure
-from study import Script, Study, Tables, main, stack
 
 import brian_tm as tm
 

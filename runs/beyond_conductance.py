@@ -1,10 +1,9 @@
 """Does the winner-take-all hold with conductance-based inhibition, and how fast is replay?"""
 
-import looks
-import measures
 import pandas as pd
+from common import looks, measures
+from common.study import NO_NOISE, Script, Study, Tables, main, stack
 from matplotlib.figure import Figure
-from study import NO_NOISE, Script, Study, Tables, main, stack
 
 import brian_tm as tm
 

@@ -1,9 +1,8 @@
 """Does independent synaptic failure average out, and shared failure not?"""
 
-import looks
-import measures
+from common import looks, measures
+from common.study import Script, Study, Tables, main
 from matplotlib.figure import Figure
-from study import Script, Study, Tables, main
 
 KEYS = {"replay.noise.correlation": "c", "replay.noise.probability": "probability"}
 SWEEP = {

@@ -1,9 +1,8 @@
 """Up to what amplitude of noise during training does learning survive?"""
 
-import looks
-import measures
+from common import looks, measures
+from common.study import Script, Study, Tables, main
 from matplotlib.figure import Figure
-from study import Script, Study, Tables, main
 
 SIGMAS_PA = [0, 26, 52, 104, 208, 312]
 KEYS = {"training.noise.correlation": "c", "training.noise.sigma": "sigma_pA"}

@@ -1,10 +1,9 @@
 """Do transient waves match as well as steady oscillations, and without their fixed phases?"""
 
-import looks
-import measures
 import pandas as pd
+from common import looks, measures
+from common.study import Script, Study, Tables, main, stack, with_p
 from matplotlib.figure import Figure
-from study import Script, Study, Tables, main, stack, with_p
 
 import brian_tm as tm
 

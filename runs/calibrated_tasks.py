@@ -6,7 +6,7 @@ import sys
 from concurrent.futures import ThreadPoolExecutor
 
 import pandas as pd
-from study import ROOT
+from common.study import ROOT
 
 import brian_tm as tm
 from brian_tm.analysis import distance

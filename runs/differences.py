@@ -1,12 +1,11 @@
 """Three results that differ from the paper's text, and what each of them depends on."""
 
-import looks
-import measures
 import pandas as pd
-from intervals import interval
+from common import looks, measures
+from common.intervals import interval
+from common.study import NO_NOISE, UNCORRELATED, Script, Study, Tables, main
 from matplotlib.figure import Figure
 from s3_plastic_replay import PLASTIC, late_trials
-from study import NO_NOISE, UNCORRELATED, Script, Study, Tables, main
 
 INHIBITION_PA = [-12915.49, -6000, -3000, -1500, -430.51, 0]
 

@@ -4,12 +4,12 @@ On one set of spike times the equation is an identity. So it is predicted from h
 neurons in the even trials, and measured on all of them in the odd trials.
 """
 
-import looks
 import numpy as np
 import pandas as pd
-from intervals import interval
+from common import looks
+from common.intervals import interval
+from common.study import Script, Study, Tables, main
 from matplotlib.figure import Figure
-from study import Script, Study, Tables, main
 
 import brian_tm as tm
 

@@ -1,9 +1,8 @@
 """Figure 3: spikes after three ambiguous cues, under three kinds of noise."""
 
-import looks
-import measures
+from common import looks, measures
+from common.study import THREE_NOISES, Script, Study, Tables, main, stack
 from matplotlib.figure import Figure
-from study import THREE_NOISES, Script, Study, Tables, main, stack
 
 
 def simulate(study: Study) -> Tables:

@@ -1,10 +1,9 @@
 """Figure 4: compound weights, latencies with inhibition off, and replay frequencies."""
 
-import looks
-import measures
 import pandas as pd
+from common import looks, measures
+from common.study import THREE_NOISES, Script, Study, Tables, main, stack, with_p
 from matplotlib.figure import Figure
-from study import THREE_NOISES, Script, Study, Tables, main, stack, with_p
 
 
 def simulate(study: Study) -> Tables:

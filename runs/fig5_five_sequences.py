@@ -1,10 +1,10 @@
 """Figure 5: five competing sequences, with the derived z* and with the caption's."""
 
-import looks
 import numpy as np
-from intervals import frequencies
+from common import looks
+from common.intervals import frequencies
+from common.study import Script, Study, Tables, main
 from matplotlib.figure import Figure
-from study import Script, Study, Tables, main
 
 SETTINGS = {
     "task.sequences": [f"A F {rest}" for rest in ("B D", "C E", "G H", "I J", "K L")],

@@ -1,9 +1,8 @@
 """Figure 6: strong uncorrelated noise breaks the winner-take-all."""
 
-import looks
-import measures
+from common import looks, measures
+from common.study import UNCORRELATED, Script, Study, Tables, main, with_p
 from matplotlib.figure import Figure
-from study import UNCORRELATED, Script, Study, Tables, main, with_p
 
 NOISE = {**UNCORRELATED, "replay.noise.sigma": "52 pA"}
 

@@ -1,8 +1,7 @@
 """Figure 7: three strategies by the amplitude of correlated noise."""
 
-import looks
-from matplotlib.figure import Figure
-from study import NO_NOISE, Script, Study, Tables, main, stack, with_p
+from common import looks
+from common.study import NO_NOISE, Script, Study, Tables, main, stack, with_p
 
 NOISES = {
     "σ = 0 pA": NO_NOISE,
@@ -16,13 +15,7 @@ def simulate(study: Study) -> Tables:
     return {"frequencies": stack(tables, "noise")}
 
 
-def draw(tables: Tables) -> Figure:
-    figure, axes = looks.panels("ABC")
-    looks.outcome_panels(axes.values(), tables["frequencies"], "noise")
-    return looks.with_legend(figure, axes["A"])
-
-
-SCRIPT = Script("fig7_strategies", simulate, draw)
+SCRIPT = Script("fig7_strategies", simulate, looks.three_noises)
 
 if __name__ == "__main__":
     main(SCRIPT)

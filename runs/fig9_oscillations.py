@@ -1,9 +1,9 @@
 """Figure 9: oscillations of three frequencies and three amplitudes."""
 
-import looks
 import pandas as pd
+from common import looks
+from common.study import Script, Study, Tables, main, with_p
 from matplotlib.figure import Figure
-from study import Script, Study, Tables, main, with_p
 
 # Without an amplitude, the frequency does not matter.
 OSCILLATIONS = [(30, 0), *((hertz, pA) for hertz in (10, 30, 70) for pA in (10, 20))]

@@ -1,12 +1,12 @@
 """The learned network, drawn from its weights, in place of the sketches of Figures 1, 2 and 8."""
 
-import looks
 import numpy as np
 import pandas as pd
+from common import looks
+from common.study import Script, Study, Tables, main
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from matplotlib.patches import Circle
-from study import Script, Study, Tables, main
 
 CENTRES = {
     "A": (0, 0),

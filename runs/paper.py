@@ -2,8 +2,8 @@
 
 import importlib
 
-from study import main
-from verdicts import write_claims
+from common.study import main
+from common.verdicts import write_claims
 
 SCRIPTS = """
     learned_network fig3_rasters fig4_noise_averaging fig5_five_sequences fig6_strong_noise

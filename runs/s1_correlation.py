@@ -1,10 +1,9 @@
 """Figure S1: strategies by the level of correlation, with weak inhibition of F."""
 
-import looks
-import measures
 import seaborn as sns
+from common import looks, measures
+from common.study import Script, Study, Tables, main, with_p
 from matplotlib.figure import Figure
-from study import Script, Study, Tables, main, with_p
 
 SETTINGS = {
     "replay.noise.sigma": "15 pA",

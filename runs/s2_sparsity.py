@@ -1,9 +1,9 @@
 """Figure S2: how many neurons of a sequence's last element fire after its branch has won."""
 
-import looks
-from intervals import interval
+from common import looks
+from common.intervals import interval
+from common.study import Script, Study, Tables, main, stack, with_p
 from matplotlib.figure import Figure
-from study import Script, Study, Tables, main, stack, with_p
 
 
 def simulate(study: Study) -> Tables:

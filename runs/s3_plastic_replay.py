@@ -1,10 +1,9 @@
 """Figure S3: replay with plasticity left on. Statistics are of the last 101 of 200 trials."""
 
-import looks
-import measures
 import pandas as pd
+from common import looks, measures
+from common.study import THREE_NOISES, Script, Study, Tables, main, stack, with_p
 from matplotlib.figure import Figure
-from study import THREE_NOISES, Script, Study, Tables, main, stack, with_p
 
 import brian_tm as tm
 

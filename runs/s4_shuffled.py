@@ -1,8 +1,7 @@
 """Figure S4: training in a shuffled order."""
 
-import looks
-from matplotlib.figure import Figure
-from study import THREE_NOISES, Script, Study, Tables, main, stack, with_p
+from common import looks
+from common.study import THREE_NOISES, Script, Study, Tables, main, stack, with_p
 
 
 def simulate(study: Study) -> Tables:
@@ -13,13 +12,7 @@ def simulate(study: Study) -> Tables:
     return {"frequencies": stack({n: with_p(r.frequencies) for n, r in results.items()}, "noise")}
 
 
-def draw(tables: Tables) -> Figure:
-    figure, axes = looks.panels("ABC")
-    looks.outcome_panels(axes.values(), tables["frequencies"], "noise")
-    return looks.with_legend(figure, axes["A"])
-
-
-SCRIPT = Script("s4_shuffled", simulate, draw)
+SCRIPT = Script("s4_shuffled", simulate, looks.three_noises)
 
 if __name__ == "__main__":
     main(SCRIPT)

@@ -1,8 +1,8 @@
 """Figure S5: probability matching against the length of training."""
 
-import looks
+from common import looks
+from common.study import Script, Study, Tables, main
 from matplotlib.figure import Figure
-from study import Script, Study, Tables, main
 
 EPISODES = [2, 5, 10, 15, 20, 30, 50, 75, 100, 151]
 

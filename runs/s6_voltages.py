@@ -1,9 +1,8 @@
 """Figure S6: spikes and potentials at the end of training, and in a replay of A F B D."""
 
-import looks
-import measures
+from common import looks, measures
+from common.study import Script, Study, Tables, main
 from matplotlib.figure import Figure
-from study import Script, Study, Tables, main
 
 SETTINGS = {"task.frequencies": [0.4, 0.6], "training.episodes": 20}
 RECORDED = ("spikes", "daps", "voltage")

@@ -14,10 +14,10 @@ from helpers import REFERENCE, SHORT, TINY, cli, experiment, flags
 import brian_tm as tm
 from brian_tm.backends import cache, program
 from brian_tm.backends.scratch import scratch
+from brian_tm.backends.simulator import Simulator
 from brian_tm.backends.toolchain import Toolchain, cpp_toolchain
 from brian_tm.model.arrays import pack
 from brian_tm.runner import Job, prepare
-from brian_tm.simulation import Simulator
 
 
 def test_new_seeds_frequencies_amplitudes_and_lengths_need_no_compiler(monkeypatch):

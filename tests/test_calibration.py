@@ -11,8 +11,8 @@ import pytest
 from helpers import ROOT, cli, experiment
 
 import brian_tm as tm
-from brian_tm import calibration
 from brian_tm.analysis.frequencies import distance_from
+from brian_tm.study import calibration
 
 
 @pytest.mark.long

@@ -16,7 +16,7 @@ import pytest
 from helpers import COMMAND, REFERENCE, SHORT, cli, experiment, flags, wait_for
 
 import brian_tm as tm
-from brian_tm.limits import memory_for
+from brian_tm.experiment.limits import memory_for
 
 
 @pytest.fixture(scope="module")

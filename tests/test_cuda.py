@@ -21,9 +21,9 @@ from helpers import (
 
 import brian_tm as tm
 from brian_tm.backends import cuda, program
+from brian_tm.backends.simulator import Simulator
 from brian_tm.model.arrays import pack
 from brian_tm.runner import Job, prepare
-from brian_tm.simulation import Simulator
 
 pytestmark = pytest.mark.cuda
 

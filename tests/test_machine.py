@@ -8,7 +8,7 @@ from helpers import ROOT, experiment
 from packaging.specifiers import SpecifierSet
 
 import brian_tm as tm
-from brian_tm import machine
+from brian_tm.support import machine
 
 GROUPS = "sys/fs/cgroup"
 SHARES = {

@@ -8,8 +8,8 @@ import pytest
 from helpers import QUIET, REFERENCE, assert_same_spikes, cli, experiment, flags
 
 import brian_tm as tm
+from brian_tm.backends.simulator import Simulator
 from brian_tm.backends.toolchain import cpp_toolchain
-from brian_tm.simulation import Simulator
 
 
 def test_training_gives_every_spike_and_weight(tmp_path, trained):

@@ -10,8 +10,8 @@ from helpers import ROOT
 
 sys.path.insert(0, str(ROOT / "runs"))
 
-from study import Study
-from verdicts import write_claims
+from common.study import Study
+from common.verdicts import write_claims
 
 FIGURES = ROOT / "figures"
 

@@ -9,7 +9,7 @@ from helpers import COMMAND, REFERENCE, SHORT, cli, edited, experiment, wait_for
 
 import brian_tm as tm
 from brian_tm import runner
-from brian_tm.sweep import workers
+from brian_tm.study import workers
 
 GRID = {
     **SHORT,
@@ -85,7 +85,7 @@ def test_a_store_is_reused_only_for_what_has_not_changed(tmp_path, performed, mo
     assert simulated({}, equations=equations) == ["training", "replay"]
     monkeypatch.setenv("NVCC_APPEND_FLAGS", "--use_fast_math")
     assert simulated({}) == ["training", "replay"]
-    monkeypatch.setattr("brian_tm.version.__version__", "9")
+    monkeypatch.setattr("brian_tm.support.version.__version__", "9")
     assert simulated({}) == ["training", "replay"]
 
 

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
+from ..experiment.protocol import Stage
 from ..model.arrays import Arrays
-from ..protocol import Stage
 
 
 def readings(stage: Stage, samples: Arrays) -> tuple[np.ndarray, np.ndarray]:

@@ -5,8 +5,9 @@ from collections.abc import Collection
 import numpy as np
 import pandas as pd
 
-from ..model.arrays import Recording
-from ..protocol import Stage
+from ..experiment.protocol import Stage
+from ..experiment.sizes import recorded_groups
+from ..model.recording import Recording
 from .trials import in_ms
 
 MAX_DRAWN = 200_000
@@ -16,18 +17,18 @@ def recorded_tables(
     stage: Stage, recording: Recording, record: Collection[str]
 ) -> dict[str, pd.DataFrame]:
     # Replay counts from its own start; training goes on from where earlier training ended.
-    origin = 0 if stage.name == "training" else stage.start
+    origin = 0 if stage.kind.trains else stage.start
     tables = {}
     for name in record:
         neuron, step = (recording.events[name][column] for column in "it")
         if name == "spikes":
-            inhibitory = recording.events["inhibitory_spikes"]
-            neuron = np.append(neuron, inhibitory["i"] + stage.experiment.neurons)
-            step = np.append(step, inhibitory["t"])
+            for group, ids in recorded_groups(stage.experiment).items():
+                neuron = np.append(neuron, recording.events[f"{group}_spikes"]["i"] + ids.start)
+                step = np.append(step, recording.events[f"{group}_spikes"]["t"])
             order = np.lexsort((neuron, step))
             neuron, step = neuron[order], step[order]
         time_ms = in_ms(step - origin, stage.experiment.model.dt)
-        label = pd.Categorical.from_codes(np.zeros(neuron.size, np.int8), [stage.name])
+        label = pd.Categorical.from_codes(np.zeros(neuron.size, np.int8), [stage.kind.name])
         columns = {"stage": label, "neuron": neuron, "time_ms": time_ms}
         if name == "voltage":
             columns["v_mV"] = recording.events[name]["v"]

@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
+from ..experiment.protocol import Stage
 from ..model.arrays import Arrays
-from ..protocol import Stage
 
 NONE, JOIN = "none", " + "
 

@@ -10,8 +10,8 @@ from pathlib import Path
 
 from filelock import BaseFileLock, FileLock, Timeout
 
-from .. import files
-from ..machine import whole_number
+from ..support import files
+from ..support.machine import whole_number
 from .scratch import cache_folder, scratch
 
 log = logging.getLogger("brian_tm")

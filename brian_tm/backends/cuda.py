@@ -8,8 +8,8 @@ import sys
 from dataclasses import dataclass
 from pathlib import Path
 
-from ..errors import InputError, SimulationError
-from ..version import digest, installed
+from ..support.errors import InputError, SimulationError
+from ..support.version import digest, installed
 from .toolchain import CURAND_LIBRARY, Toolchain, compiler_settings, find_compiler
 
 OLDEST_CAPABILITY = 7.5  # of nvcc 13

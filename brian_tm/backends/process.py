@@ -10,7 +10,7 @@ from collections import deque
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
-from ..errors import SimulationError
+from ..support.errors import SimulationError
 
 ENVIRONMENT = {
     "TMPDIR": ".",  # what a killed compiler leaves goes with the folder

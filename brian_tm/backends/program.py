@@ -8,10 +8,10 @@ from pathlib import Path
 
 import numpy as np
 
-from ..errors import InputError, SimulationError
-from ..files import read_json
 from ..model.blueprint import Blueprint
-from ..version import PACKAGE, digest, installed, source_digest
+from ..support.errors import InputError, SimulationError
+from ..support.files import read_json
+from ..support.version import PACKAGE, digest, installed, source_digest
 from . import cache
 from .process import run_process
 from .scratch import scratch
@@ -24,7 +24,7 @@ Progress = Callable[[str, float], None]
 # time by collecting no garbage, and by keeping Brian2 from importing matplotlib.
 GENERATOR = (
     "import gc, sys; gc.disable(); sys.path[:0] = sys.argv[2:]; sys.modules['pylab'] = None; "
-    "from brian_tm.backends.generator import main; main(sys.argv[1]); gc.freeze()"
+    "from brian_tm.backends.codegen.generator import main; main(sys.argv[1]); gc.freeze()"
 )
 
 

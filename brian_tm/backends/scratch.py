@@ -11,7 +11,7 @@ from pathlib import Path
 
 import platformdirs
 
-from ..errors import SimulationError
+from ..support.errors import SimulationError
 
 
 def cache_folder() -> Path:

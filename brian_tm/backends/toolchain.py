@@ -8,8 +8,8 @@ import subprocess
 from dataclasses import dataclass
 from pathlib import Path
 
-from ..errors import SimulationError
-from ..version import digest
+from ..support.errors import SimulationError
+from ..support.version import digest
 from .process import run_process
 
 # Nothing here reorders arithmetic, as -ffast-math would. The last two let branches become selects.

@@ -7,7 +7,7 @@ import signal
 import sys
 from typing import NoReturn
 
-from ..errors import BrianTMError, InputError
+from ..support.errors import BrianTMError, InputError
 from .commands import app
 
 

@@ -1,9 +1,13 @@
 """Arguments and options that several commands share."""
 
+import tomllib
+from collections.abc import Iterable
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Argument, Option
+
+from ..support.errors import InputError
 
 ExperimentFile = Annotated[
     Path | None, Argument(metavar="[EXPERIMENT]", help="A TOML file; see `brian-tm init`.")
@@ -31,3 +35,17 @@ Device = Annotated[str, Option(metavar="cpp|cuda", help="What to compile for.")]
 Jobs = Annotated[int | None, Option(metavar="N", help="Jobs at a time; by default one a core.")]
 Batch = Annotated[int | None, Option(metavar="N", help="Jobs side by side in one Brian2 network.")]
 Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Run on this Dask scheduler.")]
+
+
+def parse_assignments(assignments: Iterable[str]) -> dict[str, Any]:
+    """`KEY=VALUE`, where the value is TOML or else bare text such as 26pA."""
+    settings = {}
+    for assignment in assignments:
+        key, equals, text = (part.strip() for part in assignment.partition("="))
+        if not equals or not key:
+            raise InputError(f"--set {assignment}: expected KEY=VALUE, such as replay.trials=50")
+        try:
+            settings[key] = tomllib.loads(f"value = {text}")["value"]
+        except (tomllib.TOMLDecodeError, RecursionError, ValueError):
+            settings[key] = text
+    return settings

@@ -1,17 +1,13 @@
 """The commands. Each imports what it needs only when it runs, so that `--help` answers at once."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
 import typer
 
 import brian_tm as tm
 
 from . import arguments as arg
-
-if TYPE_CHECKING:
-    from ..experiment import Experiment
-    from ..network import Network
 
 CALIBRATED = "# Calibrated for"
 
@@ -143,7 +139,7 @@ def calibrate(
     """Find the noise for a strategy, and write it to calibrated.toml."""
     given, loaded = _load(experiment, settings, None, network)
     assert loaded is not None
-    from ..files import write_text
+    from ..support.files import write_text
     from .report import print_calibration
 
     path = (out or (network if network.is_dir() else network.parent)) / "calibrated.toml"
@@ -216,13 +212,12 @@ def init(
     ] = None,
 ) -> None:
     """Print a commented experiment file with every default."""
-    from ..experiment.template import template
-    from ..model.equations import copy_shipped
+    from .. import api
 
     if equations is None:
-        print(template(), end="")
+        print(api.experiment_template(), end="")
     else:
-        copy_shipped(equations)
+        api.copy_equations(equations)
         print(f"Edit the files in {equations}, and pass that folder as --equations.")
 
 
@@ -239,11 +234,9 @@ def _check_replaceable(path: Path, given: Path | None, overwrite: bool) -> None:
 
 def _load(
     path: Path | None, settings: list[str] | None, sequences: Path | None, network: Path | None
-) -> tuple["Experiment", "Network | None"]:
-    from ..experiment.layers import parse_assignments
-
+) -> "tuple[tm.Experiment, tm.Network | None]":
     start = tm.Network.load(network) if network else None
-    changes, base = parse_assignments(settings or ()), start.experiment if start else None
+    changes, base = arg.parse_assignments(settings or ()), start.experiment if start else None
     return tm.Experiment.load(path, changes, sequences=sequences, base=base), start
 
 
@@ -257,15 +250,7 @@ def _simulate(
 ) -> None:
     loaded, network = _load(experiment, settings, sequences, start)
 
-    from ..api import make_plan
-    from ..options import Options
-    from ..sweep.execution import execute
-    from . import report
+    from ..api import run_command
+    from .report import note, print_result
 
-    stages = {"run": ("training", "replay"), "train": ("training",), "replay": ("replay",)}
-    options = Options(**chosen, progress=True)
-    plan = make_plan(stages[command], loaded, network, options)
-    # The name follows from the settings, so that the same command finds its folder again.
-    folder = Path(options.out or Path("results", f"{command}-{plan.identity[:8]}"))
-    report.print_task(plan)
-    report.print_result(execute(plan, options, folder, pictures=True), folder)
+    print_result(*run_command(command, loaded, network, note, **chosen, progress=True))

@@ -2,21 +2,18 @@
 
 import logging
 import sys
-from collections.abc import Collection
 from pathlib import Path
 
 import pandas as pd
 from rich.cells import cell_len
 
-from ..analysis.trials import JOIN
-from ..calibration import Calibration
-from ..experiment import Experiment
-from ..result import Result
-from ..sweep.plan import Plan
+from brian_tm import Calibration, Experiment, Result
+
+from ..support.errors import listed
 
 log = logging.getLogger("brian_tm")
 
-MAX_ROWS, MAX_LISTED = 200, 12
+MAX_ROWS = 200
 
 
 def note(text: str) -> None:
@@ -41,35 +38,10 @@ def print_table(table: pd.DataFrame) -> None:
     sys.stdout.flush()
 
 
-def print_task(plan: Plan) -> None:
-    """What was derived from the task."""
-    experiment, task = plan.experiment, plan.experiment.task
-    if experiment.sweep:
-        points = plan.size // experiment.realizations
-        note(f"Sweep:       {points} points of {', '.join(experiment.sweep)}")
-        if any(key.startswith(("task", "model", "training")) for key in experiment.sweep):
-            return
-    note(f"Network:     {len(task.elements)} elements, {experiment.neurons:,} neurons")
-    if "training" in plan.stages:
-        shown = [f"{n} x {' '.join(s)}" for n, s in zip(task.counts, task.presented, strict=True)]
-        note(f"Episode:     {_listed(shown)}; {experiment.training.episodes} episodes")
-        rates = f"z_star {_span(experiment.z_star.values())}, lambda_h {experiment.lambda_h:.3g}"
-        note(f"Homeostasis: tau_h {experiment.tau_h:g} ms, {rates}")
-        markers = [element for element in task.elements if element.endswith(">")]
-        note(f"Markers:     {_listed(markers) or 'none'}")
-    note(
-        f"Cues:        {_listed(list(experiment.cues))}, every {_span(experiment.cue_intervals)} ms"
-    )
-
-
-def _span(values: Collection[float]) -> str:
-    return " to ".join(f"{value:g}" for value in sorted({min(values), max(values)}))
-
-
 def print_result(result: Result, folder: Path) -> None:
-    if "training" in result.manifest["stages"]:
+    if "transitions.parquet" in result.manifest["files"]:
         _print_transitions(result.transitions)
-    if "replay" in result.manifest["stages"]:
+    if "frequencies.parquet" in result.manifest["files"]:
         print_frequencies(result.frequencies)
     elif "network.npz" in result.manifest["files"]:
         table = result.transitions.drop(columns=["realization", "wrong"])
@@ -78,7 +50,7 @@ def print_result(result: Result, folder: Path) -> None:
 
 
 def print_frequencies(table: pd.DataFrame) -> None:
-    joint = table["outcome"].str.contains(JOIN, regex=False)
+    joint = table["outcome"].str.contains(" + ", regex=False)
     if table["outcome"][joint].nunique() > 1:
         table = table[~joint | (table["count"] > 0)]
     others = [name for name in table.columns if name != "cue"]
@@ -122,15 +94,10 @@ def _print_transitions(table: pd.DataFrame) -> None:
     missed, wrong = table[~table["learned"]], table[table["wrong"] != ""]
     if len(missed):
         names = list(dict.fromkeys(missed["history"] + " -> " + missed["element"]))
-        log.warning(f"not learned: {_listed(names)}; raise training.episodes")
+        log.warning(f"not learned: {listed(names)}; raise training.episodes")
     if len(wrong):
         names = list(dict.fromkeys(wrong["history"] + " -> " + wrong["wrong"]))
         log.warning(
-            f"predicted, but not in the task: {_listed(names)}; "
+            f"predicted, but not in the task: {listed(names)}; "
             "raise training.episodes or model.subpopulation_size"
         )
-
-
-def _listed(names: list[str]) -> str:
-    more = [f"and {len(names) - MAX_LISTED} more"] if len(names) > MAX_LISTED else []
-    return ", ".join(names[:MAX_LISTED] + more)

@@ -1,4 +1,4 @@
-"""Validated, frozen settings, and the readers of the files that hold them."""
+"""What is to be done: validated, frozen settings, the task, the protocol and their limits."""
 
 from .experiment import Experiment
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from ..errors import suggestion
+from ..support.errors import suggestion
 
 if TYPE_CHECKING:
     from .experiment import Experiment

@@ -8,12 +8,13 @@ from typing import Any, Self
 
 from pydantic import ValidationError, field_validator, model_validator
 
-from ..errors import InputError
-from . import checks, layers
+from ..support.errors import InputError
+from . import checks, layers, presets
 from .messages import explain
 from .parameters import Model
+from .preset import Preset
+from .readers.sequences import read_sequences
 from .section import Section, setting
-from .sequence_file import read_sequences
 from .stages import Recording, Replay, Training
 from .task import Task
 from .units import Count
@@ -43,10 +44,13 @@ class Experiment(Section):
     sweep: dict[str, list[Any]] = setting({}, "any keys; the grid is their product")
 
     def __init__(self, /, **tables: Any) -> None:
+        given = layers.overlay({}, layers.plain(tables))
+        defaults = layers.plain(presets.shipped(presets.DEFAULT).defaults)
         try:
-            super().__init__(**layers.overlay({}, layers.plain(tables)))
+            super().__init__(**layers.overlay(defaults, given))
         except ValidationError as error:
             raise InputError(explain(error, Experiment)) from None
+        self._forget(defaults, given)
 
     @classmethod
     def load(
@@ -149,8 +153,13 @@ class Experiment(Section):
         return self
 
     @property
+    def definition(self) -> Preset:
+        """What the preset's file says."""
+        return presets.shipped(presets.DEFAULT)
+
+    @property
     def neurons(self) -> int:
-        """The number of excitatory neurons, which is also the inhibitory neuron's id."""
+        """The number of excitatory neurons, which is also the first inhibitory neuron's id."""
         return len(self.task.elements) * self.model.subpopulation_size
 
     @property

@@ -6,10 +6,10 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any, Self
 
-from ..errors import InputError
+from ..support.errors import InputError
 from . import layers
 from .experiment import Experiment
-from .sequence_file import read_sequences
+from .readers.sequences import read_sequences
 
 
 @dataclass(frozen=True)

@@ -1,17 +1,17 @@
-"""Settings as plain nested tables: read from TOML or `--set`, and laid over one another."""
+"""Settings as plain nested tables: read from TOML, and laid over one another."""
 
 import re
 import tomllib
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
 import tomli_w
 
-from ..errors import InputError
+from ..support.errors import InputError
+from .readers.sequences import read_sequences
+from .readers.text import INVISIBLE, read_text
 from .section import UNSET
-from .sequence_file import read_sequences
-from .text import INVISIBLE, read_text
 
 MAX_BYTES = 10**6
 TYPOGRAPHY = str.maketrans({"“": '"', "”": '"', "„": '"', "‘": "'", "’": "'", "\xa0": " "})
@@ -45,20 +45,6 @@ def write_toml(tables: Table) -> str:
         return UNSET if value is None else value
 
     return INVISIBLE.sub(lambda found: f"\\u{ord(found[0]):04x}", tomli_w.dumps(writable(tables)))
-
-
-def parse_assignments(assignments: Iterable[str]) -> Table:
-    """`KEY=VALUE`, where the value is TOML or else bare text such as 26pA."""
-    settings = {}
-    for assignment in assignments:
-        key, equals, text = (part.strip() for part in assignment.partition("="))
-        if not equals or not key:
-            raise InputError(f"--set {assignment}: expected KEY=VALUE, such as replay.trials=50")
-        try:
-            settings[key] = tomllib.loads(f"value = {text}")["value"]
-        except (tomllib.TOMLDecodeError, RecursionError, ValueError):
-            settings[key] = text
-    return settings
 
 
 def nest(settings: Mapping[str, Any]) -> Table:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from pydantic import ValidationError
 
-from ..errors import suggestion
+from ..support.errors import suggestion
 from .section import Section
 
 

@@ -7,6 +7,10 @@ from pydantic import model_validator
 from .section import Section, setting
 from .units import Count, Current, Frequency, Number, Time
 
+# From here up it is faster to connect a source to the whole subpopulation, with weight 0 where it
+# was not drawn, because a row without gaps is vectorised.
+DENSE_CORRELATION = 0.2
+
 Kind = Literal["none", "poisson", "oscillation", "waves", "failure", "custom"]
 
 # The settings that each kind reads.
@@ -48,6 +52,13 @@ class Noise(Section):
         """Settings that were changed although this kind does not read them."""
         unread = set(type(self).model_fields) - {"kind", *USES[self.kind]}
         return sorted(name for name in unread if getattr(self, name) != getattr(Noise(), name))
+
+    @property
+    def synapses_per_neuron(self) -> int:
+        """From the pools of Poisson sources, as they are wired."""
+        pooled = self.kind == "poisson" and 0 < self.correlation < 1
+        dense = self.correlation >= DENSE_CORRELATION
+        return round(2 * self.inputs / (self.correlation if dense else 1)) if pooled else 0
 
     @property
     def periodic(self) -> bool:

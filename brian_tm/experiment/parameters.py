@@ -1,68 +1,68 @@
-"""The `[model]` table: every parameter of the paper, under its name in `equations/`."""
+"""The `[model]` table: each parameter under its name in `equations/`. Presets give the values."""
 
 import re
 from typing import Literal, Self
 
 from pydantic import field_validator, model_validator
 
-from .section import Section, setting
+from .section import Section, parameter, setting
 from .units import Capacitance, Count, Current, Number, Time, Voltage, any_quantity
 
 PAPER_RHO, PAPER_J_IE = 20, 532.76
 
 
 class Model(Section):
-    dt: Time = setting("0.1 ms", "time step", ge=0.001, le=1)
+    dt: Time = parameter("time step", ge=0.001, le=1)
 
-    subpopulation_size: Count = setting(150, "excitatory neurons for each element", ge=1)
-    rho: Count = setting(PAPER_RHO, "neurons that must fire together to recruit inhibition", ge=1)
-    connection_probability: Number = setting(0.2, "in-degree over network size", gt=0, le=1)
+    subpopulation_size: Count = parameter("excitatory neurons for each element", ge=1)
+    rho: Count = parameter("neurons that must fire together to recruit inhibition", ge=1)
+    connection_probability: Number = parameter("in-degree over network size", gt=0, le=1)
     in_degree: Count | None = setting(None, "replaces connection_probability", ge=1, examples=[180])
 
-    tau_m: Time = setting("10 ms", "membrane time constant", gt=0)
-    c_m: Capacitance = setting("250 pF", "membrane capacitance", gt=0)
-    t_ref: Time = setting("20 ms", "refractory period", ge=0)
-    v_reset: Voltage = setting("0 mV", "reset and initial potential of all neurons")
-    theta: Voltage = setting("20 mV", "spike threshold in training and prediction", gt=0)
-    theta_dap: Current = setting("59 pA", "dAP threshold", gt=0)
-    i_dap: Current = setting("200 pA", "plateau current", ge=0)
-    tau_dap: Time = setting("60 ms", "plateau duration", gt=0)
-    i_theta: Current = setting("-1000 pA", "inhibition beyond this silences the dendrite", lt=0)
+    tau_m: Time = parameter("membrane time constant", gt=0)
+    c_m: Capacitance = parameter("membrane capacitance", gt=0)
+    t_ref: Time = parameter("refractory period", ge=0)
+    v_reset: Voltage = parameter("reset and initial potential of all neurons")
+    theta: Voltage = parameter("spike threshold in training and prediction", gt=0)
+    theta_dap: Current = parameter("dAP threshold", gt=0)
+    i_dap: Current = parameter("plateau current", ge=0)
+    tau_dap: Time = parameter("plateau duration", gt=0)
+    i_theta: Current = parameter("inhibition beyond this silences the dendrite", lt=0)
 
-    tau_m_inh: Time = setting("5 ms", "inhibitory neuron: membrane time constant", gt=0)
-    c_m_inh: Capacitance = setting("250 pF", "inhibitory neuron: capacitance", gt=0)
-    t_ref_inh: Time = setting("2 ms", "inhibitory neuron: refractory period", ge=0)
-    theta_inh: Voltage = setting("15 mV", "inhibitory neuron: spike threshold", gt=0)
+    tau_m_inh: Time = parameter("inhibitory neuron: membrane time constant", gt=0)
+    c_m_inh: Capacitance = parameter("inhibitory neuron: capacitance", gt=0)
+    t_ref_inh: Time = parameter("inhibitory neuron: refractory period", ge=0)
+    theta_inh: Voltage = parameter("inhibitory neuron: spike threshold", gt=0)
 
     j_ie: Current | None = setting(
         None, "weight onto the inhibitory neuron; scales as 1/rho", ge=0, examples=["532.76 pA"]
     )
-    j_ei: Current = setting("-12915.49 pA", "weight of inhibition", le=0)
-    j_ex: Current = setting("4112.2 pA", "weight of a stimulus", ge=0)
-    tau_ee: Time = setting("30 ms", "time constant of the dendritic alpha kernel", gt=0)
-    tau_ie: Time = setting("0.5 ms", "time constant of input to the inhibitory neuron", gt=0)
-    tau_ei: Time = setting("1 ms", "time constant of inhibition", gt=0)
-    tau_ex: Time = setting("2 ms", "time constant of a stimulus", gt=0)
-    tau_b: Time = setting("2 ms", "time constant of background spikes", gt=0)
-    d_ee: Time = setting("2 ms", "dendritic delay", gt=0, le=1000)
-    d_ie: Time = setting("0.1 ms", "delay to the inhibitory neuron", gt=0, le=1000)
-    d_ei: Time = setting("0.1 ms", "delay of inhibition", gt=0, le=1000)
-    d_ex: Time = setting("0.1 ms", "delay of a stimulus", gt=0, le=1000)
-    d_b: Time = setting("0.1 ms", "delay of background spikes", ge=0, le=1000)
+    j_ei: Current = parameter("weight of inhibition", le=0)
+    j_ex: Current = parameter("weight of a stimulus", ge=0)
+    tau_ee: Time = parameter("time constant of the dendritic alpha kernel", gt=0)
+    tau_ie: Time = parameter("time constant of input to the inhibitory neuron", gt=0)
+    tau_ei: Time = parameter("time constant of inhibition", gt=0)
+    tau_ex: Time = parameter("time constant of a stimulus", gt=0)
+    tau_b: Time = parameter("time constant of background spikes", gt=0)
+    d_ee: Time = parameter("dendritic delay", gt=0, le=1000)
+    d_ie: Time = parameter("delay to the inhibitory neuron", gt=0, le=1000)
+    d_ei: Time = parameter("delay of inhibition", gt=0, le=1000)
+    d_ex: Time = parameter("delay of a stimulus", gt=0, le=1000)
+    d_b: Time = parameter("delay of background spikes", ge=0, le=1000)
 
-    lambda_plus: Number = setting(0.0009, "potentiation rate", ge=0)
-    lambda_minus: Number = setting(0.000014, "depression rate", ge=0)
+    lambda_plus: Number = parameter("potentiation rate", ge=0)
+    lambda_minus: Number = parameter("depression rate", ge=0)
     lambda_h: Number | None = setting(
         None, "homeostasis rate; derived from the task", ge=0, examples=[0.0008]
     )
-    y_depression: Number = setting(1, "depression decrement", ge=0)
-    tau_plus: Time = setting("20 ms", "time constant of the spike trace", gt=0)
-    lag_min: Time = setting("4 ms", "only longer lags change a weight", ge=0)
-    lag_max: Time = setting("50 ms", "only shorter lags change a weight", gt=0)
-    j_min: Current = setting("0 pA", "smallest weight", ge=0)
-    j_max: Current = setting("35 pA", "largest weight", gt=0)
-    j0_min: Current = setting("0 pA", "smallest initial weight", ge=0)
-    j0_max: Current = setting("1 pA", "largest initial weight", ge=0)
+    y_depression: Number = parameter("depression decrement", ge=0)
+    tau_plus: Time = parameter("time constant of the spike trace", gt=0)
+    lag_min: Time = parameter("only longer lags change a weight", ge=0)
+    lag_max: Time = parameter("only shorter lags change a weight", gt=0)
+    j_min: Current = parameter("smallest weight", ge=0)
+    j_max: Current = parameter("largest weight", gt=0)
+    j0_min: Current = parameter("smallest initial weight", ge=0)
+    j0_max: Current = parameter("largest initial weight", ge=0)
     tau_h: Time | None = setting(
         None, "time constant of the dAP trace; one episode", gt=0, examples=["2200 ms"]
     )
@@ -70,9 +70,9 @@ class Model(Section):
         None, "target of the dAP trace; derived from the task", ge=0, examples=[10.35]
     )
 
-    inhibition: Literal["current", "conductance"] = setting("current", 'or "conductance"')
-    e_inh: Voltage = setting("-5 mV", "conductance only: reversal potential")
-    v_match: Voltage = setting("10 mV", "conductance only: where its current equals j_ei")
+    inhibition: Literal["current", "conductance"] = parameter('or "conductance"')
+    e_inh: Voltage = parameter("conductance only: reversal potential")
+    v_match: Voltage = parameter("conductance only: where its current equals j_ei")
 
     extra: dict[str, Number | str] = setting(
         {}, "parameters of your own equations", examples=[{"tau_drift": "50 ms"}]

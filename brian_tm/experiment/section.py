@@ -31,6 +31,14 @@ class Section(BaseModel):
             return field.annotation._none_if_unset(rest, value)
         return None if field.default is None else value
 
+    def _forget(self, defaults: dict[str, Any], given: dict[str, Any]) -> None:
+        """Let what came from a preset count as not given, like any other default."""
+        for name, value in defaults.items():
+            if isinstance(child := getattr(self, name), Section):
+                child._forget(value, given.get(name, {}))
+            if name not in given:
+                self.__pydantic_fields_set__.discard(name)
+
     def quantities(self) -> dict[str, SI]:
         """The numeric settings by name, as the equations see them."""
         found = {}
@@ -43,3 +51,8 @@ class Section(BaseModel):
 def setting(default: Any, description: str, **bounds: Any) -> Any:
     """Declare a setting once: `brian-tm init` prints its default and description."""
     return Field(default, description=description, **bounds)
+
+
+def parameter(description: str, **bounds: Any) -> Any:
+    """A setting whose default every preset gives."""
+    return Field(description=description, **bounds)

@@ -1,1 +1,1 @@
-"""From equations and parameters to a Brian2 network, and the arrays that it runs on."""
+"""From a preset and its equations to the blueprint of a program, and the arrays that it runs on."""

@@ -1,6 +1,6 @@
-"""The arrays that go into a compiled program and come out of it, for one network or a batch."""
+"""The arrays that go into a compiled program, for one network or a batch."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -8,13 +8,14 @@ import numpy as np
 
 from ..experiment import Experiment
 from ..experiment.noise import Noise
-from ..network import Network
-from ..protocol import Stage
-from ..seeds import Stream, generator
+from ..experiment.protocol import Stage
+from ..support.seeds import Stream, generator
 from .background import draw_background
-from .blueprint import MONITORS, Blueprint, group_sizes, per_subpopulation, scalars
-from .equations import PROJECTIONS
-from .wiring import fixed_wiring, source_order
+from .blueprint import Blueprint
+from .circuit import first_channel, group_sizes
+from .network import Network
+from .values import per_subpopulation, scalars
+from .wiring import Wires, source_order, wire
 
 AMPERE_PER_PA = 1e-12
 # What converting a weight to pA lost, so that training can go on bit for bit.
@@ -36,16 +37,10 @@ class Member:
         """The network's synapses as the program holds them."""
         return source_order(self.network.pre)
 
-
-@dataclass(frozen=True)
-class Recording:
-    """What became of one member."""
-
-    # For each monitor, its columns, ordered by time and neuron. `t` is in steps.
-    events: dict[str, Arrays]
-    weight_pA: np.ndarray
-    state: Arrays
-    seconds: float
+    def generator(self, stream: Stream, part: str = "") -> np.random.Generator:
+        """For what belongs to the network, and so stays the same under a new seed."""
+        experiment = self.network.experiment or self.stage.experiment
+        return generator(experiment.seed, self.network.realization, stream, part)
 
 
 def pack(members: Sequence[Member], blueprint: Blueprint) -> Arrays:
@@ -71,17 +66,16 @@ def pack(members: Sequence[Member], blueprint: Blueprint) -> Arrays:
 def _inputs(member: Member, blueprint: Blueprint, place: int) -> Arrays:
     stage, network = member.stage, member.network
     sizes = group_sizes(stage)
-    rng = generator(
-        (network.experiment or stage.experiment).seed, network.realization, Stream.BACKGROUND
-    )
+    rng = member.generator(Stream.BACKGROUND)
     arrays, own_wires = draw_background(stage.experiment, stage.noise, rng)
     arrays |= _state(member) | _parameters(member, blueprint) | _stimuli(stage)
     arrays["stimulus.channels"] += place * sizes["stimulus"]
     arrays["ee.w"] = np.multiply(network.weight_pA[member.order], AMPERE_PER_PA, dtype=float)
     arrays["ee.w"] += arrays.pop(ROUNDING, 0)
-    recurrent = network.pre[member.order], network.post[member.order]
-    for name, wires in (fixed_wiring(stage.experiment) | own_wires | {"ee": recurrent}).items():
-        for end, group, indices in zip(("pre", "post"), PROJECTIONS[name], wires, strict=True):
+    own_wires["ee"] = network.pre[member.order], network.post[member.order]
+    for name, groups in blueprint.projections.items():
+        wires = own_wires.get(name) or _wires(member, name)
+        for end, group, indices in zip(("pre", "post"), groups, wires, strict=True):
             indices = indices.astype(np.int32, copy=False)
             arrays[f"{name}.{end}"] = indices + place * sizes[group] if place else indices
     # Each neuron draws from a stream of its own, whoever else is in the batch.
@@ -89,9 +83,16 @@ def _inputs(member: Member, blueprint: Blueprint, place: int) -> Arrays:
     return arrays | {f"{group}.stream": keys.integers(2**63, size=n) for group, n in sizes.items()}
 
 
+def _wires(member: Member, name: str) -> Wires:
+    experiment = member.stage.experiment
+    projection = experiment.definition.projections[name]
+    sources, targets = wire(experiment, projection, member.generator(Stream.PROJECTIONS, name))
+    order = source_order(sources)
+    return sources[order] + first_channel(member.stage, projection.signal), targets[order]
+
+
 def _noise(stage: Stage) -> np.random.Generator:
-    stream = Stream.TRAINING_NOISE if stage.name == "training" else Stream.REPLAY_NOISE
-    return generator(stage.experiment.seed, stage.realization, stream)
+    return generator(stage.experiment.seed, stage.realization, stage.kind.stream)
 
 
 def _state(member: Member) -> Arrays:
@@ -140,70 +141,8 @@ def _sampled(member: Member) -> np.ndarray:
 
 
 def _stimuli(stage: Stage) -> Arrays:
-    shown = stage.elements >= 0
-    probe_channel = np.full(stage.probes.size, len(stage.experiment.task.elements))
+    channels = [s.channels + first_channel(stage, name) for name, s in stage.signals.items()]
     return {
-        "stimulus.times": np.append(stage.times[shown], stage.probes),
-        "stimulus.channels": np.append(stage.elements[shown], probe_channel),
+        "stimulus.times": np.concatenate([signal.times for signal in stage.signals.values()]),
+        "stimulus.channels": np.concatenate(channels),
     }
-
-
-def unpack(members: Sequence[Member], blueprint: Blueprint, outputs: Arrays) -> list[Recording]:
-    """Uses `outputs` up."""
-    for name in outputs.keys() & {f"{monitor}.t" for monitor in blueprint.monitors}:
-        outputs[name] = _in_steps(outputs[name], blueprint.dt)
-    recordings, first_synapse = [], 0
-    seconds = float(outputs["run.seconds"][0]) / len(members)
-    for place, member in enumerate(members):
-        state = _final_state(member, place, first_synapse, outputs)
-        first_synapse += member.order.size
-        weights = member.network.weight_pA
-        if blueprint.plastic:
-            amperes = state.pop("ee.w")
-            weights = amperes / AMPERE_PER_PA
-            amperes -= weights * AMPERE_PER_PA
-            state[ROUNDING] = amperes.astype(np.float32)
-        events = {
-            m: _events(m, member.stage, place, len(members), outputs) for m in blueprint.monitors
-        }
-        recordings.append(Recording(events, weights, state, seconds))
-    return recordings
-
-
-def _final_state(
-    member: Member, place: int, first_synapse: int, outputs: Mapping[str, np.ndarray]
-) -> Arrays:
-    state, sizes = {}, group_sizes(member.stage)
-    for name, values in outputs.items():
-        owner = name.partition(".")[0]
-        if owner in sizes:
-            state[name] = values[place * sizes[owner] : (place + 1) * sizes[owner]].copy()
-        elif owner == "ee":
-            state[name] = np.empty(member.order.size, values.dtype)
-            state[name][member.order] = values[first_synapse : first_synapse + member.order.size]
-    return state
-
-
-def _events(monitor: str, stage: Stage, place: int, batch: int, outputs: Arrays) -> Arrays:
-    """Copies nothing unless it must: a recording may be the largest thing in memory."""
-    group, _, variables = MONITORS[monitor]
-    size = group_sizes(stage)[group]
-    columns = {name: outputs[f"{monitor}.{name}"] for name in variables}
-    if batch > 1:
-        own = columns["i"] // size == place
-        if "t" in columns:
-            own &= columns["t"] < stage.stop
-        columns = {name: values[own] for name, values in columns.items()}
-        columns["i"] -= place * size
-    # CUDA records a step's events in any order. Every sample holds each counter once.
-    who = columns["i"]
-    when = columns["t"] if "t" in columns else np.arange(who.size) // size
-    if ((when[1:] == when[:-1]) & (who[1:] < who[:-1])).any():
-        order = np.lexsort((who, when))
-        columns = {name: values[order] for name, values in columns.items()}
-    return columns
-
-
-def _in_steps(seconds: np.ndarray, dt: float) -> np.ndarray:
-    seconds /= dt
-    return np.rint(seconds, out=seconds).astype(np.int32)

@@ -6,13 +6,10 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ..experiment import Experiment
-from ..experiment.noise import Noise
+from ..experiment.noise import DENSE_CORRELATION, Noise
 from ..experiment.units import PA, SI
 from .wiring import Wires, draw_sources, source_order
 
-# From here up it is faster to connect a source to the whole subpopulation, with weight 0 where it
-# was not drawn, because a row without gaps is vectorised.
-DENSE_CORRELATION = 0.2
 VECTOR = 8  # doubles in a cache line
 
 

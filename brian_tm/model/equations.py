@@ -7,28 +7,16 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Self
 
-from ..errors import InputError, suggestion
 from ..experiment.layers import read_toml
-from ..files import write_text
-from ..version import PACKAGE, digest
+from ..experiment.preset import Preset
+from ..support.errors import InputError, suggestion
+from ..support.files import write_text
+from ..support.version import EQUATIONS, digest
 
-# Inside the package once it is installed, and beside it in a clone.
-SHIPPED = next(p for p in (PACKAGE / "equations", PACKAGE.parent / "equations") if p.is_dir())
-
-GROUPS = ("excitatory", "inhibitory", "background", "readout")
-# Each projection's source and target. `stimulus` emits the protocol's spikes.
-PROJECTIONS = {
-    "ee": ("excitatory", "excitatory"),
-    "ie": ("excitatory", "inhibitory"),
-    "ei": ("inhibitory", "excitatory"),
-    "ex": ("stimulus", "excitatory"),
-    "eb": ("background", "excitatory"),
-    "probe": ("stimulus", "readout"),
-    "census": ("excitatory", "readout"),
-}
 GROUP_KEYS = ("model", "method", "each_step")
 EVENT_KEYS = ("condition", "reset")
 PROJECTION_KEYS = ("model", "method", "delay", "on_pre", "on_post")
+STATEMENTS = ("each_step", ".reset", "on_pre", "on_post")
 
 
 @dataclass(frozen=True)
@@ -44,6 +32,10 @@ class Block:
     def names(self) -> set[str]:
         return set(re.findall(r"\b[A-Za-z_]\w*", self.code))
 
+    @property
+    def is_statement(self) -> bool:
+        return self.key.endswith(STATEMENTS)
+
 
 @dataclass(frozen=True)
 class EquationFiles:
@@ -53,19 +45,22 @@ class EquationFiles:
 
     @classmethod
     def load(cls, folder: str | os.PathLike[str] | None = None) -> Self:
-        paths = {path.stem: path for path in SHIPPED.glob("*.toml")}
+        paths = {path.stem: path for path in EQUATIONS.glob("*.toml")}
         if folder is not None:
             paths |= _own_files(Path(folder), known=list(paths))
         return cls({name: tuple(_blocks(path)) for name, path in sorted(paths.items())})
 
-    def select(self, names: list[str]) -> list[Block]:
+    def select(self, names: list[str], preset: Preset) -> list[Block]:
         for name in names:
             if name not in self.files:
                 raise InputError(
                     f"noise.name: there is no {name}.toml; put it in a folder, "
                     "and pass that as --equations"
                 )
-        return [block for name in names for block in self.files[name]]
+        blocks = [block for name in names for block in self.files[name]]
+        for block in blocks:
+            _check_owner(block, preset)
+        return sorted(blocks, key=lambda b: Path(b.file).stem in preset.last and b.is_statement)
 
     @property
     def digest(self) -> str:
@@ -81,7 +76,7 @@ class EquationFiles:
 
 
 def copy_shipped(folder: Path) -> None:
-    shipped = sorted(SHIPPED.glob("*.toml"))
+    shipped = sorted(EQUATIONS.glob("*.toml"))
     if folder.is_file() or any((folder / path.name).exists() for path in shipped):
         raise InputError(f"--equations: {folder} is already in use; choose a new folder")
     for path in shipped:
@@ -106,20 +101,19 @@ def _own_files(folder: Path, known: list[str]) -> dict[str, Path]:
 
 def _blocks(path: Path) -> Iterator[Block]:
     for owner, table in read_toml(path).items():
-        if owner not in (*GROUPS, *PROJECTIONS) or not isinstance(table, dict):
-            cure = suggestion(owner, [*GROUPS, *PROJECTIONS])
-            raise InputError(f"{path}: [{owner}] is not a part of the network; {cure}")
-        for key, code in _entries(table, owner in GROUPS, f"{path}: {owner}"):
+        if not isinstance(table, dict):
+            raise InputError(f"{path}: put {owner} under a part of the network, as in [excitatory]")
+        for key, code in _entries(table, f"{path}: {owner}"):
             if not isinstance(code, str):
                 raise InputError(f"{path}: {owner}.{key} must be Brian2 text, in quotes")
             lines = (line.partition("#")[0].strip() for line in code.splitlines())
             yield Block(str(path), owner, key, "\n".join(line for line in lines if line))
 
 
-def _entries(table: dict[str, Any], is_group: bool, where: str) -> Iterator[tuple[str, Any]]:
+def _entries(table: dict[str, Any], where: str) -> Iterator[tuple[str, Any]]:
     for key, value in table.items():
-        if not (is_group and isinstance(value, dict)):
-            _check_key(key, GROUP_KEYS if is_group else PROJECTION_KEYS, where)
+        if not isinstance(value, dict):
+            _check_key(key, tuple(dict.fromkeys(GROUP_KEYS + PROJECTION_KEYS)), where)
             yield key, value
             continue
         if not re.fullmatch(r"[a-z][a-z0-9_]*", key):
@@ -128,6 +122,17 @@ def _entries(table: dict[str, Any], is_group: bool, where: str) -> Iterator[tupl
             if key != "initial":
                 _check_key(part, EVENT_KEYS, f"{where}.{key}")
             yield f"{key}.{part}", code
+
+
+def _check_owner(block: Block, preset: Preset) -> None:
+    parts, where = [p for p in preset.parts if p != "stimulus"], f"{block.file}: {block.owner}"
+    if block.owner not in parts:
+        cure = suggestion(block.owner, parts)
+        raise InputError(f"{block.file}: [{block.owner}] is not a part of the network; {cure}")
+    if block.owner in preset.projections:
+        _check_key(block.key, PROJECTION_KEYS, where)
+    elif "." not in block.key:
+        _check_key(block.key, GROUP_KEYS, where)
 
 
 def _check_key(key: str, known: tuple[str, ...], where: str) -> None:

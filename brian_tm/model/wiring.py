@@ -2,23 +2,41 @@
 
 import numpy as np
 
-from ..experiment import Experiment
-from ..network import Network
-from ..seeds import Stream, generator
+from ..experiment import Experiment, sizes
+from ..experiment.preset import Projection
+from ..support.seeds import Stream, generator
+from .network import Network
 
-# Sources, in ascending order, and their targets.
+# Sources, and their targets.
 Wires = tuple[np.ndarray, np.ndarray]
 
 
 def draw_network(experiment: Experiment, realization: int) -> Network:
-    """A fixed in-degree, without autapses or multapses, and uniform initial weights."""
-    model, neurons = experiment.model, experiment.neurons
+    """The recurrent synapses, with uniform initial values."""
+    preset = experiment.definition
     rng = generator(experiment.seed, realization, Stream.CONNECTIVITY)
-    pre = draw_sources(rng, neurons, neurons - 1, model.inputs_per_neuron(neurons)).ravel()
-    post = np.arange(neurons, dtype=np.int32).repeat(pre.size // neurons)
-    pre += pre >= post
-    weights = rng.uniform(model.j0_min, model.j0_max, pre.size)
-    return Network(pre, post, weights, realization=realization)
+    pre, post = wire(experiment, preset.projections["ee"], rng)
+    drawn = {
+        name: rng.uniform(sizes.number(experiment, low), sizes.number(experiment, high), pre.size)
+        for name, (low, high) in preset.saved.drawn.items()
+    }
+    return Network(pre, post, drawn["w"], realization=realization)
+
+
+def wire(experiment: Experiment, projection: Projection, rng: np.random.Generator) -> Wires:
+    """Target by target, without autapses or multapses."""
+    pool, inputs = (count(experiment, projection) for count in (sizes.candidates, sizes.in_degree))
+    parts = len(experiment.task.elements) if projection.local else 1
+    targets = np.arange(sizes.group_size(experiment, projection.target), dtype=np.int32)
+    part, place = np.divmod(targets, targets.size // parts)
+    if inputs < pool or projection.in_degree:
+        sources = draw_sources(rng, targets.size, pool, inputs)
+    else:
+        sources = np.tile(np.arange(pool, dtype=np.int32), (targets.size, 1))
+    if recurrent := projection.source == projection.target:
+        sources += sources >= place[:, None]
+    sources += (part * (pool + recurrent))[:, None]
+    return sources.ravel(), targets.repeat(inputs)
 
 
 def draw_sources(rng: np.random.Generator, targets: int, pool: int, inputs: int) -> np.ndarray:
@@ -32,21 +50,5 @@ def draw_sources(rng: np.random.Generator, targets: int, pool: int, inputs: int)
 def source_order(sources: np.ndarray) -> np.ndarray:
     """The permutation that puts the synapses of each source side by side."""
     # NumPy sorts 16-bit keys by radix, several times faster.
-    keys = sources.astype(np.uint16) if sources.max() < 2**16 else sources
+    keys = sources.astype(np.uint16) if sources.max(initial=0) < 2**16 else sources
     return np.argsort(keys, kind="stable").astype(np.int32)
-
-
-def fixed_wiring(experiment: Experiment) -> dict[str, Wires]:
-    """The projections that are the same in every realization."""
-    neurons = np.arange(experiment.neurons)
-    subpopulation = neurons // experiment.model.subpopulation_size
-    elements = len(experiment.task.elements)
-    return {
-        "ie": (neurons, np.zeros_like(neurons)),
-        "ei": (np.zeros_like(neurons), neurons),
-        "ex": (subpopulation, neurons),
-        "eb": (subpopulation, neurons),
-        # The stimulus has one channel more than there are elements, which asks for samples.
-        "probe": (np.full(elements, elements), np.arange(elements)),
-        "census": (neurons, subpopulation),
-    }

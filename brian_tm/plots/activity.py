@@ -7,6 +7,7 @@ from matplotlib.axes import Axes
 
 from ..analysis.recordings import envelope
 from ..experiment import Experiment
+from ..experiment.protocol import KINDS
 from .style import INHIBITORY_COLOUR, SEQUENCE_COLOURS, short
 
 MAX_TRACES_NAMED = 12
@@ -39,7 +40,7 @@ def plot_raster(
     spikes, daps = (table[table["stage"] == stage] for table in (spikes, daps))
     last = np.max(np.concatenate([spikes["time_ms"], daps["time_ms"]]), initial=0) + 20
     duration = experiment.recording.duration
-    start = max(0, last - duration) if stage == "training" else 0
+    start = max(0, last - duration) if KINDS[stage].trains else 0
     spikes, daps = (t[t["time_ms"].between(start, start + duration)] for t in (spikes, daps))
     inhibitory = spikes["neuron"] == experiment.neurons
     for band in range(0, len(elements), 2):
@@ -80,7 +81,7 @@ def plot_voltage(ax: Axes, voltage: pd.DataFrame, experiment: Experiment, stage:
             linewidth=0.8,
             label=f"neuron {neuron} ({short(element, 16)})",
         )
-    theta = experiment.model.theta if stage == "training" else experiment.replay.theta
+    theta = experiment.replay.theta if KINDS[stage].cued else experiment.model.theta
     ax.axhline(theta, color="black", linestyle=":", linewidth=0.8, label="threshold")
     ax.set(xlabel="time (ms)", ylabel="membrane potential (mV)")
     ax.set_title(stage, loc="left")

@@ -7,9 +7,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from ..errors import InputError, suggestion
 from ..experiment import Experiment
-from ..result import Result
 from .activity import plot_learning, plot_raster, plot_voltage
 from .frequencies import MAX_OUTCOMES, plot_frequencies
 from .style import style
@@ -33,20 +31,7 @@ def draw_pictures(tables: Tables, experiment: Experiment, folder: Path) -> None:
             figure.savefig(folder / f"{kind}.png", dpi=150)
 
 
-def draw_result(result: Result, kind: str, ax: Axes | None, stage: str) -> Axes:
-    if kind not in PICTURES:
-        raise InputError(f"there is no picture {kind!r}; {suggestion(kind, PICTURES)}")
-    if stage not in result.manifest["stages"]:
-        raise InputError(
-            f"there is no stage {stage!r}; {suggestion(stage, result.manifest['stages'])}"
-        )
-    recorded = [name for name in ("spikes", "daps") if name in result.manifest["record"]]
-    tables = {name: getattr(result, name) for name in (kind == "spikes" and recorded) or [kind]}
-    experiment = result.experiment
-    if kind != "frequencies":
-        keys = [*experiment.sweep, *(["realization"] if kind != "learning" else [])]
-        experiment = next(iter(result._grid)).experiment
-        tables = {name: _first(table, keys) for name, table in tables.items()}
+def draw_on(ax: Axes | None, kind: str, tables: Tables, experiment: Experiment, stage: str) -> Axes:
     with style():
         if ax is None:
             from matplotlib import pyplot
@@ -54,11 +39,6 @@ def draw_result(result: Result, kind: str, ax: Axes | None, stage: str) -> Axes:
             ax = pyplot.figure(figsize=(8, 3.4), layout="constrained").add_subplot()
         _draw(ax, kind, tables, experiment, stage)
     return ax
-
-
-def _first(table: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
-    keys = [key for key in keys if key in table]
-    return table[(table[keys] == table[keys].iloc[0]).all(axis=1)] if keys and len(table) else table
 
 
 def _draw(ax: Axes, kind: str, tables: Tables, experiment: Experiment, stage: str) -> None:

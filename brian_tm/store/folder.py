@@ -15,8 +15,8 @@ from typing import Any
 import pyarrow.parquet as pq
 from filelock import FileLock, Timeout
 
-from .. import files
-from ..errors import InputError
+from ..support import files
+from ..support.errors import InputError
 from .jobs import KEY, STAGING, JobStore
 
 log = logging.getLogger("brian_tm")

@@ -7,19 +7,26 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
+import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from .. import files
 from ..experiment import Experiment
-from ..network import Network, read_about
-from ..runner import Output
+from ..model.network import Network, read_about
+from ..support import files
 
 # A key covers the version of the code, so no release ever reads another's jobs.
 FORMAT = 1
 KEY = re.compile(r"[0-9a-f]{20}")
 STAGING = ".brian-tm-staging"
 BATCH_ROWS = 250_000
+
+
+@dataclass(frozen=True)
+class Output:
+    tables: dict[str, pd.DataFrame]
+    seconds: float
+    network: Network | None = None
 
 
 @dataclass(frozen=True)

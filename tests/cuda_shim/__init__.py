@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from brian_tm.backends.toolchain import Toolchain, find_compiler
-from brian_tm.version import digest
+from brian_tm.support.version import digest
 
 SHIM = Path(__file__).with_name("shim.h")
 LAUNCH = re.compile(r"(\w+)\s*<<<(.*?)>>>\s*\((.*?)\)\s*;", re.DOTALL)

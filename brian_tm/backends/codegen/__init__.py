@@ -1,0 +1,1 @@
+"""From a blueprint to source code. Only the generator's process imports this, and Brian2."""

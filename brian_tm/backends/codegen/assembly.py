@@ -1,0 +1,172 @@
+"""A blueprint as Brian2 objects, scheduled in the order of docs/model.md."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any
+
+import brian2 as b2
+import numpy as np
+
+from ...model.blueprint import Blueprint
+from ...model.circuit import Monitor
+from ...model.equations import Block
+from .draws import KeyedDraws, keyed_functions
+from .integration import StateUpdater
+from .validation import blame, check_units
+
+SCHEDULE = [
+    "start",
+    "groups",  # integrate; each_step
+    "thresholds",  # spike conditions
+    "synapses",  # on_pre
+    "events",  # the other events, one after the other, each with its reset
+    "resets",  # spike resets
+    "learning",  # on_post
+    "end",  # monitors
+]
+
+
+@dataclass
+class Assembly:
+    network: b2.Network
+    groups: dict[str, Any] = field(default_factory=dict)
+    projections: dict[str, Any] = field(default_factory=dict)
+    monitors: dict[str, Any] = field(default_factory=dict)
+
+
+class Assembler:
+    """With `plain`, Brian2 integrates and draws in its stock way: the benchmark's baseline.
+
+    With `watch`, the state update also evaluates the events' conditions, for the tuned templates.
+    """
+
+    def __init__(self, blueprint: Blueprint, plain: bool, watch: bool) -> None:
+        self.blueprint, self.plain, self.watch = blueprint, plain, watch
+        self.namespace = keyed_functions() | {
+            name: value * (1 if unit == "1" else getattr(b2, unit))
+            for name, (value, unit) in blueprint.constants.items()
+        }
+        keyed = KeyedDraws(blueprint.projections)
+        self.draws: Callable[[str, str], str] = (lambda code, _: code) if plain else keyed
+
+    def assemble(self) -> Assembly:
+        b2.defaultclock.dt = self.blueprint.dt * b2.second
+        made = Assembly(b2.Network(name="network"))
+        made.network.schedule = SCHEDULE
+        channels = self.blueprint.sizes["stimulus"]
+        made.groups["stimulus"] = b2.SpikeGeneratorGroup(channels, [], [] * b2.ms, name="stimulus")
+        for name in filter(self._blocks, self.blueprint.sizes):
+            with blame(self._blocks(name)):
+                made.groups[name] = self._group(name)
+        for name in self.blueprint.projections:
+            with blame(self._blocks(name)):
+                made.projections[name] = self._projection(name, made.groups)
+        for name, owner in (made.groups | made.projections).items():
+            check_units(owner, self._blocks(name), self.namespace)
+        for name, monitor in self.blueprint.monitors.items():
+            with blame(self._blocks(monitor.group)):
+                made.monitors[name] = _monitor(name, monitor, made.groups)
+        made.network.add(made.groups, made.projections, made.monitors)
+        return made
+
+    def initialize(self, groups: dict[str, Any]) -> None:
+        for block in self.blueprint.blocks:
+            if block.key.startswith("initial."):
+                with blame([block]):
+                    variable = getattr(groups[block.owner], block.key.removeprefix("initial."))
+                    variable.set_item("True", self.draws(block.code, block.owner), namespace={})
+
+    def _group(self, name: str) -> b2.NeuronGroup:
+        events = dict.fromkeys(
+            block.key.partition(".")[0]
+            for block in self._blocks(name)
+            if block.key.endswith((".condition", ".reset"))
+        )
+        conditions = {e: self.draws(self._last(name, f"{e}.condition") or "", name) for e in events}
+        equations = self._equations(name) + self._parameters(name)
+        each_step, method = self._statements(name, "each_step"), self._last(name, "method")
+        updater = StateUpdater(method, each_step, list(conditions.values()) if self.watch else [])
+        group = b2.NeuronGroup(
+            self.blueprint.sizes[name],
+            equations,
+            events=conditions,
+            method=(method or "exact") if self.plain else updater,
+            namespace=self.namespace,
+            dtype={"stream": np.int64},
+            name=name,
+        )
+        if each_step and (self.plain or not equations.diff_eq_names):
+            group.run_regularly(each_step, when="groups", order=1, name=f"{name}_each_step")
+        for place, event in enumerate(events):
+            self._schedule(group, event, place)
+        return group
+
+    def _schedule(self, group: b2.NeuronGroup, event: str, place: int) -> None:
+        is_spike = event == "spike"
+        group.set_event_schedule(event, "thresholds" if is_spike else "events", 2 * place)
+        if reset := self._statements(group.name, f"{event}.reset"):
+            group.run_on_event(event, reset, "resets" if is_spike else "events", 2 * place + 1)
+
+    def _projection(self, name: str, groups: dict[str, Any]) -> b2.Synapses:
+        source, target = (groups[group] for group in self.blueprint.projections[name])
+        on_pre, on_post = (self._statements(name, key) or None for key in ("on_pre", "on_post"))
+        delay = self._delay(name)
+        # The whole delay is dendritic: a postsynaptic spike takes as long to reach the synapse.
+        delays = {path: delay for path, code in (("pre", on_pre), ("post", on_post)) if code}
+        synapses = b2.Synapses(
+            source,
+            target,
+            self._equations(name),
+            on_pre=on_pre,
+            on_post=on_post,
+            delay=delays,
+            method=self._last(name, "method") or ("exact", "euler"),
+            namespace=self.namespace,
+            name=name,
+        )
+        if on_post:
+            synapses.post.when = "learning"
+        # The connections are read at run time, by the code that driver.py inserts.
+        synapses._connect_called = True
+        return synapses
+
+    def _delay(self, name: str) -> b2.Quantity:
+        parameter = self._last(name, "delay")
+        if parameter is None:
+            return 0 * b2.ms
+        if not b2.have_same_dimensions(self.namespace.get(parameter, 1), b2.second):
+            raise ValueError(f"the delay {parameter!r} must be the name of a time, such as d_ee")
+        return self.namespace[parameter]
+
+    def _equations(self, name: str) -> b2.Equations:
+        """A later file's definition of a variable replaces an earlier one's."""
+        merged: dict[str, Any] = {}
+        for block in self.blueprint.of(name, "model"):
+            with blame([block]):
+                merged |= {
+                    equation.varname: equation for equation in b2.Equations(block.code).ordered
+                }
+        return b2.Equations(list(merged.values()))
+
+    def _parameters(self, name: str) -> b2.Equations:
+        lines = [
+            f"{parameter} : {unit} (constant{', shared' if shared else ''})"
+            for parameter, (unit, shared) in self.blueprint.parameters.get(name, {}).items()
+        ]
+        return b2.Equations("\n".join([*lines, "stream : integer (constant)"]))
+
+    def _blocks(self, name: str) -> list[Block]:
+        return [block for block in self.blueprint.blocks if block.owner == name]
+
+    def _statements(self, name: str, key: str) -> str:
+        return self.draws("\n".join(block.code for block in self.blueprint.of(name, key)), name)
+
+    def _last(self, name: str, key: str) -> str | None:
+        blocks = self.blueprint.of(name, key)
+        return blocks[-1].code if blocks else None
+
+
+def _monitor(name: str, monitor: Monitor, groups: dict[str, Any]) -> b2.EventMonitor:
+    group, event, variables = monitor
+    others = [variable for variable in variables if variable not in ("i", "t")]
+    return b2.EventMonitor(groups[group], event, variables=others, when="end", name=name)

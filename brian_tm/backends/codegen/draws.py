@@ -1,0 +1,41 @@
+"""Random numbers as a function of neuron and time step, rather than of a generator's state.
+
+A network then gets the same noise alone or in a batch, on C++ or CUDA, in one run or in two.
+The functions themselves are in templates/draws.h.
+"""
+
+import itertools
+import re
+from collections.abc import Collection
+
+import brian2 as b2
+
+DRAW = re.compile(r"\b(randn|rand|poisson)\s*\(\s*(\))?")
+
+
+class KeyedDraws:
+    """Rewrites `rand()`, `randn()` and `poisson(mean)`, and numbers each place that draws."""
+
+    def __init__(self, projections: Collection[str]) -> None:
+        self.projections = projections
+        self.places = itertools.count()
+
+    def __call__(self, code: str, owner: str) -> str:
+        streams = "stream_pre, stream_post" if owner in self.projections else "stream, 0"
+
+        def keyed(call: re.Match[str]) -> str:
+            return (
+                f"keyed_{call[1]}({streams}, t_in_timesteps, {next(self.places)}{call[2] or ', '}"
+            )
+
+        return DRAW.sub(keyed, code)
+
+
+def keyed_functions() -> dict[str, b2.Function]:
+    functions = {}
+    for name, arguments in (("keyed_rand", 4), ("keyed_randn", 4), ("keyed_poisson", 5)):
+        function = b2.Function(None, arg_units=[1] * arguments, return_unit=1)
+        for language in ("cpp", "cuda"):
+            function.implementations.add_implementation(language, code=None, name=name)
+        functions[name] = function
+    return functions

@@ -1,0 +1,123 @@
+"""The lines of `main` that read a program's inputs, run it, and write its outputs.
+
+Brian2's own `run_args` cannot change a duration, a list of spikes or the connections, and
+carry on when a file is missing.
+"""
+
+import re
+from typing import Any
+
+import brian2 as b2
+import numpy as np
+from brian2.core.variables import ArrayVariable, DynamicArrayVariable
+
+from ...model.blueprint import Blueprint
+from .assembly import Assembly
+
+
+class Dialect:
+    """What differs between devices. This is stock C++ standalone."""
+
+    suffix = ".cpp"
+
+    def upload(self, array: str, size: str | None) -> str:
+        """Code that makes a host array, of fixed `size` or else dynamic, known to the device."""
+        return ""
+
+    def download(self, array: str, size: str | None) -> str:
+        return ""
+
+    def seed(self, value: str) -> str:
+        return f"for (auto& generator : _random_generators) generator.seed({value});"
+
+    def advance(self, code_objects: list[str], dt: float) -> str:
+        """Code that simulates the steps from `first` up to `last`, and ticks the clock."""
+        # Brian2 sets the clock's time only at the end of a step, too late for a resumed run.
+        start = f"network.t = defaultclock.t[0] = first*{dt!r};"
+        return f"{start} network.run((last - first)*{dt!r}, NULL, 0);"
+
+
+class Driver:
+    def __init__(self, assembly: Assembly, blueprint: Blueprint, dialect: Dialect) -> None:
+        self.assembly, self.blueprint, self.dialect = assembly, blueprint, dialect
+        self.types = {"inputs": {"run.control": "int64"}, "outputs": {"run.seconds": "float64"}}
+
+    def load_groups(self) -> None:
+        for name, group in self.assembly.groups.items():
+            for variable in [] if name == "stimulus" else _arrays(group):
+                b2.device.insert_code("main", self._load(f"{name}.{variable.name}", variable))
+
+    def load_projections(self) -> None:
+        for name, synapses in self.assembly.projections.items():
+            variables = synapses.variables
+            pre, post, count = (variables[v] for v in ("_synaptic_pre", "_synaptic_post", "N"))
+            size = f"{_array(pre)}.size()"
+            lines = [self._load(f"{name}.pre", pre), self._load(f"{name}.post", post)]
+            lines.append(f"{_array(count)}[0] = {size}; {self._upload(count)}")
+            for variable in sorted(synapses._registered_variables, key=lambda v: v.name):
+                if variable.name not in ("delay", "_synaptic_pre", "_synaptic_post"):
+                    lines.append(f"{_array(variable)}.resize({size}); {self._upload(variable)}")
+                    lines.append(self._load(f"{name}.{variable.name}", variable))
+            for degree, ends in (("N_outgoing", pre), ("N_incoming", post)):
+                lines.append(f"io::count({_array(ends)}, {_array(variables[degree])});")
+                lines.append(self._upload(variables[degree]))
+            b2.device.insert_code("main", "\n".join(lines))
+
+    def run(self) -> None:
+        """Let Brian2 prepare a run of one step, and put a run of the wanted length in its place."""
+        self.assembly.network.run(b2.defaultclock.dt, namespace={})
+        lines = next(args[1] for kind, args in b2.device.main_queue if kind == "run_network")
+        code_objects = re.findall(r"network\.add\(&\w+, (_run_\w+)\)", "\n".join(lines))
+        stimulus = self.assembly.groups["stimulus"].variables
+        advance = self.dialect.advance(code_objects, self.blueprint.dt)
+        lines[:] = [
+            *(line for line in lines if line.startswith("network.add")),
+            self._load("stimulus.times", stimulus["_timebins"]),
+            self._load("stimulus.channels", stimulus["neuron_index"]),
+            "const io::Control control = io::control();",
+            self.dialect.seed("control.seed"),
+            f"io::simulate(control, [](int64_t first, int64_t last) {{\n{advance}",
+            "return int64_t(defaultclock.timestep[0]); });",
+        ]
+
+    def save(self) -> None:
+        lines = ["using namespace brian;"]
+        for name, monitor in self.assembly.monitors.items():
+            kept = self.blueprint.monitors[name].variables
+            lines += [self._save(f"{name}.{v}", monitor.variables[v]) for v in kept]
+        parts = self.assembly.groups | self.assembly.projections
+        for name in self.blueprint.saved:
+            state = (v for v in _arrays(parts[name]) if not v.constant and not v.scalar)
+            lines += [self._save(f"{name}.{variable.name}", variable) for variable in state]
+        b2.device.insert_code("before_end", "\n".join([*lines, "io::finish();"]))
+
+    def _load(self, name: str, variable: ArrayVariable) -> str:
+        self.types["inputs"][name] = np.dtype(variable.dtype).name
+        return f'if (io::load("{name}", {_span(variable)})) {{ {self._upload(variable)} }}'
+
+    def _save(self, name: str, variable: ArrayVariable) -> str:
+        self.types["outputs"][name] = np.dtype(variable.dtype).name
+        download = self.dialect.download(_array(variable), _size(variable))
+        return f'{download} io::save("{name}", {_span(variable)});'
+
+    def _upload(self, variable: ArrayVariable) -> str:
+        return self.dialect.upload(_array(variable), _size(variable))
+
+
+def _arrays(owner: Any) -> list[ArrayVariable]:
+    """The variables that the equations store."""
+    names = {*owner.equations.names, "lastupdate"} & set(owner.variables)
+    variables = (owner.variables[name] for name in sorted(names))
+    return [variable for variable in variables if isinstance(variable, ArrayVariable)]
+
+
+def _array(variable: ArrayVariable) -> str:
+    return str(b2.device.get_array_name(variable, access_data=False))
+
+
+def _size(variable: ArrayVariable) -> str | None:
+    return None if isinstance(variable, DynamicArrayVariable) else str(variable.size)
+
+
+def _span(variable: ArrayVariable) -> str:
+    return ", ".join(filter(None, (_array(variable), _size(variable))))

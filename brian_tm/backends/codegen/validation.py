@@ -1,0 +1,76 @@
+"""Mistakes in equation files, reported with the file and the block that holds them."""
+
+import contextlib
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import brian2 as b2
+from brian2.codegen.translation import analyse_identifiers
+from brian2.equations.unitcheck import check_dimensions, check_units_statements
+from brian2.parsing.expressions import is_boolean_expression
+from brian2.stateupdaters.base import StateUpdateMethod
+
+from ...model.equations import Block
+from ...support.errors import InputError
+from ...support.version import EQUATIONS
+
+
+@contextlib.contextmanager
+def blame(blocks: list[Block]) -> Iterator[None]:
+    """Brian2 refuses text with errors of many types. Of several files, suspect the user's."""
+    try:
+        yield
+    except (InputError, OSError, MemoryError):
+        raise
+    except Exception as error:
+        suspects = [block for block in blocks if Path(block.file).parent != EQUATIONS] or blocks
+        where = ", ".join(dict.fromkeys(block.file for block in suspects))
+        if len(suspects) == 1:
+            where += f", {suspects[0].owner}.{suspects[0].key}"
+        raise InputError(f"{where}: {_reason(error)}") from None
+
+
+def _reason(error: BaseException) -> str:
+    if isinstance(error, b2.BrianObjectException) and error.__cause__:
+        return _reason(error.__cause__)
+    text = " ".join(str(error.args[0] if isinstance(error, KeyError) else error).split())
+    if isinstance(error, b2.DimensionMismatchError):
+        return f"the units do not match; correct them. {text}"
+    if isinstance(error, KeyError):
+        return f"{text} Correct the name, or give it a value in [model.extra]."
+    return f"correct this: {text}"
+
+
+def check_units(owner: Any, blocks: list[Block], namespace: dict[str, Any]) -> None:
+    """Check block by block what Brian2 would check all at once, without knowing the file."""
+    for block in blocks:
+        with blame([block]):
+            if block.key == "model":
+                _check_model(owner, block, namespace)
+            elif block.key == "method":
+                if block.code not in StateUpdateMethod.stateupdaters:
+                    raise ValueError(f"{block.code!r} is not a method of Brian2; try rk4")
+            elif block.key.endswith(".condition"):
+                variables = _check_statements(owner, f"_cond = {block.code}", namespace)
+                if not is_boolean_expression(block.code, variables):
+                    raise ValueError("a condition must be true or false")
+            elif block.key != "delay" and not block.key.startswith("initial."):
+                _check_statements(owner, block.code, namespace)
+
+
+def _check_model(owner: Any, block: Block, namespace: dict[str, Any]) -> None:
+    for equation in b2.Equations(block.code).ordered:
+        in_use = owner.equations.get(equation.varname)
+        if equation.expr is None or in_use is None or in_use.expr != equation.expr:
+            continue
+        variables = owner.resolve_all(equation.expr.identifiers, namespace)
+        per = b2.second.dim if equation.type == "differential equation" else b2.Quantity(1).dim
+        check_dimensions(equation.expr.code, equation.dim / per, variables)
+
+
+def _check_statements(owner: Any, code: str, namespace: dict[str, Any]) -> dict[str, Any]:
+    _, known, unknown = analyse_identifiers(code, owner.variables, recursive=True)
+    variables: dict[str, Any] = owner.resolve_all(known | unknown, namespace)
+    check_units_statements(code, variables)
+    return variables

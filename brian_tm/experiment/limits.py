@@ -1,0 +1,96 @@
+"""Limits of size, checked before anything is compiled."""
+
+from collections.abc import Collection
+
+from ..support.errors import InputError
+from ..support.machine import memory
+from . import Experiment, sizes
+from .protocol import Kind
+
+MAX_JOBS = 20_000
+MAX_STEPS = MAX_SYNAPSES = 2**31 - 1  # Brian2 counts both in 32 bits
+
+# Python and the compiled program together, rounded up.
+BYTES_PER_SYNAPSE = 80
+BYTES_PER_SPIKE = 100
+BYTES_PER_SAMPLE = 50
+BYTES_PER_VOLTAGE = 40
+BYTES_PER_PROGRAM = 20e6
+
+
+def synapses(experiment: Experiment) -> int:
+    own = sum(sizes.synapses(experiment, p) for p in experiment.definition.projections.values())
+    noises = experiment.training.noise, experiment.replay.noise
+    return own + experiment.neurons * max(noise.synapses_per_neuron for noise in noises)
+
+
+def memory_for(experiment: Experiment, record: Collection[str] = ()) -> float:
+    """An estimate in bytes for one job."""
+    task, size = experiment.task, experiment.model.subpopulation_size
+    episode = sum(
+        n * len(sequence) for n, sequence in zip(task.counts, task.presented, strict=True)
+    )
+    stimuli = experiment.training.episodes * episode
+    trials = experiment.replay.trials * len(experiment.cues)
+    spikes = trials * 3 * size + (stimuli * size if {"spikes", "daps"} & set(record) else 0)
+    return (
+        BYTES_PER_PROGRAM
+        + BYTES_PER_SYNAPSE * synapses(experiment)
+        + BYTES_PER_SPIKE * spikes
+        + BYTES_PER_SAMPLE * (stimuli + trials) * len(task.elements)
+        + BYTES_PER_VOLTAGE * ("voltage" in record) * _voltages(experiment, trials)
+    )
+
+
+def _voltages(experiment: Experiment, trials: int) -> int:
+    stages_ms = (
+        experiment.training.episodes * experiment.episode_ms,
+        trials * experiment.cue_intervals[1],
+    )
+    steps = experiment.model.steps(min(experiment.recording.duration, max(stages_ms)))
+    return steps * len(experiment.recording.neurons or experiment.task.elements)
+
+
+def check_size(experiment: Experiment, record: Collection[str] = ()) -> None:
+    needed = memory_for(experiment, record)
+    if needed > memory() or synapses(experiment) > MAX_SYNAPSES:
+        raise InputError(
+            f"{experiment.neurons:,} neurons with {synapses(experiment):,} synapses need about "
+            f"{needed / 1e9:,.1f} GB of memory, and we may use {memory() / 1e9:.1f} GB here (the "
+            f"limit is {MAX_SYNAPSES:,} synapses); lower model.subpopulation_size or "
+            "model.connection_probability, use fewer elements or episodes, or record less "
+            "(recording.duration, recording.neurons)"
+        )
+
+
+def check_clock(experiment: Experiment, kinds: Collection[Kind], clock_ms: float) -> None:
+    """Time goes on from `clock_ms`, where earlier training ended, and into a replay that asks."""
+    if any(kind.trains for kind in kinds):
+        clock_ms += experiment.training.episodes * experiment.episode_ms
+        check_duration(experiment, "training.episodes", clock_ms)
+    if any(kind.cued for kind in kinds):
+        replay_ms = experiment.replay.trials * len(experiment.cues) * experiment.cue_intervals[1]
+        check_duration(experiment, "replay.trials", replay_ms)
+        if experiment.replay.keep_state:
+            check_duration(experiment, "replay.trials with keep_state", clock_ms + replay_ms)
+
+
+def check_duration(experiment: Experiment, key: str, time_ms: float) -> None:
+    if experiment.model.steps(time_ms + 1000) > MAX_STEPS:
+        raise InputError(
+            f"{key}: this takes the clock past {MAX_STEPS:,} time steps, the limit; lower it"
+        )
+
+
+def check_batch(members: int, job_memory: float, key: str) -> None:
+    fitting = int(min(memory(), MAX_SYNAPSES * BYTES_PER_SYNAPSE) / job_memory)
+    if members > max(1, fitting):
+        raise InputError(f"{key}: only {fitting} of these networks fit side by side; lower it")
+
+
+def check_file_fits(unpacked_bytes: int) -> None:
+    if 4 * unpacked_bytes > memory():
+        raise InputError(
+            f"{unpacked_bytes / 1e9:.1f} GB of synapses are too many for this machine's memory; "
+            "use a smaller network or a larger machine"
+        )

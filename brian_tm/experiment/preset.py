@@ -1,0 +1,93 @@
+"""A model as data: what a file of `equations/presets/` may say."""
+
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import Field, model_validator
+
+from ..support.errors import suggestion
+from .section import Section
+from .units import Count
+
+# These become names in generated code.
+Name = Annotated[str, Field(pattern=r"^[a-z][a-z0-9_]{0,39}$")]
+FileName = Annotated[str, Field(pattern=r"^[\w-]{1,100}$")]
+# A number, or the name of a parameter that holds it.
+Size = Annotated[Count, Field(ge=1)] | Name
+When = Literal["always", "never", "plastic", "current", "conductance", "counted", "voltage"]
+
+# The protocol and the analysis know these parts by their names.
+NEEDED = ("excitatory", "stimulus", "background", "readout", "ee")
+RESERVED = ("spikes", "daps", "voltage", "samples", "network", "defaultclock", "run")
+
+
+class Group(Section):
+    size: Size
+    per: Literal["network", "subpopulation"] = "network"
+    # Whether `--record spikes` keeps its spikes, after those of the excitatory neurons.
+    recorded: bool = False
+
+
+class Projection(Section):
+    source: Name
+    target: Name
+    wiring: Literal["all_to_all", "within_subpopulation", "fixed_in_degree"]
+    in_degree: Size | None = None
+    # Which of the stimulus's signals it carries.
+    signal: Literal["elements", "samples"] = "elements"
+
+    @property
+    def local(self) -> bool:
+        return self.wiring == "within_subpopulation"
+
+    @model_validator(mode="after")
+    def _complete(self) -> Self:
+        if (self.in_degree is None) == (self.wiring == "fixed_in_degree"):
+            raise ValueError('give an in_degree with wiring = "fixed_in_degree", and only then')
+        if self.signal != "elements" and self.source != "stimulus":
+            raise ValueError('only source = "stimulus" has signals; remove the signal')
+        return self
+
+
+class Saved(Section):
+    # The variables of `ee` that a new network draws, each uniformly between two parameters.
+    drawn: dict[Name, tuple[Name, Name]]
+    # What every stage takes from a network. The rest of its state serves to go on from.
+    learned: tuple[Annotated[str, Field(pattern=r"^\w+\.\w+$")], ...]
+    transient: tuple[Name, ...] = ()
+
+
+class Preset(Section):
+    description: str = ""
+    mechanisms: dict[FileName, When]
+    instruments: dict[FileName, When]
+    last: tuple[FileName, ...] = ()
+    groups: dict[Name, Group]
+    projections: dict[Name, Projection]
+    saved: Saved
+    defaults: dict[Literal["task", "training", "replay", "model", "recording"], dict[str, Any]]
+
+    @property
+    def parts(self) -> list[str]:
+        return [*self.groups, *self.projections]
+
+    @model_validator(mode="after")
+    def _connected(self) -> Self:
+        for name in self.parts:
+            if name in RESERVED or name.endswith("_spikes") or self.parts.count(name) > 1:
+                raise ValueError(f"{name!r} is taken; give this group or projection another name")
+        if missing := [name for name in NEEDED if name not in self.parts]:
+            raise ValueError(f'every model needs {missing[0]!r}; begin with base = "2023"')
+        for name, projection in self.projections.items():
+            self._check_ends(f"projections.{name}", projection)
+        return self
+
+    def _check_ends(self, key: str, projection: Projection) -> None:
+        for end in (projection.source, projection.target):
+            if end not in self.groups:
+                raise ValueError(f"{key}: {end!r} is no group; {suggestion(end, self.groups)}")
+            if projection.local and self.groups[end].per == "network":
+                raise ValueError(
+                    f'{key}: {end!r} has no subpopulations; give it per = "subpopulation"'
+                )
+        if projection.target == "stimulus":
+            raise ValueError(f"{key}: the stimulus takes no input; choose another target")

@@ -1,0 +1,1 @@
+"""Users' files, as the settings of a task."""

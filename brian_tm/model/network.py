@@ -1,0 +1,203 @@
+"""A network: its synapses, what it was trained on, and the state needed to train on."""
+
+import hashlib
+import io
+import json
+import math
+import os
+import zipfile
+import zlib
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from pathlib import Path
+from typing import IO, TYPE_CHECKING, Any, Self
+
+import numpy as np
+
+from ..experiment import Experiment
+from ..experiment.layers import swept_files
+from ..experiment.limits import check_file_fits
+from ..support.errors import InputError
+from ..support.files import atomically
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+FORMAT = 1
+SYNAPSE_ARRAYS = ("pre", "post", "weight_pA")
+UNREADABLE = (
+    ValueError,
+    KeyError,
+    TypeError,
+    EOFError,
+    RuntimeError,
+    zipfile.BadZipFile,
+    zlib.error,
+)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Network:
+    """Synapse k leads from neuron `pre[k]` to `post[k]`, with the weight `weight_pA[k]`."""
+
+    pre: np.ndarray
+    post: np.ndarray
+    weight_pA: np.ndarray
+    experiment: Experiment | None = None
+    realization: int = 0
+    episodes: int = 0
+    _clock_ms: float = 0.0
+    _equations: str | None = None
+    _state: dict[str, np.ndarray] = field(default_factory=dict)
+    _learning: dict[str, np.ndarray] = field(default_factory=dict)
+    # The file that it was loaded from, which no run with this network may replace.
+    _source: Path | None = None
+
+    def __repr__(self) -> str:
+        return f"<Network of {self.pre.size:,} synapses, trained for {self.episodes} episodes>"
+
+    @property
+    def learning(self) -> "pd.DataFrame":
+        """A row for each episode so far: `prediction_error` and `sparsity`."""
+        import pandas as pd
+
+        return pd.DataFrame(self._learning, columns=["episode", "prediction_error", "sparsity"])
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        with atomically(Path(path)) as partial, partial.open("wb") as file:
+            self._write(file)
+
+    @classmethod
+    def load(cls, path: str | os.PathLike[str]) -> Self:
+        """Open a network file, or the one in a result folder."""
+        path = Path(path) / "network.npz" if Path(path).is_dir() else Path(path)
+        try:
+            with path.open("rb") as file:
+                network = replace(cls._from_arrays(_read_arrays(file)), _source=path.resolve())
+            network._check()
+        except InputError as error:
+            raise InputError(f"{path}: {error}") from None
+        except OSError as error:
+            raise InputError(f"cannot read {path}: {error.strerror}; check the path") from None
+        except UNREADABLE:
+            raise InputError(
+                f"{path} is truncated or not a network file; give an .npz that `brian-tm train` "
+                "wrote, or one with the arrays pre, post and weight_pA"
+            ) from None
+        return network
+
+    def _write(self, file: IO[bytes]) -> None:
+        arrays: dict[str, Any] = {name: getattr(self, name) for name in SYNAPSE_ARRAYS}
+        arrays |= {f"state/{name}": values for name, values in self._state.items()}
+        arrays |= {f"learning/{name}": values for name, values in self._learning.items()}
+        np.savez(file, about=json.dumps(self._about()), **arrays)
+
+    def _to_bytes(self) -> bytes:
+        self._write(file := io.BytesIO())
+        return file.getvalue()
+
+    @classmethod
+    def _from_bytes(cls, data: bytes) -> Self:
+        return cls._from_arrays(_read_arrays(io.BytesIO(data)))
+
+    @classmethod
+    def _from_arrays(cls, arrays: dict[str, np.ndarray]) -> Self:
+        pre, post, weight = (arrays[name] for name in SYNAPSE_ARRAYS)
+        if "about" not in arrays:
+            return cls(pre, post, weight)
+        about = json.loads(str(arrays["about"]))
+        if about["format"] > FORMAT:
+            raise InputError(f"format {about['format']} is from a later release; upgrade brian-tm")
+        if not 0 <= float(about["clock_ms"]) < math.inf:
+            raise ValueError("clock_ms")
+        experiment = Experiment._saved(about["experiment"]) if about["experiment"] else None
+        return cls(
+            pre,
+            post,
+            weight,
+            experiment and _without_swept_files(experiment),
+            int(about["realization"]),
+            int(about["episodes"]),
+            float(about["clock_ms"]),
+            about["equations"],
+            _below(arrays, "state/"),
+            _below(arrays, "learning/"),
+        )
+
+    def _about(self) -> dict[str, Any]:
+        return {
+            "format": FORMAT,
+            "experiment": self.experiment and self.experiment.to_dict(),
+            "realization": self.realization,
+            "episodes": self.episodes,
+            "clock_ms": self._clock_ms,
+            "equations": self._equations,
+        }
+
+    def _digest(self) -> str:
+        content = hashlib.sha256(json.dumps(self._about(), sort_keys=True).encode())
+        for array in (self.pre, self.post, self.weight_pA, *self._state.values()):
+            content.update(np.ascontiguousarray(array).data)
+        return content.hexdigest()[:20]
+
+    def _check(self) -> None:
+        pre, post, weight = self.pre, self.post, self.weight_pA
+        if pre.ndim != 1 or not pre.size or not pre.shape == post.shape == weight.shape:
+            raise InputError("pre, post and weight_pA must be flat arrays of one length")
+        if any(a.dtype.kind not in "iu" or a.min() < 0 or a.max() >= 2**31 for a in (pre, post)):
+            raise InputError("pre and post must hold neuron numbers: integers from 0")
+        if weight.dtype.kind not in "iuf" or not np.isfinite(weight).all():
+            raise InputError("weight_pA must hold finite numbers")
+        if any(name.startswith("ee.") and v.shape != pre.shape for name, v in self._state.items()):
+            raise InputError("the saved state is of other synapses; keep only the three arrays")
+        if self._has_multapses:
+            raise InputError("two synapses join the same neurons; merge them into one")
+
+    @cached_property
+    def _has_multapses(self) -> bool:
+        pairs = self.pre.astype(np.int64) << 31
+        pairs += self.post.astype(np.int32, copy=False)
+        pairs.sort()
+        return bool((pairs[1:] == pairs[:-1]).any())
+
+    def _check_fits(self, experiment: Experiment) -> None:
+        """Refuse an experiment that lays the subpopulations out differently."""
+        neurons = int(max(self.pre.max(), self.post.max())) + 1
+        size = experiment.model.subpopulation_size
+        if self.experiment and self.experiment.task.elements != experiment.task.elements:
+            raise InputError(
+                f"task.sequences: the network has the elements "
+                f"{' '.join(self.experiment.task.elements)}, but the task has "
+                f"{' '.join(experiment.task.elements)}; use the network's, or train a new one"
+            )
+        if not experiment.neurons - size < neurons <= experiment.neurons or (
+            self.experiment and self.experiment.neurons != experiment.neurons
+        ):
+            raise InputError(
+                f"the network has {neurons} neurons, but the experiment needs "
+                f"{experiment.neurons}; set task.sequences and model.subpopulation_size to match"
+            )
+        if self.experiment and self.experiment.model.dt != experiment.model.dt:
+            raise InputError(f"model.dt: keep the network's, {self.experiment.model.dt:g} ms")
+
+
+def _without_swept_files(experiment: Experiment) -> Experiment:
+    """A network may come from anyone, and must not make us open a file."""
+    sweep = {key: v for key, v in experiment.sweep.items() if not swept_files({key: v})}
+    return experiment.model_copy(update={"sweep": sweep})
+
+
+def read_about(path: Path) -> dict[str, Any]:
+    """Of a file that we wrote, without reading its arrays."""
+    with np.load(path, allow_pickle=False) as file:
+        return dict(json.loads(str(file["about"])))
+
+
+def _read_arrays(source: IO[bytes]) -> dict[str, np.ndarray]:
+    with np.lib.npyio.NpzFile(source, allow_pickle=False) as file:
+        check_file_fits(sum(member.file_size for member in file.zip.infolist()))
+        return {name: np.asarray(file[name]) for name in file.files}
+
+
+def _below(arrays: dict[str, np.ndarray], prefix: str) -> dict[str, np.ndarray]:
+    return {n.removeprefix(prefix): values for n, values in arrays.items() if n.startswith(prefix)}

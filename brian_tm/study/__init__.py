@@ -1,0 +1,1 @@
+"""Many jobs: their plan, their dispatch to any executor, and the result that they make."""

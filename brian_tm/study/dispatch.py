@@ -1,0 +1,133 @@
+"""Run the jobs that the store lacks, and store each as soon as it ends."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from concurrent.futures import FIRST_COMPLETED, Future, wait
+from functools import partial
+from typing import Any
+
+from ..experiment.protocol import KINDS
+from ..model.arrays import noise_goes_on
+from ..model.blueprint import make_blueprint
+from ..runner import Job, stage_of
+from ..store.jobs import JobStore
+from ..support.errors import BrianTMError, InputError, SimulationError
+from ..support.progress import Meter
+from .plan import Plan, Unit
+from .workers import ClusterUnfit, Workers
+
+MAX_NAMED = 20
+WATCH_SECONDS = 2
+
+
+class Dispatcher:
+    def __init__(self, plan: Plan, store: JobStore, batch: int, meter: Meter) -> None:
+        self.plan, self.store, self.batch, self.meter = plan, store, batch, meter
+        self.running: dict[Future[Any], list[Unit]] = {}
+        self.failures: list[str] = []
+
+    def has_work(self) -> bool:
+        """Also tells the meter how much there is."""
+        costs = [_cost(unit, stage) for stage in self.plan.stages for unit in self._missing(stage)]
+        self.meter.expect(len(costs), sum(costs))
+        return bool(costs)
+
+    def run(self, workers: Workers) -> None:
+        try:
+            for stage in self.plan.stages:
+                self._run_stage(stage, workers)
+        finally:
+            for future in self.running:
+                future.cancel()
+        if self.failures:
+            raise SimulationError(self._report())
+
+    def _run_stage(self, stage: str, workers: Workers) -> None:
+        for units in self._batches(stage):
+            while len(self.running) >= workers.slots:
+                self._collect(stage, workers)
+            key, cost = units[0].keys[stage], sum(_cost(unit, stage) for unit in units)
+            jobs = [self._job(unit, stage) for unit in units]
+            progress = partial(self.meter.update, key, stage, cost)
+            self.running[workers.submit(jobs, self.plan.simulator, progress)] = units
+            del jobs  # or their networks would stay in memory
+        while self.running:
+            self._collect(stage, workers)
+
+    def _missing(self, stage: str) -> Iterator[Unit]:
+        seen = set()
+        for unit in self.plan:
+            if (key := unit.keys[stage]) not in seen and not self.store.has(key):
+                seen.add(key)
+                yield unit
+
+    def _batches(self, stage: str) -> Iterator[list[Unit]]:
+        waiting: dict[object, list[Unit]] = defaultdict(list)
+        for unit in self._missing(stage):
+            if stage != self.plan.stages[0] and not self.store.has(unit.keys["training"]):
+                continue  # its training has failed, and is reported
+            structure = self._structure(unit, stage) if self.batch > 1 else None
+            waiting[structure].append(unit)
+            if len(waiting[structure]) == self.batch:
+                yield waiting.pop(structure)
+        yield from waiting.values()
+
+    def _structure(self, unit: Unit, name: str) -> object:
+        """Equal for jobs that can share a network and a clock."""
+        experiment, simulator = unit.point.experiment, self.plan.simulator
+        stage = stage_of(Job(name, experiment, unit.realization, self.plan.start))
+        blueprint = make_blueprint([stage], simulator.equations, simulator.record)
+        if name == self.plan.stages[0]:
+            trained, trained_ms = self.plan.start.experiment if self.plan.start else None, 0.0
+        else:
+            trained, trained_ms = experiment, experiment.training.episodes * experiment.episode_ms
+        # A program reads a variable's saved state for all its members, or for none.
+        inherited = stage.keeps_state and (trained_ms, noise_goes_on(trained, stage.noise))
+        return blueprint.digest, stage.plastic and stage.stop, inherited
+
+    def _job(self, unit: Unit, stage: str) -> Job:
+        first = stage == self.plan.stages[0]
+        network = self.plan.start if first else self.store.network(unit.keys["training"])
+        return Job(stage, unit.point.experiment, unit.realization, network)
+
+    def _collect(self, stage: str, workers: Workers) -> None:
+        while not (done := wait(self.running, WATCH_SECONDS, FIRST_COMPLETED).done):
+            workers.watch()
+        for future in done:
+            units = self.running.pop(future)
+            try:
+                outputs = workers.outputs(future)
+            except (InputError, ClusterUnfit):
+                raise  # every other job would meet the same
+            except Exception as error:
+                reason = error if isinstance(error, BrianTMError) else repr(error)
+                self.failures += [f"{unit.name(stage)} failed: {reason}" for unit in units]
+            else:
+                for unit, output in zip(units, outputs, strict=True):
+                    self.store.put(unit.keys[stage], output)
+            self.meter.finish(units[0].keys[stage], len(units), sum(_cost(u, stage) for u in units))
+
+    def _report(self) -> str:
+        lines = self.failures[:MAX_NAMED]
+        if len(self.failures) > MAX_NAMED:
+            lines.append(f"... and {len(self.failures) - MAX_NAMED} more")
+        if self.plan.size > 1:
+            lines.append(
+                "The other jobs are stored; the same command retries only what is missing."
+            )
+        return "\n".join(lines)
+
+
+def _cost(unit: Unit, stage: str) -> float:
+    """Roughly proportional to the time that a job takes."""
+    experiment = unit.point.experiment
+    if KINDS[stage].trains:
+        noise, time_ms = (
+            experiment.training.noise,
+            experiment.training.episodes * experiment.episode_ms,
+        )
+    else:
+        trials = experiment.replay.trials * len(experiment.cues)
+        noise, time_ms = experiment.replay.noise, trials * sum(experiment.cue_intervals) / 2
+    private = noise.kind == "poisson" and noise.correlation < 1
+    return time_ms * experiment.neurons * (5 if private else 1)

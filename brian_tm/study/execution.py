@@ -1,0 +1,76 @@
+"""A run from end to end: check the plan, claim the folder, do the jobs, write the result."""
+
+import contextlib
+import shutil
+import tempfile
+import time
+import weakref
+from pathlib import Path
+
+from ..experiment.limits import check_batch
+from ..result import Result
+from ..store.folder import hold, holds
+from ..store.jobs import JobStore
+from ..support.machine import cores, memory
+from ..support.progress import Meter
+from .dispatch import Dispatcher
+from .options import Options
+from .plan import Plan
+from .workers import Workers, local_workers
+from .writer import claim_for, write_result
+
+
+def carry_out(plan: Plan, options: Options) -> Result:
+    if options.out is not None:
+        return execute(plan, options, Path(options.out), pictures=True)
+    # Without a folder of its own, a result lives in a temporary one for as long as it is in use.
+    folder = Path(tempfile.mkdtemp(prefix="brian-tm-"))
+    try:
+        result = execute(plan, options, folder, pictures=False)
+    except BaseException:
+        shutil.rmtree(folder, ignore_errors=True)
+        raise
+    weakref.finalize(result, shutil.rmtree, folder, ignore_errors=True)
+    return result
+
+
+def execute(plan: Plan, options: Options, folder: Path, pictures: bool) -> Result:
+    started = time.perf_counter()
+    if holds(folder, plan.identity) and not options.overwrite:
+        return Result.load(folder)
+    store = JobStore(Path(options.store or folder), shared=bool(options.store))
+    claim = claim_for(plan, folder, options.overwrite, pictures)
+    batch = _batch(plan, options)
+    with _workers(plan, options, plan.job_memory * batch) as workers:
+        with hold(claim), Meter(options.progress) as meter:
+            dispatcher = Dispatcher(plan, store, batch, meter)
+            if dispatcher.has_work():
+                dispatcher.run(workers)
+            write_result(plan, store, claim, started)
+    return Result.load(folder)
+
+
+def _batch(plan: Plan, options: Options) -> int:
+    job_memory = plan.job_memory
+    batch = min(options.batch or 1, plan.size)
+    if options.batch is None and options.device == "cuda" and not options.remote:
+        from ..backends.cuda import default_batch
+
+        batch = min(default_batch(job_memory), plan.size, max(1, int(memory() / 2 / job_memory)))
+    check_batch(batch, job_memory, "--batch")
+    return batch
+
+
+def _workers(
+    plan: Plan, options: Options, job_memory: float
+) -> contextlib.AbstractContextManager[Workers]:
+    if options.scheduler:
+        from .cluster import cluster_workers
+
+        return cluster_workers(options.scheduler, options.jobs)
+    if options.executor:
+        slots = options.jobs or 2 * getattr(options.executor, "_max_workers", cores())
+        return contextlib.nullcontext(Workers(options.executor, slots, remote=True))
+    plan.simulator.toolchain()  # a missing compiler is one error, not one for each job
+    most = 1 if options.device == "cuda" else cores()
+    return local_workers(options.jobs or max(1, min(most, int(memory() / job_memory))))

@@ -1,0 +1,194 @@
+"""An experiment as a project that compiles and runs without Python, and its output read back."""
+
+import shlex
+import time
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from .. import runner
+from ..backends import program
+from ..backends.cuda import cuda_toolchain, local_gpu
+from ..backends.simulator import Simulator
+from ..backends.toolchain import Toolchain, cpp_toolchain, curand_files
+from ..experiment import Experiment
+from ..experiment.limits import check_batch
+from ..experiment.protocol import KINDS
+from ..model.arrays import Member, is_carried, noise_goes_on, pack
+from ..model.equations import Block, EquationFiles
+from ..model.recording import unpack
+from ..result import Result
+from ..store.folder import hold
+from ..store.jobs import JobStore
+from ..support import files
+from ..support.errors import InputError, SimulationError
+from ..support.version import __version__, versions
+from .options import Options, PathLike
+from .plan import Plan
+from .request import make_plan
+from .workers import local_workers
+from .writer import claim_for, write_result
+
+FORMAT = 1
+STAGES = ("training", "replay")
+TEMPLATES = Path(__file__).with_name("project")
+
+
+def build(
+    experiment: Experiment,
+    out: PathLike,
+    *,
+    device: str = "cpp",
+    compute_capability: str | None = None,
+    record: str = "",
+    equations: PathLike | None = None,
+) -> Path:
+    """Export and compile training and replay, with all realizations side by side."""
+    plan = make_plan(
+        STAGES, experiment, None, Options(device=device, record=record, equations=equations)
+    )
+    if experiment.sweep:
+        raise InputError("sweep: a project holds one setting; fix the swept keys with --set")
+    check_batch(plan.size, plan.job_memory, "realizations")
+    if Path(out).exists() and (Path(out).is_file() or any(Path(out).iterdir())):
+        raise InputError(f"--out: {out} is not empty; choose a new folder")
+    toolchain = _toolchain(device, compute_capability)
+    with files.atomically(Path(out).resolve()) as project, local_workers(len(STAGES)) as workers:
+        project.mkdir()
+        if toolchain.curand:
+            _copy_curand(Path(toolchain.curand), project / "curand")
+            toolchain = replace(toolchain, curand="../curand")
+        builds = [workers.executor.submit(_export, plan, s, toolchain, project / s) for s in STAGES]
+        for future in builds:
+            future.result()
+        _describe(plan, toolchain, project)
+    return Path(out)
+
+
+def _toolchain(device: str, capability: str | None) -> Toolchain:
+    if device == "cpp":
+        return cpp_toolchain(native=False)  # the project may run on another processor
+    try:
+        return cuda_toolchain(capability or local_gpu().capability)
+    except SimulationError as error:
+        hint = "" if capability else " To build for a GPU elsewhere, give --compute-capability."
+        raise SimulationError(f"{error}{hint}") from None
+
+
+def _copy_curand(source: Path, folder: Path) -> None:
+    for path in curand_files(source):
+        files.link(path, folder / path.relative_to(source))
+
+
+def _members(plan: Plan, stage: str) -> list[Member]:
+    """Replay gets untrained networks here, whose weights the project replaces by trained ones."""
+    members = []
+    for unit in plan:
+        experiment = unit.point.experiment
+        job = runner.Job("training", experiment, unit.realization, None)
+        member = runner.prepare(job)
+        if not KINDS[stage].trains:
+            clock_ms = member.stage.stop * experiment.model.dt
+            network = replace(member.network, experiment=experiment, _clock_ms=clock_ms)
+            member = runner.prepare(replace(job, stage=stage, network=network))
+        members.append(member)
+    return members
+
+
+def _export(plan: Plan, stage: str, toolchain: Toolchain, folder: Path) -> None:
+    members = _members(plan, stage)
+    blueprint = plan.simulator.blueprint(members)
+    folder.mkdir()
+    program.generate(blueprint, toolchain, folder)
+    toolchain.compile(folder)
+    program.write_inputs(folder, pack(members, blueprint))
+
+
+def _carried(experiment: Experiment, project: Path) -> list[str]:
+    """The outputs of training that are inputs of replay."""
+    if not experiment.replay.keep_state:
+        return list(experiment.definition.saved.learned)
+    outputs = program.array_types(project / "training", "outputs")
+    inputs = program.array_types(project / "replay", "inputs")
+    same_noise = noise_goes_on(experiment, experiment.replay.noise)
+    return [name for name in outputs if name in inputs and is_carried(name, same_noise)]
+
+
+def _describe(plan: Plan, toolchain: Toolchain, project: Path) -> None:
+    compiler, *flags = toolchain.command
+    values = {
+        "version": __version__,
+        "device": plan.simulator.device,
+        "compiler": Path(compiler).name,
+        "flags": shlex.join(flags).replace("$", "$$"),
+        "carried": " ".join(_carried(plan.experiment, project)),
+    }
+    for name in ("README.md", "Makefile", "run.sh"):
+        text = (TEMPLATES / name).read_text(encoding="utf-8")
+        for key, value in values.items():
+            text = text.replace(f"@{key}@", value)
+        (project / name).write_text(text, encoding="utf-8")
+    (project / "run.sh").chmod(0o755)
+    simulator = plan.simulator
+    about = {
+        "format": FORMAT,
+        "versions": versions(),
+        "experiment": plan.experiment.to_dict(),
+        "record": simulator.record,
+        "device": simulator.device,
+        "compiler": simulator.compiler,
+        "equations": {
+            n: [(b.owner, b.key, b.code) for b in blocks]
+            for n, blocks in simulator.equations.files.items()
+        },
+    }
+    files.write_json(project / "project.json", about)
+
+
+def collect(project: PathLike, out: PathLike | None = None, *, overwrite: bool = False) -> Result:
+    """Read what a project's programs wrote into a result folder, by default its `result`."""
+    started, project = time.perf_counter(), Path(project)
+    plan, folder = _plan_of(project), Path(out or project / "result")
+    store = JobStore(folder)
+    outputs = {stage: program.read_outputs(project / stage) for stage in STAGES}
+    with hold(claim := claim_for(plan, folder, overwrite, pictures=True)):
+        for stage in STAGES:
+            members = _as_it_ran(project, plan, store, stage)
+            recordings = unpack(members, plan.simulator.blueprint(members), outputs.pop(stage))
+            for unit, member, recording in zip(plan, members, recordings, strict=True):
+                store.put(unit.keys[stage], runner.conclude(member, recording, plan.simulator))
+        write_result(plan, store, claim, started)
+    return Result.load(folder)
+
+
+def _as_it_ran(project: Path, plan: Plan, store: JobStore, stage: str) -> list[Member]:
+    members = []
+    for unit in plan:
+        network = None if KINDS[stage].trains else store.network(unit.keys["training"])
+        members.append(
+            runner.prepare(runner.Job(stage, unit.point.experiment, unit.realization, network))
+        )
+    # Connections and stimuli are drawn again from the seed. Another NumPy might draw others.
+    expected = pack(members, plan.simulator.blueprint(members))
+    for name in ("ee.pre", "ee.post", "stimulus.times", "stimulus.channels"):
+        if not np.array_equal(np.fromfile(project / stage / "in" / name, np.int32), expected[name]):
+            raise InputError(
+                f"{project / stage / 'in' / name} does not follow from project.json; collect an "
+                "unedited project, with the versions that project.json names"
+            )
+    return members
+
+
+def _plan_of(project: Path) -> Plan:
+    about = files.read_json(project / "project.json")
+    if about is None or "format" not in about:
+        raise InputError(f"{project} is not a project; give a folder that `brian-tm build` wrote")
+    if about["format"] > FORMAT:
+        raise InputError(f"{project} is from a later release; upgrade brian-tm")
+    blocks = {
+        n: tuple(Block(f"{n}.toml", *b) for b in each) for n, each in about["equations"].items()
+    }
+    setup = tuple(about["record"]), about["device"], about.get("compiler", {})
+    experiment = Experiment._saved(about["experiment"]).model_copy(update={"sweep": {}})
+    return Plan(experiment, STAGES, None, Simulator(EquationFiles(blocks), *setup))

@@ -1,0 +1,111 @@
+"""The jobs of a run, each under a key that covers everything on which its numbers depend."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+from ..backends.simulator import Simulator
+from ..experiment import Experiment
+from ..experiment.grid import Grid, Point
+from ..experiment.limits import MAX_JOBS, check_clock, check_size, memory_for
+from ..experiment.protocol import KINDS, Kind
+from ..model.network import Network
+from ..support.errors import InputError
+from ..support.version import digest, versions
+
+
+@dataclass(frozen=True)
+class Unit:
+    """One realization at one point. `keys` has the key of each of its jobs, by stage."""
+
+    point: Point
+    realization: int
+    keys: dict[str, str]
+
+    def name(self, stage: str) -> str:
+        where = [f"{key} = {value}" for key, value in self.point.labels.items()]
+        return f"{stage} of " + ", ".join([f"realization {self.realization}", *where])
+
+
+@dataclass(frozen=True)
+class Plan:
+    experiment: Experiment
+    stages: tuple[str, ...]
+    start: Network | None
+    simulator: Simulator
+
+    @property
+    def kinds(self) -> list[Kind]:
+        return [KINDS[stage] for stage in self.stages]
+
+    @property
+    def trains(self) -> bool:
+        return any(kind.trains for kind in self.kinds)
+
+    @property
+    def replays(self) -> bool:
+        return any(kind.cued for kind in self.kinds)
+
+    @property
+    def size(self) -> int:
+        return self.experiment.realizations * math.prod(map(len, self.experiment.sweep.values()))
+
+    @cached_property
+    def identity(self) -> str:
+        """The same for the same command, and for no other."""
+        self.check()
+        # A swept task.file may have changed although its name has not.
+        points = [digest(point.labels, point.experiment.to_dict()) for point in self.points()]
+        return digest(points, self.experiment.realizations, self.stages, self._context)
+
+    def check(self) -> None:
+        """Refuse any bad point before the first job runs."""
+        _ = self.job_memory
+
+    @cached_property
+    def job_memory(self) -> float:
+        """The largest job's, in bytes."""
+        if self.size * len(self.stages) > MAX_JOBS:
+            raise InputError(
+                f"sweep: {self.size * len(self.stages):,} jobs are over the limit of {MAX_JOBS:,}; "
+                "use fewer values or realizations, or split the sweep"
+            )
+        memory = 0.0
+        for point in self.points():
+            experiment = point.experiment
+            check_size(experiment, self.simulator.record)
+            if self.start:
+                self.start._check_fits(experiment)
+            check_clock(experiment, self.kinds, self.start._clock_ms if self.start else 0)
+            memory = max(memory, memory_for(experiment, self.simulator.record))
+        return memory
+
+    @cached_property
+    def grid(self) -> Grid:
+        return Grid.of(self.experiment)
+
+    def points(self) -> Iterator[Point]:
+        return iter(self.grid)
+
+    def units(self, point: Point) -> Iterator[Unit]:
+        settings = point.experiment.to_dict()
+        replay = settings.pop("replay")
+        if "voltage" not in self.simulator.record:
+            del settings["recording"]
+        realizations = (
+            [self.start.realization] if self.start else range(self.experiment.realizations)
+        )
+        for realization in realizations:
+            training = digest(settings, realization, self._context)
+            keys = {"training": training, "replay": digest(training, replay, self.stages)}
+            yield Unit(point, realization, {stage: keys[stage] for stage in self.stages})
+
+    def __iter__(self) -> Iterator[Unit]:
+        return (unit for point in self.points() for unit in self.units(point))
+
+    @cached_property
+    def _context(self) -> str:
+        simulator, start = self.simulator, self.start and self.start._digest()
+        setup = simulator.equations.digest, simulator.record, simulator.device, simulator.compiler
+        return digest(versions(), setup, start)

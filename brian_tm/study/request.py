@@ -1,0 +1,63 @@
+"""From what a user asks for to a plan: what a given network settles, and what it ignores."""
+
+import logging
+from dataclasses import replace
+
+from ..experiment import Experiment
+from ..experiment.layers import flatten
+from ..model.network import Network
+from ..support.errors import InputError
+from .options import Options
+from .plan import Plan
+
+log = logging.getLogger("brian_tm")
+
+PACE = "training.element_interval"
+DRAWN_ONCE = ("model.connection_probability", "model.in_degree", "model.j0_")
+NOT_IN_PREDICTION = ("training", "replay", "recording", "sweep")
+
+
+def make_plan(
+    stages: tuple[str, ...], experiment: Experiment | None, start: Network | None, options: Options
+) -> Plan:
+    experiment = experiment or (start and start.experiment) or Experiment()
+    plan = Plan(experiment, stages, start, options.simulator())
+    if plan.trains and not plan.replays:
+        swept = {k: values for k, values in experiment.sweep.items() if not k.startswith("replay")}
+        plan = replace(plan, experiment=experiment.model_copy(update={"sweep": swept}))
+    return replace(plan, experiment=_for_network(plan, start)) if start else plan
+
+
+def _for_network(plan: Plan, network: Network) -> Experiment:
+    experiment, simulator = plan.experiment, plan.simulator
+    predicts = not (plan.trains or plan.replays)
+    network._check()
+    if network._equations not in (None, simulator.equations.digest_without_noise):
+        log.warning("the network was trained with other equations than these; see --equations")
+    if experiment.realizations > 1:
+        log.warning("realizations is ignored, since one network is given")
+    changes: dict[str, object] = {"realizations": 1}
+    if not plan.trains:
+        if fixed := [key for key in experiment.sweep if key.startswith(("task", "training"))]:
+            raise InputError(f"sweep: {fixed[0]} needs a new training; use `run` without a network")
+        if network.experiment:
+            # What the network was trained on is a fact, which no later setting changes.
+            network._check_fits(experiment)
+            changes |= {"task": network.experiment.task, "training": network.experiment.training}
+    used = experiment.model_copy(update=changes)
+    given = _changed(experiment, network.experiment or Experiment())
+    if predicts and PACE in given:  # elements are presented at the pace asked for
+        used = used.with_settings({PACE: given.pop(PACE)})
+    unread = [*DRAWN_ONCE, *(name for name in ("task", "training") if name in changes)]
+    unread += NOT_IN_PREDICTION if predicts else ()
+    if ignored := [key for key in given if key.startswith(tuple(unread))]:
+        log.warning(f"{', '.join(ignored)}: no effect on the {plan.stages[0]} of a given network")
+    return used
+
+
+def _changed(experiment: Experiment, before: Experiment) -> dict[str, object]:
+    """The settings that were given, and are not those of `before`."""
+    earlier = flatten(before.model_dump(mode="json"))
+    return {
+        k: value for k, value in flatten(experiment._given()).items() if earlier.get(k) != value
+    }

@@ -1,0 +1,88 @@
+"""The tables of a result, written job by job so that their size costs no memory."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+import pandas as pd
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from ..analysis.frequencies import frequency_table, tally
+from ..store.jobs import JobStore
+from .plan import Plan, Unit
+
+# Spreadsheets take a cell that begins with one of these for a formula.
+FORMULA = r"^(?=[=+@\t\r]|-(?![\d.]+(?: ?[a-zA-Zμµ]{1,2})?$))"
+ROW_GROUP = 20_000
+
+
+def sources(plan: Plan) -> dict[str, tuple[str, ...]]:
+    """For each table, the stages whose jobs give its rows."""
+    tables = {"weights": plan.stages[-1:], **dict.fromkeys(plan.simulator.record, plan.stages)}
+    if plan.trains:
+        tables |= {"learning": ("training",), "transitions": ("training",)}
+    return tables | ({"trials": ("replay",)} if plan.replays else {})
+
+
+def write_table(plan: Plan, store: JobStore, name: str, path: Path) -> None:
+    stages = sources(plan)[name]
+    # Tasks with different elements have different columns.
+    schema = pa.schema([])
+    for point in plan.points():
+        unit = next(plan.units(point))
+        for stage in stages:
+            own = _labelled(store.schema(unit.keys[stage], name).empty_table(), unit, plan, name)
+            schema = pa.unify_schemas([schema, own.schema], promote_options="permissive")
+    parts = (
+        _labelled(part, unit, plan, name)
+        for unit in plan
+        for stage in stages
+        for part in store.parts(unit.keys[stage], name)
+    )
+    with path.open("wb") as file, pq.ParquetWriter(file, schema) as writer:
+        for group in _row_groups(parts, schema):
+            writer.write_table(group)
+
+
+def _labelled(table: pa.Table, unit: Unit, plan: Plan, name: str) -> pa.Table:
+    if "stage" in table.column_names:  # a job keeps it as a category, to save memory
+        table = table.set_column(0, "stage", table["stage"].cast(pa.string()))
+    labels = {**unit.point.labels, "realization": unit.realization}
+    if plan.size == 1 and name in plan.simulator.record:
+        del labels["realization"]
+    for place, (key, value) in enumerate(labels.items()):
+        table = table.add_column(place, key, pa.repeat(value, len(table)))
+    return table
+
+
+def _row_groups(parts: Iterator[pa.Table], schema: pa.Schema) -> Iterator[pa.Table]:
+    waiting, rows = [schema.empty_table()], 0
+    for part in parts:
+        waiting.append(part)
+        if (rows := rows + len(part)) >= ROW_GROUP:
+            yield pa.concat_tables(waiting, promote_options="permissive")
+            waiting, rows = waiting[:1], 0
+    yield pa.concat_tables(waiting, promote_options="permissive")
+
+
+def frequencies(plan: Plan, store: JobStore) -> pd.DataFrame:
+    tables = []
+    for point in plan.points():
+        trials = (store.table(unit.keys["replay"], "trials") for unit in plan.units(point))
+        tallies = [tally(one.select(["cue", "outcome"]).to_pandas()) for one in trials]
+        table = frequency_table(point.experiment, tallies)
+        tables.append(table.assign(**point.labels)[[*point.labels, *table.columns]])
+    return pd.concat(tables, ignore_index=True)
+
+
+def write_frame(frame: pd.DataFrame, path: Path) -> None:
+    with path.open("wb") as file:
+        frame.to_parquet(file, index=False)
+
+
+def write_csv(frame: pd.DataFrame, path: Path) -> None:
+    text = [name for name in frame if not pd.api.types.is_numeric_dtype(frame[name])]
+    safe = frame.assign(
+        **{n: frame[n].astype(object).str.replace(FORMULA, "'", regex=True) for n in text}
+    )
+    safe.to_csv(path, index=False, encoding="utf-8")

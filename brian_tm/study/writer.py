@@ -1,0 +1,157 @@
+"""Assemble a result folder from finished jobs. The manifest comes last, and marks it whole."""
+
+import time
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from ..analysis.recordings import envelope
+from ..experiment import Experiment
+from ..model.network import Network
+from ..store.folder import FORMAT, NETWORK, Claim, own_keys, publish
+from ..store.jobs import STAGING, JobStore
+from ..support.version import versions
+from . import tables
+from .plan import Plan
+
+# The tables that are drawn, and the picture of each.
+PICTURE_OF = {n: n for n in ("frequencies", "learning", "spikes", "voltage")} | {"daps": "spikes"}
+
+
+def claim_for(plan: Plan, folder: Path, overwrite: bool, pictures: bool) -> Claim:
+    names = list(tables.sources(plan))
+    writes = ["networks.parquet" if plan.trains and plan.size > 1 else NETWORK]
+    if plan.replays:
+        names.append("frequencies")
+        writes.append("frequencies.csv")
+    writes += [f"{name}.parquet" for name in names]
+    if pictures:
+        writes += [f"{PICTURE_OF[name]}.png" for name in names if name in PICTURE_OF]
+    source = _source(plan.start, folder)
+    return Claim(folder, plan.identity, writes, overwrite, source, keeps_source=not plan.trains)
+
+
+def _source(network: Network | None, folder: Path) -> Path | None:
+    """The file in `folder` that the network came from, if it still holds that network."""
+    source = network._source if network else None
+    if not (network and source and source.is_relative_to(folder.resolve()) and source.exists()):
+        return None
+    return source if Network.load(source)._digest() == network._digest() else None
+
+
+def write_result(plan: Plan, store: JobStore, claim: Claim, started: float) -> None:
+    folder, staging = claim.folder, claim.folder / STAGING / "result"
+    staging.mkdir(parents=True)
+    _write_tables(plan, store, staging)
+    if any(name.endswith(".png") for name in claim.writes):
+        _draw(plan, store, staging)
+    own = own_keys(folder)
+    _keep_networks(plan, store, claim, staging)
+    publish(claim, staging, _manifest(plan, store, time.perf_counter() - started))
+    # A sweep keeps its jobs, so that a wider one can reuse them.
+    keys = {key for unit in plan for key in unit.keys.values()}
+    earlier = own - keys if claim.overwrite else set()
+    JobStore(folder).discard(earlier | (own & keys if plan.size == 1 else set()))
+
+
+def _write_tables(plan: Plan, store: JobStore, staging: Path) -> None:
+    for name in tables.sources(plan):
+        tables.write_table(plan, store, name, staging / f"{name}.parquet")
+    if plan.replays:
+        frequencies = tables.frequencies(plan, store)
+        tables.write_frame(frequencies, staging / "frequencies.parquet")
+        tables.write_csv(frequencies, staging / "frequencies.csv")
+
+
+def _keep_networks(plan: Plan, store: JobStore, claim: Claim, staging: Path) -> None:
+    if not plan.trains:
+        assert plan.start is not None
+        if not claim.kept:
+            plan.start.save(staging / NETWORK)
+    elif plan.size == 1:
+        (unit,) = plan
+        store.copy_network(unit.keys["training"], unit.point.experiment, staging / NETWORK)
+    else:
+        rows, copied = [], set()
+        for unit in plan:
+            key = unit.keys["training"]
+            path = JobStore(claim.folder).network_path(key)
+            if key not in copied:  # a network of several points has the first one's settings
+                store.copy_network(key, unit.point.experiment, path)
+                copied.add(key)
+            file = path.relative_to(claim.folder).as_posix()
+            rows.append({**unit.point.labels, "realization": unit.realization, "file": file})
+        tables.write_frame(pd.DataFrame(rows), staging / "networks.parquet")
+
+
+def _draw(plan: Plan, store: JobStore, staging: Path) -> None:
+    """Of a sweep's recordings and learning curves, the pictures show the first point's."""
+    from ..plots.pictures import draw_pictures
+
+    point = next(plan.points())
+    units = list(plan.units(point))
+    drawn = {
+        name: pd.concat(
+            _to_draw(store, unit.keys[stage], name, point.experiment)
+            for unit in (units[:20] if name == "learning" else units[:1])
+            for stage in stages
+        )
+        for name, stages in tables.sources(plan).items()
+        if name in PICTURE_OF
+    }
+    if plan.replays:
+        drawn["frequencies"] = pd.read_parquet(staging / "frequencies.parquet")
+    draw_pictures(drawn, point.experiment, staging)
+
+
+def _to_draw(store: JobStore, key: str, name: str, experiment: Experiment) -> pd.DataFrame:
+    if name != "voltage":
+        return store.table(key, name).to_pandas()
+    samples, dt = store.rows(key, name), experiment.model.dt
+    parts = (part.to_pandas() for part in store.parts(key, name))
+    return envelope(pd.concat(envelope(part, samples, dt) for part in parts), samples, dt)
+
+
+def _manifest(plan: Plan, store: JobStore, elapsed: float) -> dict[str, Any]:
+    experiment, simulator = plan.experiment, plan.simulator
+    keys = {(stage, key) for unit in plan for stage, key in unit.keys.items()}
+    seconds = {
+        f"{stage}_s": sum(store.about(key)["seconds"] for s, key in keys if s == stage)
+        for stage in plan.stages
+    }
+    return {
+        "format": FORMAT,
+        "identity": plan.identity,
+        "stages": plan.stages,
+        "experiment": experiment.to_dict(),
+        "swept_files": plan.grid.files,
+        "derived": _derived(experiment),
+        "seeds": {
+            "seed": experiment.seed,
+            "realizations": [unit.realization for unit in plan.units(next(plan.points()))],
+        },
+        "start": plan.start and plan.start._digest(),
+        "start_ms": plan.start._clock_ms if plan.start else 0.0,
+        "equations": simulator.equations.digest,
+        "versions": versions(),
+        "device": simulator.device,
+        "compiler": simulator.compiler,
+        "record": simulator.record,
+        "timings": {**seconds, "total_s": elapsed},
+    }
+
+
+def _derived(experiment: Experiment) -> dict[str, Any]:
+    task = experiment.task
+    return {
+        "elements": task.elements,
+        "episode": dict(zip((" ".join(s) for s in task.presented), task.counts, strict=True)),
+        "tau_h_ms": experiment.tau_h,
+        "z_star": experiment.z_star,
+        "lambda_h": experiment.lambda_h,
+        "j_ie_pA": experiment.model.weight_onto_inhibition,
+        "in_degree": experiment.model.inputs_per_neuron(experiment.neurons),
+        "cues": experiment.cues,
+        "cue_interval_ms": experiment.cue_intervals,
+    }

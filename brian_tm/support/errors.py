@@ -1,0 +1,31 @@
+"""The errors that the product raises on purpose."""
+
+import difflib
+from collections.abc import Iterable
+
+
+class BrianTMError(Exception):
+    """Base class. The message is complete: it names the cause and the cure."""
+
+
+class InputError(BrianTMError, ValueError):
+    """A setting, file or argument is wrong. The command exits with status 2."""
+
+
+class SimulationError(BrianTMError, RuntimeError):
+    """Compiling or running failed. The command exits with status 1."""
+
+
+def suggestion(word: str, known: Iterable[str]) -> str:
+    """The cure for a misspelt name: the nearest known one, or else all of them."""
+    names = list(known)
+    nearest = difflib.get_close_matches(word.lower(), [name.lower() for name in names], n=1)
+    if nearest:
+        return f"did you mean {next(n for n in names if n.lower() == nearest[0])!r}?"
+    return "choose from " + ", ".join(names[:30])
+
+
+def listed(names: Iterable[str], most: int = 12) -> str:
+    distinct = list(dict.fromkeys(names))
+    more = [f"and {len(distinct) - most} more"] if len(distinct) > most else []
+    return ", ".join(distinct[:most] + more)

@@ -1,0 +1,130 @@
+"""What every script here shares: its command line, the store of networks, and its tables."""
+
+import argparse
+import json
+import sys
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+from matplotlib.figure import Figure
+
+import brian_tm as tm
+
+from .looks import style
+
+ROOT = Path(__file__).resolve().parents[2]
+
+Tables = dict[str, pd.DataFrame]
+Settings = Mapping[str, Any]
+
+NO_NOISE = {"replay.noise.kind": "none"}
+UNCORRELATED = {"replay.noise.correlation": 0}
+THREE_NOISES: dict[str, Settings] = {
+    "no noise": NO_NOISE,
+    "σ = 26 pA, c = 0": UNCORRELATED,
+    "σ = 26 pA, c = 1": {},
+}
+
+
+@dataclass(frozen=True)
+class Study:
+    out: Path
+    quick: bool
+    options: dict[str, Any]
+
+    def experiment(self, *layers: Settings) -> tm.Experiment:
+        """The paper's size: five realizations. A quick run cuts everything down."""
+        settings = {"realizations": 5, **{k: v for layer in layers for k, v in layer.items()}}
+        if self.quick:
+            settings["realizations"] = min(2, settings["realizations"])
+            settings["training.episodes"] = min(20, settings.get("training.episodes", 151))
+            settings["replay.trials"] = min(20, settings.get("replay.trials", 151))
+        return tm.Experiment.load(settings=settings)
+
+    def run(self, *layers: Settings, **more: Any) -> tm.Result:
+        return tm.run(self.experiment(*layers), **self.options, **more)
+
+    def over_p(self, *layers: Settings, tenths: Sequence[int] = range(11)) -> tm.Result:
+        """Over p, the training frequency of A F B D."""
+        chosen = [k for k in tenths if not self.quick or k % 2]
+        return self.run(
+            {"sweep.task.frequencies": [[k / 10, (10 - k) / 10] for k in chosen]}, *layers
+        )
+
+    def network(self, *layers: Settings) -> tm.Network:
+        """The first realization's."""
+        return tm.train(self.experiment(*layers), **self.options)
+
+    def replay(self, network: tm.Network, *layers: Settings, record: str = "") -> tm.Result:
+        experiment = self.experiment(*layers, {"realizations": 1})
+        return tm.replay(network, experiment, record=record, **self.options)
+
+    def table(self, name: str) -> pd.DataFrame:
+        path = self.out / "tables" / f"{name}.csv"
+        if not path.exists():
+            raise tm.InputError(f"{path} is missing; run its script without --redraw first")
+        return pd.read_csv(path)
+
+
+@dataclass(frozen=True)
+class Script:
+    """A picture is drawn from its saved tables alone, so that it can be redrawn from them."""
+
+    name: str
+    simulate: Callable[[Study], Tables]
+    draw: Callable[[Tables], Figure]
+
+    def make(self, study: Study, redraw: bool) -> None:
+        print(f"== {self.name}", file=sys.stderr)
+        folder = study.out / "tables"
+        folder.mkdir(parents=True, exist_ok=True)
+        for name, table in {} if redraw else self.simulate(study).items():
+            partial = folder / f".{self.name}.partial"
+            table.to_csv(partial, index=False, float_format="%.6g")
+            partial.replace(folder / f"{self.name}.{name}.csv")
+        saved = [path.stem.partition(".")[2] for path in folder.glob(f"{self.name}.*.csv")]
+        tables = {name: study.table(f"{self.name}.{name}") for name in saved or ["*"]}
+        with style():
+            figure = self.draw(tables)
+            figure.savefig(study.out / f"{self.name}.png", dpi=200)
+            figure.savefig(study.out / f"{self.name}.pdf")
+
+
+def main(*scripts: Script, then: Callable[[Study], None] | None = None) -> None:
+    parser = argparse.ArgumentParser(description=sys.modules["__main__"].__doc__)
+    parser.add_argument("--quick", action="store_true", help="a small run, into results/quick")
+    parser.add_argument("--redraw", action="store_true", help="draw from the saved tables only")
+    parser.add_argument("--out", type=Path, help="where pictures go; by default figures/")
+    parser.add_argument("--store", type=Path, default=ROOT / "results" / "store", help="for jobs")
+    parser.add_argument("--jobs", type=int, help="jobs at a time; by default one a core")
+    parser.add_argument("--batch", type=int, help="jobs side by side in one Brian2 network")
+    parser.add_argument("--device", default="cpp", help="cpp or cuda")
+    parser.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask scheduler")
+    options = vars(parser.parse_args())
+    quick, redraw, out = (options.pop(name) for name in ("quick", "redraw", "out"))
+    default = ROOT / "results" / "quick" if quick else ROOT / "figures"
+    study = Study(out or default, quick, options | {"progress": True})
+    try:
+        for script in scripts:
+            script.make(study, redraw)
+        if then:
+            then(study)
+    except (tm.BrianTMError, OSError, KeyboardInterrupt) as error:
+        print(f"error: {str(error) or 'interrupted; the same command resumes'}", file=sys.stderr)
+        sys.exit(2 if isinstance(error, tm.InputError) else 1)
+    print(f"Pictures and tables are in {study.out}", file=sys.stderr)
+
+
+def with_p(table: pd.DataFrame) -> pd.DataFrame:
+    """Replace the swept pair of frequencies by p, the first of them."""
+    rest = table.drop(columns=["task.frequencies", "cue"], errors="ignore")
+    return rest.assign(p=[json.loads(pair)[0] for pair in table["task.frequencies"]])
+
+
+def stack(tables: Mapping[Any, pd.DataFrame], column: str) -> pd.DataFrame:
+    return pd.concat(
+        [table.assign(**{column: key}) for key, table in tables.items()], ignore_index=True
+    )
