@@ -7,18 +7,17 @@ from typing import Unpack
 
 import pandas as pd
 
-from . import runner
-from .experiment import Experiment
-from .experiment.notation import split_letters, split_words
+from .experiment import Experiment, presets
 from .experiment.template import template
-from .model.equations import copy_shipped
+from .model.equations import OWN_PRESET, copy_shipped
 from .model.network import Network
 from .result import Result
+from .study import prediction
 from .study.execution import carry_out, execute
 from .study.options import Options, PathLike, RunOptions
 from .study.request import make_plan
 from .study.summary import describe
-from .support.errors import InputError, suggestion
+from .support.errors import InputError
 
 STAGES = {"run": ("training", "replay"), "train": ("training",), "replay": ("replay",)}
 
@@ -64,24 +63,18 @@ def predict(
     *,
     equations: PathLike | None = None,
     device: str = "cpp",
+    trials: int | None = None,
 ) -> pd.DataFrame:
-    """Present the elements. A row for each: was it a mismatch, and what is predicted after it."""
-    plan = make_plan(
-        ("prediction",), experiment, network, Options(equations=equations, device=device)
-    )
-    plan.check()
-    known = plan.experiment.task.elements
-    words = split_words(elements if isinstance(elements, str) else " ".join(map(str, elements)))
-    if len(words) == 1 and words[0] not in known and set(split_letters(words[0])) <= set(known):
-        words = split_letters(words[0])
-    if plan.experiment.task.repeats != "refuse":
-        words = plan.experiment.task.without_repeats(words)
-    for word in words or ("",):
-        if word not in known:
-            raise InputError(
-                f"{word!r} is not an element of this network; {suggestion(word, known)}"
-            )
-    return runner.predict(network, plan.experiment, words, plan.simulator)
+    """Present the elements. A row for each: was it a mismatch, and what is predicted after it.
+
+    With `trials`, also how often replay from there chooses each element.
+    """
+    if trials is not None and not 1 <= trials <= 100_000:
+        raise InputError("give --trials from 1 to 100,000")
+    chosen = Options(equations=equations, device=device)
+    plan = make_plan(("prediction", "replay")[: 2 if trials else 1], experiment, network, chosen)
+    text = elements if isinstance(elements, str) else " ".join(map(str, elements))
+    return prediction.predict(plan, text, trials, chosen)
 
 
 def run_command(
@@ -101,9 +94,17 @@ def run_command(
     return execute(plan, chosen, folder, pictures=True), folder
 
 
-def experiment_template() -> str:
-    return template()
+def experiment_template(preset: str | None) -> str:
+    return template(Experiment(preset=_shipped(preset) or presets.DEFAULT))
 
 
-def copy_equations(folder: Path) -> None:
-    copy_shipped(folder)
+def copy_equations(folder: Path, preset: str | None) -> Path | None:
+    """Gives the path of the preset's copy."""
+    copy_shipped(folder, _shipped(preset))
+    return folder / OWN_PRESET if preset else None
+
+
+def _shipped(preset: str | None) -> str | None:
+    if preset is not None and preset not in presets.NAMES:
+        raise InputError(f"--preset: unknown {preset!r}; choose from {', '.join(presets.NAMES)}")
+    return preset

@@ -15,6 +15,7 @@ from .backends.simulator import Simulator, quiet
 from .experiment import Experiment, protocol
 from .experiment.limits import check_duration
 from .model.arrays import Member
+from .model.circuit import dynamics
 from .model.network import Network
 from .model.recording import Recording
 from .model.wiring import draw_network
@@ -70,7 +71,7 @@ def _trained(member: Member, recording: Recording, simulator: Simulator) -> Netw
         experiment=stage.experiment,
         episodes=before.episodes + stage.experiment.training.episodes,
         _clock_ms=stage.stop * stage.experiment.model.dt,
-        _equations=simulator.equations.digest_without_noise,
+        _equations=simulator.equations.fingerprint(dynamics(stage)),
         _state=recording.state,
         _source=None,
         _learning={k: np.append(before._learning.get(k, v[:0]), v) for k, v in curve.items()},
@@ -80,10 +81,10 @@ def _trained(member: Member, recording: Recording, simulator: Simulator) -> Netw
 def predict(
     network: Network, experiment: Experiment, elements: Sequence[str], simulator: Simulator
 ) -> pd.DataFrame:
-    presented = (*experiment.task.opening(elements[0]), *elements[1:])
+    presented = experiment.task.with_opening(tuple(elements))
     duration_ms = (len(presented) + 1) * experiment.training.element_interval
     check_duration(experiment, "the number of elements", duration_ms)
     stage = protocol.prediction(experiment, presented)
-    (recording,) = simulator.simulate([Member(stage, network)])
-    table = prediction_table(stage, recording.events["samples"], presented)
+    (recording,) = replace(simulator, record=("daps",)).simulate([Member(stage, network)])
+    table = prediction_table(stage, recording.events, presented)
     return table.tail(len(elements)).reset_index(drop=True)

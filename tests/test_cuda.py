@@ -11,6 +11,7 @@ import pytest
 from cuda_shim import shim_toolchain
 from helpers import (
     QUIET,
+    REFERENCE,
     TINY,
     assert_same_spikes,
     assert_sigma_and_correlation,
@@ -99,6 +100,25 @@ def test_a_batch_trains_as_on_cpp_and_can_be_resumed():
     for files in zip(on_cpp.networks["file"], on_cuda.networks["file"], strict=True):
         weights = (tm.Network.load(file).weight_pA for file in files)
         np.testing.assert_allclose(*weights, rtol=0, atol=1e-9)
+
+
+@pytest.mark.parametrize("preset", ["2022", "2025"])
+def test_the_other_presets_give_their_reference_and_replay_from_a_context(preset, tmp_path):
+    file = REFERENCE / f"preset-{preset}.npz"
+    cue = {"2022": "F D", "2025": "A F B"}[preset]
+    settings = experiment(
+        {"preset": preset, "training.episodes": 40, "replay": {"cue": cue, "trials": 2}}
+    )
+    options = {"start": tm.Network.load(file), "record": "spikes"}
+    on_cuda = tm.run(settings, **options, **ON_CUDA)
+    assert_same_spikes(on_cuda.spikes.query("stage == 'training'"), file.name)
+    np.testing.assert_array_equal(on_cuda.network.weight_pA > 0, np.load(file)["mature"])
+    pd.testing.assert_frame_equal(on_cuda.spikes, tm.run(settings, **options).spikes)
+
+
+def test_nvcc_builds_the_2025_preset(tmp_path):
+    tm.build(tm.Experiment(preset=2025), tmp_path, device="cuda", compute_capability="8.6")
+    assert all(b"sm_86" in (tmp_path / s / "main").read_bytes() for s in ("training", "replay"))
 
 
 def test_noise_free_replay_gives_the_reference(trained):

@@ -28,8 +28,8 @@ def test_given_homeostasis_is_kept():
 
 
 def test_init_prints_the_defaults_and_examples_that_work():
-    assert tm.Experiment(**tomllib.loads(template())) == tm.Experiment()
-    lines = template().splitlines()[2:]
+    assert tm.Experiment(**tomllib.loads(template(tm.Experiment()))) == tm.Experiment()
+    lines = template(tm.Experiment()).splitlines()[2:]
     everything = tm.Experiment(
         **tomllib.loads("\n".join(line.removeprefix("# ") for line in lines))
     )
@@ -64,6 +64,8 @@ def test_quantities_may_be_spelt_in_many_ways(text):
         ("model.in_degree", 900, "model.in_degree: .* 899"),
         ("model", 3, "model: this is a table"),
         ("replay.cue", "F", "replay.cue: no sequence begins with 'F'"),
+        ("replay.cue", "A C", "no sequence begins with 'A C'; did you mean 'A F'"),
+        ("replay.cue", ["A", "F", "B", "D"], "nothing follows 'A F B D'"),
         ("replay.j_ei.Q", "0 pA", "replay.j_ei: 'Q' is not an element"),
         ("task.frequencies", [1, 2, 3], "2 sequences but 3 frequencies"),
         ("task.frequencies", [0, 0], "all 0"),

@@ -8,7 +8,9 @@ from scipy import stats
 import brian_tm as tm
 
 
-@pytest.mark.parametrize("correlation", [0, 0.1, 0.5, 1])
+@pytest.mark.parametrize(
+    "correlation", [0, 1, *(pytest.param(c, marks=pytest.mark.long) for c in (0.1, 0.5))]
+)
 def test_poisson_noise_has_its_sigma_correlation_and_counts(start, tmp_path, correlation):
     current = background_current(start, tmp_path, {"correlation": correlation})
     assert_sigma_and_correlation(current, 26, correlation)
@@ -39,6 +41,7 @@ def test_oscillations_share_a_phase_within_a_subpopulation_only(start, tmp_path)
     assert np.ptp(phases[:4]) == np.ptp(phases[4:]) == 0 != phases[0] - phases[4]
 
 
+@pytest.mark.long
 def test_cues_come_at_random_intervals_with_oscillations(trained):
     trials = tm.replay(trained, experiment({"replay.noise.kind": "oscillation"})).trials
     assert stats.kstest(np.diff(trials["cue_ms"]), stats.uniform(200, 200).cdf).pvalue > 1e-3

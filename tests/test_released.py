@@ -14,6 +14,7 @@ from helpers import ROOT
 import brian_tm as tm
 
 FORMAT_1 = ROOT / "tests" / "released" / "format-1"
+FORMAT_2 = FORMAT_1.with_name("format-2")
 
 
 def test_a_result_of_format_1_opens_whole():
@@ -27,12 +28,38 @@ def test_a_result_of_format_1_opens_whole():
         assert len(getattr(result, name))
 
 
-def test_a_network_of_format_1_trains_on_as_if_never_saved():
+def test_a_network_of_format_1_trains_on_as_if_never_saved(caplog):
     saved = tm.Network.load(FORMAT_1 / "result" / "network.npz")
     unbroken = tm.train(saved.experiment.with_settings({"training.episodes": 20}))
-    np.testing.assert_allclose(
-        tm.train(start=saved).weight_pA, unbroken.weight_pA, rtol=0, atol=1e-9
+    resumed = tm.train(start=saved)
+    np.testing.assert_allclose(resumed.weight_pA, unbroken.weight_pA, rtol=0, atol=1e-9)
+    assert "other equations" not in caplog.text
+    # Format 1 did not count false positives.
+    assert list(resumed.learning["false_positives"].isna()) == [True] * 10 + [False] * 10
+
+
+def test_the_released_equations_and_experiment_file_keep_their_meaning(trained, caplog):
+    settings = tm.Experiment.load(FORMAT_1 / "experiment.toml")
+    assert settings == tm.Experiment()
+    ours, theirs = (
+        tm.replay(trained),
+        tm.replay(trained, settings, equations=FORMAT_1 / "equations"),
     )
+    pd.testing.assert_frame_equal(theirs.trials, ours.trials)
+    assert not caplog.text
+    # This name was free for users' own parameters before the 2025 preset took it.
+    assert settings.with_settings({"model.extra.tau_p": "5 ms"}).model.extra == {"tau_p": "5 ms"}
+
+
+def test_a_result_and_a_project_of_format_2_open_whole(tmp_path):
+    result = tm.Result.load(FORMAT_2 / "result")
+    assert result.experiment.preset == "2025" and result.network.weight_pA.any()
+    pd.testing.assert_frame_equal(
+        result.network.learning, result.learning.drop(columns="realization")
+    )
+    collected = tm.collect(shutil.copytree(FORMAT_2 / "project", tmp_path / "project"))
+    pd.testing.assert_frame_equal(collected.trials, result.trials)
+    np.testing.assert_array_equal(collected.network.weight_pA, result.network.weight_pA)
 
 
 def test_a_project_of_format_1_is_collected(tmp_path):

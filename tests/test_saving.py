@@ -13,6 +13,7 @@ from brian_tm.experiment.grid import Grid
 
 VALUES = {
     "seed": [0, 2**62],
+    "model.z_star": [None, 3],
     "task.sequences": [["A F B D", "A F C E"], ["A é\u200b 鳥", 'A "q" \\']],
     "task.frequencies": [[0.1, 0.9], [2, 1]],
     "task.markers": [None, True, False],
@@ -43,6 +44,7 @@ def points(experiment):
 @given(st.lists(KEYS, unique=True, max_size=8), st.lists(KEYS, unique=True, max_size=2), st.data())
 def test_every_experiment_survives_saving_at_every_point(tmp_path_factory, fixed, swept, data):
     chosen = {key: data.draw(st.sampled_from(VALUES[key])) for key in fixed if key not in swept}
+    chosen["preset"] = data.draw(st.sampled_from(["2022", "2023", "2025"]))
     original = experiment(chosen, {f"sweep.{key}": VALUES[key] for key in swept})
     path = tmp_path_factory.getbasetemp() / "saved.toml"
     path.write_text(original.to_toml(), encoding="utf-8")

@@ -117,6 +117,7 @@ def test_a_bad_point_is_refused_before_any_job(performed):
     assert not performed
 
 
+@pytest.mark.long
 def test_a_batch_of_four_gives_each_member_what_it_gets_alone():
     grid = {**GRID, "sweep": GRID["sweep"] | {"task.frequencies": [[0.3, 0.7], [0.8, 0.2]]}}
     alone, batched = (tm.run(experiment(grid), batch=batch) for batch in (1, 4))

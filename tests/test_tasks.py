@@ -1,5 +1,7 @@
 """Tasks of users' own: what is derived, refused, learned and predicted."""
 
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -46,6 +48,36 @@ def test_a_tiny_frequency_is_never_dropped_in_silence():
     assert long.task.counts == (999, 1)
 
 
+def test_one_message_names_every_obstacle_and_the_preset_that_has_none():
+    sequences, counts = [f"a{k} X X b{k}" for k in range(8)], [999] * 7 + [1]
+    with pytest.raises(
+        tm.InputError, match="follows itself.*too small.*follows 8.*No other preset"
+    ):
+        task(sequences, frequencies=counts)
+    with pytest.raises(tm.InputError, match="follows itself.*too small.*--preset 2025 can learn"):
+        task(sequences[-2:], frequencies=counts[-2:])
+    with pytest.raises(tm.InputError, match="No other preset is known"):
+        task(["A D D D D C"])
+
+
+def test_a_cycle_is_not_told_to_train_longer(caplog):
+    tm.train(experiment(SHORT, {"task": {"sequences": ["A B C A B C", "D E F"], "markers": False}}))
+    (message,) = caplog.messages
+    assert (
+        "transitions that recur (A B, B C). --preset 2025" in message and "episodes" not in message
+    )
+
+
+def test_a_cue_of_several_elements_replays_its_own_ending():
+    network = tm.train(task(["K L M N P", "K Q M N R"]))
+    cues = network.experiment.with_settings({"sweep.replay.cue": ["K L", "KQ"]})
+    result = tm.replay(network, cues)
+    own = result.frequencies.query("trained == 1")
+    assert list(own["outcome"]) == ["K L M N P", "K Q M N R"] and (own["frequency"] >= 0.9).all()
+    # Presented at the threshold of replay, L would fire whole.
+    assert result.trials.query("cue == 'K L'")["active_L"].between(11, 50).all()
+
+
 def test_context_decides_the_prediction_and_each_cue_has_its_own_frequencies():
     network = tm.train(task(["A D B E", "F D B C"]))
     assert list(tm.predict(network, "A D B")["predicted"]) == ["D", "B", "E"]
@@ -61,8 +93,13 @@ def test_predict_names_both_branches_and_flags_a_surprise(trained, tmp_path):
     assert 20 <= table["plateaus_B"][1] < 50
     assert list(table["mismatch"]) == [False, False, True] and table["active"][2] == 150
     trained.save(tmp_path / "network.npz")
-    lines = cli("predict", tmp_path, "A", "F", "E").stdout.splitlines()
-    assert f"B ({table['plateaus_B'][1]}), C (" in lines[2] and "mismatch" in lines[3]
+    lines = cli("predict", tmp_path, "A", "F", "E", "--trials", 100).stdout.splitlines()
+    branches = (
+        f"{e} ({table[f'plateaus_{e}'][1]}) at {table[f'onset_{e}_ms'][1]:.1f} ms" for e in "CB"
+    )
+    assert ", ".join(branches) in lines[2] and "mismatch" in lines[3] and lines[3].endswith("-")
+    chosen = re.search(r"C (0\.\d+), B (0\.\d+)$", lines[2])
+    assert 0.5 < float(chosen[1]) < 0.8 and 0.2 < float(chosen[2]) < 0.5
     assert "not an element" in cli("predict", tmp_path, "A", "Z", status=2).stderr
 
 
@@ -73,6 +110,7 @@ def test_the_learning_curve_falls_and_agrees_with_the_spikes(start, tmp_path):
     curve = network.learning
     assert curve["prediction_error"].iloc[0] > 0.8 and curve["prediction_error"].iloc[-1] == 0
     last = tm.Result.load(tmp_path).spikes.query("time_ms > 10 + 29 * 2200 and 150 <= neuron < 900")
+    assert curve["false_negatives"].iloc[0] > 0.8 > curve["false_positives"].iloc[0]
     assert curve["sparsity"].iloc[-1] == pytest.approx(len(last) / 30 / 150)
 
 

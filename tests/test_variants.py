@@ -1,17 +1,16 @@
 """The variants beyond the paper, each against theory or a limiting case."""
 
-import re
-
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import QUIET, ROOT, background_current, edited, experiment, traces
+from helpers import QUIET, background_current, edited, experiment, traces
 from scipy import stats
 from scipy.integrate import solve_ivp
 
 import brian_tm as tm
 
 
+@pytest.mark.long
 def test_training_noise_of_no_amplitude_changes_nothing_and_strong_noise_does():
     def weights(noise):
         return tm.train(experiment({"training.episodes": 3}, noise)).weight_pA
@@ -20,6 +19,7 @@ def test_training_noise_of_no_amplitude_changes_nothing_and_strong_noise_does():
     assert np.abs(weights({"training.noise.sigma": "200 pA"}) - weights({})).max() > 0.1
 
 
+@pytest.mark.long
 def test_each_wave_is_a_sine_with_a_new_uniform_phase_for_each_subpopulation(start, tmp_path):
     noise = {"kind": "waves", "amplitude": "15 pA", "frequency": "50 Hz", "duration": "20 ms"}
     current = background_current(start, tmp_path, noise, trials=20)[199:]
@@ -32,6 +32,7 @@ def test_each_wave_is_a_sine_with_a_new_uniform_phase_for_each_subpopulation(sta
         assert stats.kstest(angles % (2 * np.pi), stats.uniform(0, 2 * np.pi).cdf).pvalue > 1e-3
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("correlation", [0, 1])
 def test_failures_are_binomial_or_all_or_none(start, tmp_path, correlation):
     # This voltmeter shows the number of spikes that got through to a dendrite with weights of 1 pA.
@@ -56,6 +57,7 @@ def test_failures_are_binomial_or_all_or_none(start, tmp_path, correlation):
     assert together[1] == pytest.approx(correlation, abs=0.2) and abs(together[2]) < 0.2
 
 
+@pytest.mark.long
 def test_failures_that_never_happen_change_nothing(trained):
     def spikes(noise):
         return tm.replay(trained, experiment(noise, {"replay.trials": 3}), record="spikes").spikes
@@ -64,6 +66,7 @@ def test_failures_that_never_happen_change_nothing(trained):
     pd.testing.assert_frame_equal(spikes(never), spikes(QUIET))
 
 
+@pytest.mark.long
 def test_conductance_inhibition_converges_at_fourth_order_and_stops_at_its_reversal(start):
     g = 12915.49 / 15
 
@@ -106,16 +109,17 @@ def test_variants_are_validated(settings, message):
         experiment(settings)
 
 
-def test_the_variant_of_docs_extending_runs_as_printed(trained):
-    paths = [ROOT / "examples" / name for name in ("drift/noise_drift.toml", "drift.toml")]
-    printed = re.findall(
-        r"```toml\n(.*?)```", (ROOT / "docs" / "extending.md").read_text(), re.DOTALL
-    )
-    assert all(path.read_text() in printed for path in paths)
+@pytest.mark.long
+def test_a_population_that_is_wired_like_the_single_neuron_acts_like_it(trained):
+    def spikes(model):
+        return tm.replay(
+            trained, experiment(QUIET, {"replay.trials": 2, "model": model}), record="spikes"
+        ).spikes
 
-    settings = tm.Experiment.load(paths[1], {"recording": {"neurons": [0], "duration": "40 s"}})
-    result = tm.replay(trained, settings, equations=paths[0].parent)
-    assert {"A F B D", "A F C E"} <= set(result.trials["outcome"])
-    resting = settings.with_settings({"model.j_ex": "0 pA"})
-    v = traces(tm.replay(trained, resting, equations=paths[0].parent, record="voltage"))[0]
-    assert v.std() == pytest.approx(10 * 10 / 250 * np.sqrt(50 / 60), rel=0.15)
+    single, clones = (
+        spikes({}),
+        spikes({"inhibitory_neurons": 4, "inhibitory_share": 1, "j_ii": "0 pA"}),
+    )
+    pd.testing.assert_frame_equal(clones.query("neuron <= 900").reset_index(drop=True), single)
+    counts = spikes({"inhibitory_neurons": 40}).query("neuron >= 900").groupby("neuron").size()
+    assert list(counts.index) == list(range(900, 940)) and counts.nunique() > 1

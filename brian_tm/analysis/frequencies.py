@@ -27,8 +27,7 @@ def frequency_table(experiment: Experiment, tallies: Sequence[Tally]) -> pd.Data
     tables = []
     for cue in experiment.cues:
         seen = (outcome for one in tallies for its_cue, outcome in one if its_cue == cue)
-        own = [name for name in task.names if name.split(" ")[0] == cue]
-        outcomes = _outcomes(own, seen)
+        outcomes = _outcomes(task.beginning_with(cue), seen)
         counts = np.array([[one[cue, outcome] for outcome in outcomes] for one in tallies])
         low, high = frequency_interval(counts, trials)
         trained = task.trained(cue)

@@ -1,6 +1,6 @@
 """What the dendrites predict: during training, at its end, and for a sequence of the user's."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 import pandas as pd
@@ -19,9 +19,7 @@ def readings(stage: Stage, samples: Arrays) -> tuple[np.ndarray, np.ndarray]:
 def _starts(stage: Stage) -> tuple[np.ndarray, np.ndarray]:
     """Each presentation's sequence, and the number of its first stimulus."""
     assert stage.order is not None
-    lengths = np.array([len(sequence) for sequence in stage.experiment.task.presented])
-    shown = stage.order.ravel()
-    return shown, lengths[shown].cumsum() - lengths[shown]
+    return stage.order.ravel(), stage.firsts
 
 
 def learning_curve(stage: Stage, samples: Arrays, episodes_done: int) -> Arrays:
@@ -33,21 +31,24 @@ def learning_curve(stage: Stage, samples: Arrays, episodes_done: int) -> Arrays:
     experiment, task = stage.experiment, stage.experiment.task
     plateaus, spikes = readings(stage, samples)
     shown, starts = _starts(stage)
-    error, active = np.zeros((2, stage.times.size))
+    spurious, missed, active = np.zeros((3, stage.times.size))
     for number, sequence in enumerate(task.presented):
         for position in range(1, len(sequence)):
             rows = starts[shown == number] + position
             possible = np.isin(task.elements, list(task.successors.get(sequence[:position], ())))
-            wrong = (plateaus[rows] > experiment.model.rho / 2) != possible
-            error[rows] = np.sqrt(wrong.sum(axis=1))
+            predicted = plateaus[rows] > experiment.model.rho / 2
+            spurious[rows] = (predicted & ~possible).sum(axis=1)
+            missed[rows] = (~predicted & possible).sum(axis=1)
             active[rows] = spikes[rows, task.elements.index(sequence[position])]
     episodes = experiment.training.episodes
     scored = (stage.times.size - shown.size) / episodes
     size = experiment.model.subpopulation_size
     return {
         "episode": episodes_done + 1 + np.arange(episodes),
-        "prediction_error": error.reshape(episodes, -1).sum(axis=1) / scored,
+        "prediction_error": np.sqrt(spurious + missed).reshape(episodes, -1).sum(axis=1) / scored,
         "sparsity": active.reshape(episodes, -1).sum(axis=1) / (scored * size),
+        "false_positives": spurious.reshape(episodes, -1).sum(axis=1) / scored,
+        "false_negatives": missed.reshape(episodes, -1).sum(axis=1) / scored,
     }
 
 
@@ -81,9 +82,12 @@ def transition_table(stage: Stage, samples: Arrays) -> pd.DataFrame:
     )
 
 
-def prediction_table(stage: Stage, samples: Arrays, elements: Sequence[str]) -> pd.DataFrame:
+def prediction_table(
+    stage: Stage, events: Mapping[str, Arrays], elements: Sequence[str]
+) -> pd.DataFrame:
     names = np.array(stage.experiment.task.elements)
-    plateaus, spikes = readings(stage, samples)
+    plateaus, spikes = readings(stage, events["samples"])
+    onsets = _onsets(stage, events["daps"], plateaus[1:])
     predicted = plateaus > stage.experiment.model.rho / 2
     shown = np.arange(len(elements)), stage.elements[:-1]
     return pd.DataFrame(
@@ -94,5 +98,17 @@ def prediction_table(stage: Stage, samples: Arrays, elements: Sequence[str]) -> 
             "mismatch": ~predicted[shown] & (shown[0] > 0),
             "predicted": [" ".join(names[row]) for row in predicted[1:]],
             **{f"plateaus_{name}": plateaus[1:, k] for k, name in enumerate(names)},
+            **{f"onset_{name}_ms": onsets[:, k] for k, name in enumerate(names)},
         }
     )
+
+
+def _onsets(stage: Stage, daps: Arrays, plateaus: np.ndarray) -> np.ndarray:
+    """In ms after each element: the median beginning of the plateaus that it leaves."""
+    model = stage.experiment.model
+    onsets = np.full(plateaus.shape, np.nan)
+    for row, k in zip(*np.nonzero(plateaus), strict=True):
+        own = daps["i"] // model.subpopulation_size == k
+        latest = daps["t"][own & (daps["t"] <= stage.times[row + 1])][-plateaus[row, k] :]
+        onsets[row, k] = round((np.median(latest) - stage.times[row]) * model.dt, 6)
+    return onsets

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from ..experiment.protocol import Stage
+from ..experiment.protocol import Stage, shown_cues
 from ..model.arrays import Arrays
 
 NONE, JOIN = "none", " + "
@@ -13,13 +13,16 @@ def trial_table(stage: Stage, spikes: Arrays) -> pd.DataFrame:
     experiment = stage.experiment
     task, model = experiment.task, experiment.model
     active, latency = _responses(stage, spikes)
-    last = [task.elements.index(sequence[-1]) for sequence in task.presented]
-    replayed = active[:, last] > model.rho / 2
+    if experiment.definition.protocol.scoring == "order":
+        replayed = _replayed_in_order(stage, spikes)
+    else:
+        replayed = active[:, [task.elements.index(s[-1]) for s in task.presented]] > model.rho / 2
+    cues = stage.times[stage.firsts]
     names = np.array(task.names)
     return pd.DataFrame(
         {
-            "trial": np.arange(stage.times.size),
-            "cue_ms": in_ms(stage.times - stage.start, model.dt),
+            "trial": np.arange(cues.size),
+            "cue_ms": in_ms(cues - stage.start, model.dt),
             "outcome": [JOIN.join(names[row]) or NONE for row in replayed],
             "cue": experiment.cues * experiment.replay.trials,
             **{f"latency_{e}_ms": latency[:, k] * model.dt for k, e in enumerate(task.elements)},
@@ -30,17 +33,52 @@ def trial_table(stage: Stage, spikes: Arrays) -> pd.DataFrame:
 
 def _responses(stage: Stage, spikes: Arrays) -> tuple[np.ndarray, np.ndarray]:
     """For each trial and subpopulation: the neurons that fired, and their mean first spike time."""
-    experiment = stage.experiment
-    shape = stage.times.size, len(experiment.task.elements)
-    trial = np.searchsorted(stage.times, spikes["t"], side="left") - 1
+    experiment, cues = stage.experiment, stage.times[stage.firsts]
+    shape = cues.size, len(experiment.task.elements)
+    trial = np.searchsorted(cues, spikes["t"], side="left") - 1
     _, first = np.unique(trial * experiment.neurons + spikes["i"], return_index=True)
     first = first[trial[first] >= 0]
     cell = trial[first] * shape[1] + spikes["i"][first] // experiment.model.subpopulation_size
-    delay = spikes["t"][first] - stage.times[trial[first]]
+    delay = spikes["t"][first] - cues[trial[first]]
     active, total = (
         np.bincount(cell, w, shape[0] * shape[1]).reshape(shape) for w in (None, delay)
     )
     return active, np.where(active > 0, total / np.maximum(active, 1), np.nan)
+
+
+def _replayed_in_order(stage: Stage, spikes: Arrays) -> np.ndarray:
+    """For each trial and sequence: whether the elements after the cue fired one after the other."""
+    task, cues = stage.experiment.task, shown_cues(stage.experiment)
+    subpopulation = spikes["i"] // stage.experiment.model.subpopulation_size
+    times = {element: spikes["t"][subpopulation == k] for k, element in enumerate(task.elements)}
+    ends = np.append(stage.times[stage.firsts[1:]], stage.stop)
+    replayed = np.zeros((ends.size, len(task.presented)), bool)
+    for place, cue in enumerate(cues):
+        trials = slice(place, None, len(cues))
+        cued = stage.times[stage.firsts[trials] + len(cue) - 1]
+        rests = [sequence[len(cue) :] for sequence in task.presented]
+        own = [s[len(cue) :] for s in task.presented if s[: len(cue)] == cue]
+        for k, (sequence, rest) in enumerate(zip(task.presented, rests, strict=True)):
+            # Another cue's sequence shows only by what sets it apart from this cue's own.
+            if sequence[: len(cue)] == cue or not any(_within(rest, other) for other in own):
+                reached = _reached(stage, [times[element] for element in rest], cued)
+                replayed[trials, k] = reached <= ends[trials]
+    return replayed
+
+
+def _reached(stage: Stage, volleys: list[np.ndarray], time: np.ndarray) -> np.ndarray:
+    """When over rho/2 spikes of each of these lists have come in turn, from each `time` on."""
+    model = stage.experiment.model
+    for spikes in volleys:
+        # Spikes within lag_min are one volley, for plasticity as here.
+        enough = spikes.searchsorted(time + model.steps(model.lag_min), "right") + model.rho // 2
+        time = np.append(spikes, np.inf)[enough.clip(max=spikes.size)]
+    return time
+
+
+def _within(part: tuple[str, ...], whole: tuple[str, ...]) -> bool:
+    rest = iter(whole)
+    return all(element in rest for element in part)
 
 
 def in_ms(steps: np.ndarray, dt: float) -> np.ndarray:

@@ -10,7 +10,7 @@ from ..model.arrays import Member
 def compound_weights(member: Member, weight_pA: np.ndarray) -> pd.DataFrame:
     """A row for each transition of the task.
 
-    A first element's assembly is its whole subpopulation. A later one's is the neurons whose
+    A first element's assembly is its primed neurons, or else all. A later one's is those whose
     summed weight from the assembly before reaches the dAP threshold, or else the rho nearest.
     """
     experiment, network = member.stage.experiment, member.network
@@ -23,7 +23,9 @@ def compound_weights(member: Member, weight_pA: np.ndarray) -> pd.DataFrame:
         )
     )
     ends = np.append(0, np.bincount(network.pre, minlength=experiment.neurons).cumsum())
-    assemblies: dict[Elements, np.ndarray] = {s[:1]: subpopulations[s[0]] for s in task.presented}
+    assemblies: dict[Elements, np.ndarray] = {
+        s[:1]: subpopulations[s[0]][: model.primed or None] for s in task.presented
+    }
     rows = []
     for history in dict.fromkeys(s[:k] for s in task.presented for k in range(2, len(s) + 1)):
         sent = np.concatenate(

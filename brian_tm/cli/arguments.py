@@ -20,6 +20,9 @@ Settings = Annotated[
     list[str] | None,
     Option("--set", metavar="KEY=VALUE", help="Change a setting, such as replay.noise.sigma=52pA."),
 ]
+Preset = Annotated[
+    str | None, Option(metavar="NAME", help="The model: 2023, 2022, 2025, or your own preset file.")
+]
 Sequences = Annotated[
     Path | None, Option(metavar="FILE", help="Learn these: text with a sequence a line, or a CSV.")
 ]

@@ -44,6 +44,7 @@ def run(
     experiment: arg.ExperimentFile = None,
     settings: arg.Settings = None,
     sequences: arg.Sequences = None,
+    preset: arg.Preset = None,
     out: arg.Out = None,
     overwrite: arg.Overwrite = False,
     record: arg.Record = "",
@@ -63,6 +64,7 @@ def train(
     experiment: arg.ExperimentFile = None,
     settings: arg.Settings = None,
     sequences: arg.Sequences = None,
+    preset: arg.Preset = None,
     out: arg.Out = None,
     overwrite: arg.Overwrite = False,
     record: arg.Record = "",
@@ -83,6 +85,7 @@ def replay(
     experiment: arg.ExperimentFile = None,
     settings: arg.Settings = None,
     sequences: arg.Sequences = None,
+    preset: arg.Preset = None,
     out: arg.Out = None,
     overwrite: arg.Overwrite = False,
     record: arg.Record = "",
@@ -100,17 +103,24 @@ def replay(
 def predict(
     network: arg.NetworkFile,
     elements: Annotated[list[str], typer.Argument(metavar="ELEMENT...", help="Such as: A F")],
+    trials: Annotated[
+        int | None, typer.Option(metavar="N", help="Also replay so often from each context.")
+    ] = None,
     settings: arg.Settings = None,
     sequences: arg.Sequences = None,
+    preset: arg.Preset = None,
     equations: arg.Equations = None,
     device: arg.Device = "cpp",
 ) -> None:
     """Present elements, and print what the network expects after each."""
-    experiment, loaded = _load(None, settings, sequences, network)
+    experiment, loaded = _load(None, settings, sequences, preset, network)
     assert loaded is not None
     from .report import print_predictions
 
-    print_predictions(tm.predict(loaded, elements, experiment, equations=equations, device=device))
+    table = tm.predict(
+        loaded, elements, experiment, equations=equations, device=device, trials=trials
+    )
+    print_predictions(table)
 
 
 @app.command()
@@ -137,7 +147,7 @@ def calibrate(
     scheduler: arg.Scheduler = None,
 ) -> None:
     """Find the noise for a strategy, and write it to calibrated.toml."""
-    given, loaded = _load(experiment, settings, None, network)
+    given, loaded = _load(experiment, settings, None, None, network)
     assert loaded is not None
     from ..support.files import write_text
     from .report import print_calibration
@@ -168,6 +178,7 @@ def build(
     experiment: arg.ExperimentFile = None,
     settings: arg.Settings = None,
     sequences: arg.Sequences = None,
+    preset: arg.Preset = None,
     record: arg.Record = "",
     equations: arg.Equations = None,
     device: arg.Device = "cpp",
@@ -176,7 +187,7 @@ def build(
     ] = None,
 ) -> None:
     """Export and compile a project that runs without Python."""
-    loaded, _ = _load(experiment, settings, sequences, None)
+    loaded, _ = _load(experiment, settings, sequences, preset, None)
     from .report import note
 
     note("Compiling training and replay ...")
@@ -210,15 +221,19 @@ def init(
     equations: Annotated[
         Path | None, typer.Option(metavar="DIR", help="Instead, copy the equation files here.")
     ] = None,
+    preset: Annotated[
+        str | None, typer.Option(metavar="NAME", help="Of this model: 2023, 2022 or 2025.")
+    ] = None,
 ) -> None:
     """Print a commented experiment file with every default."""
     from .. import api
 
     if equations is None:
-        print(api.experiment_template(), end="")
+        print(api.experiment_template(preset), end="")
     else:
-        api.copy_equations(equations)
-        print(f"Edit the files in {equations}, and pass that folder as --equations.")
+        copy = api.copy_equations(equations, preset)
+        also = f", and {copy} as --preset" if copy else ""
+        print(f"Edit the files in {equations}, and pass that folder as --equations{also}.")
 
 
 def _check_replaceable(path: Path, given: Path | None, overwrite: bool) -> None:
@@ -233,10 +248,16 @@ def _check_replaceable(path: Path, given: Path | None, overwrite: bool) -> None:
 
 
 def _load(
-    path: Path | None, settings: list[str] | None, sequences: Path | None, network: Path | None
+    path: Path | None,
+    settings: list[str] | None,
+    sequences: Path | None,
+    preset: str | None,
+    network: Path | None,
 ) -> "tuple[tm.Experiment, tm.Network | None]":
     start = tm.Network.load(network) if network else None
     changes, base = arg.parse_assignments(settings or ()), start.experiment if start else None
+    if preset is not None:
+        changes["preset"] = preset
     return tm.Experiment.load(path, changes, sequences=sequences, base=base), start
 
 
@@ -245,10 +266,11 @@ def _simulate(
     experiment: Path | None,
     settings: list[str] | None,
     sequences: Path | None,
+    preset: str | None,
     start: Path | None,
     **chosen: Any,
 ) -> None:
-    loaded, network = _load(experiment, settings, sequences, start)
+    loaded, network = _load(experiment, settings, sequences, preset, start)
 
     from ..api import run_command
     from .report import note, print_result

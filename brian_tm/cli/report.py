@@ -1,6 +1,5 @@
 """What the commands print: tables on stdout, everything else on stderr."""
 
-import logging
 import sys
 from pathlib import Path
 
@@ -8,10 +7,6 @@ import pandas as pd
 from rich.cells import cell_len
 
 from brian_tm import Calibration, Experiment, Result
-
-from ..support.errors import listed
-
-log = logging.getLogger("brian_tm")
 
 MAX_ROWS = 200
 
@@ -40,7 +35,8 @@ def print_table(table: pd.DataFrame) -> None:
 
 def print_result(result: Result, folder: Path) -> None:
     if "transitions.parquet" in result.manifest["files"]:
-        _print_transitions(result.transitions)
+        learned = result.transitions["learned"]
+        note(f"Learned {learned.sum()} of {len(learned)} transitions.")
     if "frequencies.parquet" in result.manifest["files"]:
         print_frequencies(result.frequencies)
     elif "network.npz" in result.manifest["files"]:
@@ -61,17 +57,32 @@ def print_frequencies(table: pd.DataFrame) -> None:
 
 def print_predictions(table: pd.DataFrame) -> None:
     def expected(row: pd.Series) -> str:
-        names = row["predicted"].split()
-        return ", ".join(f"{name} ({row[f'plateaus_{name}']})" for name in names) or "nothing"
+        found = (
+            f"{n} ({row[f'plateaus_{n}']}) at {row[f'onset_{n}_ms']:.1f} ms" for n in _by_onset(row)
+        )
+        return ", ".join(found) or "nothing"
+
+    def chosen(row: pd.Series) -> str:
+        shares = (
+            row.filter(regex="^chosen_").rename(lambda key: key.removeprefix("chosen_")).dropna()
+        )
+        names = dict.fromkeys([*_by_onset(row), *shares.index[shares > 0]] if len(shares) else [])
+        return ", ".join(f"{name} {shares[name]:.2f}" for name in names) or "-"
 
     columns = {
         "element": table["element"],
         "active": table["active"],
         "response": table["mismatch"].map({True: "mismatch", False: "expected"}),
-        "predicts (neurons on a plateau)": table.apply(expected, axis=1),
+        "predicts (neurons on a plateau), earliest first": table.apply(expected, axis=1),
     }
+    if table.columns.str.startswith("chosen_").any():
+        columns["replay chooses"] = table.apply(chosen, axis=1)
     columns["response"][0] = "first"
     print_table(pd.DataFrame(columns))
+
+
+def _by_onset(row: pd.Series) -> list[str]:
+    return sorted(row["predicted"].split(), key=lambda name: row[f"onset_{name}_ms"])
 
 
 def print_calibration(found: Calibration, given: Experiment, tolerance: float, path: Path) -> None:
@@ -87,17 +98,3 @@ def print_calibration(found: Calibration, given: Experiment, tolerance: float, p
             f"{tolerance:g}. Try longer training, another seed, or another kind of noise."
         )
     note(f"Wrote {path}; pass it to `brian-tm replay` after the network.")
-
-
-def _print_transitions(table: pd.DataFrame) -> None:
-    note(f"Learned {table['learned'].sum()} of {len(table)} transitions.")
-    missed, wrong = table[~table["learned"]], table[table["wrong"] != ""]
-    if len(missed):
-        names = list(dict.fromkeys(missed["history"] + " -> " + missed["element"]))
-        log.warning(f"not learned: {listed(names)}; raise training.episodes")
-    if len(wrong):
-        names = list(dict.fromkeys(wrong["history"] + " -> " + wrong["wrong"]))
-        log.warning(
-            f"predicted, but not in the task: {listed(names)}; "
-            "raise training.episodes or model.subpopulation_size"
-        )

@@ -2,21 +2,23 @@
 
 from __future__ import annotations
 
+import itertools
 from typing import TYPE_CHECKING
 
 from ..support.errors import suggestion
+from . import learnable, sizes
 
 if TYPE_CHECKING:
     from .experiment import Experiment
 
-MODEL_TIMES = "t_ref t_ref_inh tau_dap d_ee d_ie d_ei d_ex d_b lag_min lag_max".split()
+MODEL_TIMES = "t_ref t_ref_inh tau_dap d_ee d_ie d_ei d_ex d_b lag_min lag_max priming_lead".split()
 MAX_VOLTAGE_SAMPLES = 20_000_000
 # Runge-Kutta of order 4 turns unstable at 2.8, and conductances of successive spikes add up.
 MAX_STIFFNESS = 1.5
 
 
 def check(experiment: Experiment) -> None:
-    for one in (_grid, _names, _sizes, _intervals, _contexts, _conductance):
+    for one in (_grid, _names, _sizes, _intervals, learnable.check, _circuit, _conductance):
         one(experiment)
 
 
@@ -41,9 +43,13 @@ def _grid(experiment: Experiment) -> None:
 
 def _names(experiment: Experiment) -> None:
     task, replay = experiment.task, experiment.replay
-    if replay.cue is not None and replay.cue not in task.cues:
-        cure = suggestion(replay.cue, task.cues)
-        raise ValueError(f"replay.cue: no sequence begins with {replay.cue!r}; {cure}")
+    for cue in experiment.cues:
+        if not task.beginning_with(cue):
+            beginnings = (" ".join(s[: max(1, len(task.read(cue)))]) for s in task.shares)
+            cure = suggestion(cue, dict.fromkeys(beginnings))
+            raise ValueError(f"replay.cue: no sequence begins with {replay.cue!r}; {cure}")
+        if not task.continues(task.read(cue)):
+            raise ValueError(f"replay.cue: nothing follows {replay.cue!r}; shorten it")
     for element in replay.j_ei:
         if element not in task.elements:
             cure = suggestion(element, task.elements)
@@ -69,6 +75,8 @@ def _intervals(experiment: Experiment) -> None:
     shortest, longest = experiment.cue_intervals
     if longest < shortest:
         raise ValueError(f"replay.cue_interval_max: make it at least {shortest:g} ms, the minimum")
+    if shortest <= (needed := experiment.context_ms):
+        raise ValueError(f"replay.cue_interval: the cue alone takes {needed:g} ms; make it longer")
     if experiment.replay.theta <= experiment.model.v_reset:
         raise ValueError("replay.theta: make it higher than model.v_reset")
     for name in ("element_interval", "sequence_interval"):
@@ -76,15 +84,26 @@ def _intervals(experiment: Experiment) -> None:
             raise ValueError(f"training.{name}: make it at least ten time steps")
 
 
-def _contexts(experiment: Experiment) -> None:
-    contexts, element = max((len(c), e) for e, c in experiment.task.contexts.items())
-    model = experiment.model
-    if contexts * model.rho > model.subpopulation_size:
+def _circuit(experiment: Experiment) -> None:
+    preset, model = experiment.definition, experiment.model
+    for bound in itertools.chain(*preset.saved.drawn.values()):
+        sizes.number(experiment, bound)
+    for name in preset.groups:
+        if sizes.group_size(experiment, name) < 1:
+            raise ValueError(f"the preset's groups.{name}: make its size at least 1")
+    for name, projection in preset.projections.items():
+        most = sizes.candidates(experiment, projection)
+        if not 0 <= sizes.in_degree(experiment, projection) <= most:
+            raise ValueError(
+                f"the preset's projections.{name}: give a target at most {most} inputs"
+            )
+        sizes.targets(experiment, projection)
+    if model.primed and not any(p.signal == "priming" for p in preset.projections.values()):
+        raise ValueError(f"model.primed: preset {experiment.preset} has no priming; remove it")
+    if model.lead > min(preset.protocol.onset, experiment.training.sequence_interval - 1):
         raise ValueError(
-            f"task.sequences: {element!r} follows {contexts} different histories, but a "
-            f"subpopulation holds only {model.subpopulation_size // model.rho} groups of "
-            f"model.rho neurons; set model.subpopulation_size to {contexts * model.rho} or more, "
-            "or use fewer sequences"
+            f"model.priming_lead: keep it to {preset.protocol.onset:g} ms, and at least 1 ms below "
+            "training.sequence_interval"
         )
 
 

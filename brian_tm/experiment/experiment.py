@@ -2,13 +2,13 @@
 
 import logging
 import os
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any, Self
 
 from pydantic import ValidationError, field_validator, model_validator
 
-from ..support.errors import InputError
+from ..support.errors import InputError, listed
 from . import checks, layers, presets
 from .messages import explain
 from .parameters import Model
@@ -17,7 +17,7 @@ from .readers.sequences import read_sequences
 from .section import Section, setting
 from .stages import Recording, Replay, Training
 from .task import Task
-from .units import Count
+from .units import SI, Count
 
 log = logging.getLogger("brian_tm")
 
@@ -29,11 +29,17 @@ PAPER_LAMBDA_H = 0.0008
 SLOW_GROWTH = 0.0024
 # Replay takes about 43 ms for each element.
 CUE_INTERVAL_MS, REPLAY_MS_PER_ELEMENT = 200.0, 50.0
+STAGES = ("training", "replay")
 
 
 class Experiment(Section):
-    """All settings of a run. The defaults are the paper's; `brian-tm init` lists them."""
+    """All settings of a run. The defaults are those of the preset; `brian-tm init` lists them."""
 
+    preset: str = setting(
+        presets.DEFAULT,
+        f"{', '.join(presets.NAMES)}, or the path of your own",
+        coerce_numbers_to_str=True,
+    )
     seed: Count = setting(1, "of connectivity, initial weights and noise", ge=0)
     realizations: Count = setting(1, "independent networks", ge=1)
     task: Task = setting({}, "")
@@ -42,10 +48,13 @@ class Experiment(Section):
     model: Model = setting({}, "")
     recording: Recording = setting({}, "")
     sweep: dict[str, list[Any]] = setting({}, "any keys; the grid is their product")
+    own_preset: Preset | None = setting(None, "what a user's own preset file says")
 
     def __init__(self, /, **tables: Any) -> None:
-        given = layers.overlay({}, layers.plain(tables))
-        defaults = layers.plain(presets.shipped(presets.DEFAULT).defaults)
+        if isinstance(tables.get("preset"), os.PathLike):
+            tables["preset"] = os.fspath(tables["preset"])
+        given, preset = presets.resolve(layers.overlay({}, layers.plain(tables)))
+        defaults = _wake_noise(layers.plain(preset.defaults), [given], STAGES)
         try:
             super().__init__(**layers.overlay(defaults, given))
         except ValidationError as error:
@@ -80,6 +89,7 @@ class Experiment(Section):
         swept = {key: values for key, values in experiment.sweep.items() if key not in fixed}
         experiment = experiment.model_copy(update={"sweep": swept})
         experiment._warn_of_ignored_noise(base)
+        experiment._warn_of_foreign_parameters(base)
         return experiment
 
     def with_settings(self, settings: Mapping[str, Any]) -> Self:
@@ -95,7 +105,12 @@ class Experiment(Section):
     def to_dict(self) -> dict[str, Any]:
         """Every setting that has an effect at some point of the sweep, but for derived ones."""
         tables = self.model_dump(mode="json", exclude_none=True)
-        for stage in ("training", "replay"):
+        for table, defaults in self.definition.defaults.items():
+            section = getattr(self, table)  # leaving out a None would bring the default back
+            tables[table] |= {
+                k: {} for k, v in defaults.items() if v != {} and getattr(section, k) is None
+            }
+        for stage in STAGES:
             if not self._sweeps(f"{stage}.noise"):  # which may change its kind
                 tables[stage]["noise"] = getattr(self, stage).noise.effective()
         swept_task = self._sweeps("task.sequences") or self._sweeps("task.file")
@@ -108,6 +123,8 @@ class Experiment(Section):
         """From one of our own formats, which may come from anyone, and so may name no file."""
         if layers.names_file(tables):
             raise InputError("its settings name a task.file, which is not opened; save it again")
+        if presets.names_file(tables):
+            raise InputError(f"it needs the unknown preset {tables['preset']!r}; upgrade brian-tm")
         return cls(**tables)
 
     def _sweeps(self, key: str) -> bool:
@@ -116,23 +133,34 @@ class Experiment(Section):
 
     def _given(self, *above: layers.Table) -> dict[str, Any]:
         """The settings that were given, to lie under the layers `above`."""
-        tables = self.model_dump(mode="json", exclude_unset=True, exclude_none=True)
-        trainings = (layer.get("training") for layer in above)
-        if self.training.noise.kind == "none" and any(
-            isinstance(training, dict) and "noise" in training for training in trainings
-        ):
-            # So that giving training.noise.sigma alone switches the noise on.
-            tables.get("training", {}).get("noise", {}).pop("kind", None)
-        return tables
+        tables = self.model_dump(mode="json", exclude_unset=True)
+        replay_noise = self.definition.defaults.get("replay", {}).get("noise", {})
+        return _wake_noise(
+            tables, above, STAGES if replay_noise.get("kind") == "none" else STAGES[:1]
+        )
+
+    def _given_preset(self) -> dict[str, Any]:
+        return {"preset": self.preset, "own_preset": self.own_preset}
 
     def _warn_of_ignored_noise(self, base: "Experiment | None") -> None:
-        for stage in ("training", "replay"):
+        for stage in STAGES:
             noise, before = getattr(self, stage).noise, getattr(base or Experiment(), stage).noise
             new = [
                 name for name in noise.ignored() if getattr(noise, name) != getattr(before, name)
             ]
             if new and not self._sweeps(f"{stage}.noise"):
                 log.warning(f"{stage}.noise.{new[0]} has no effect on noise of kind {noise.kind!r}")
+
+    def _warn_of_foreign_parameters(self, base: "Experiment | None") -> None:
+        if self.own_preset or self.model.mechanisms:
+            return  # their equations may use any
+        known = base.model.model_fields_set if base and base.preset == self.preset else set()
+        foreign = self.model.model_fields_set - known - set(self.definition.parameters)
+        if names := sorted(f"model.{n}" for n in foreign if getattr(self.model, n) is not None):
+            log.warning(
+                f"{listed(names)}: no effect in preset {self.preset}; if these settings were "
+                f"made for another, begin with `brian-tm init --preset {self.preset}`"
+            )
 
     @field_validator("sweep", mode="before")
     @classmethod
@@ -141,7 +169,7 @@ class Experiment(Section):
             return sweep
         flat = layers.flatten(layers.plain(sweep))
         for key, values in flat.items():
-            if key.split(".")[0] in ("realizations", "sweep"):
+            if key.split(".")[0] in ("realizations", "sweep", "preset", "own_preset"):
                 raise ValueError(f"{key} cannot be swept; set it at the top of the file")
             if not isinstance(values, list) or not values:
                 raise ValueError(f'{key} needs a list, such as [1, 2] or ["0 pA", "26 pA"]')
@@ -155,7 +183,17 @@ class Experiment(Section):
     @property
     def definition(self) -> Preset:
         """What the preset's file says."""
-        return presets.shipped(presets.DEFAULT)
+        return self.own_preset or presets.shipped(self.preset)
+
+    @property
+    def equation_files(self) -> set[str]:
+        """The names of those that any point of the sweep may use, but for the noise's."""
+        swept = [*self.sweep.get("model.mechanisms", ())]
+        swept += [t.get("mechanisms") for t in self.sweep.get("model", ()) if isinstance(t, dict)]
+        own = (Model._file_names(names) for names in (self.model.mechanisms, *swept))
+        return {*self.definition.mechanisms, *self.definition.instruments}.union(
+            *(names for names in own if isinstance(names, list))
+        )
 
     @property
     def neurons(self) -> int:
@@ -194,14 +232,45 @@ class Experiment(Section):
         return PAPER_LAMBDA_H if self.task.like_the_papers else SLOW_GROWTH / sum(self.task.counts)
 
     @property
+    def derived(self) -> dict[str, SI]:
+        """What the preset's own rules give for the parameters that are not set."""
+        task, given = self.task, {*self.model.quantities(), *self.model.extra}
+        elements = sum(n * len(s) for n, s in zip(task.counts, task.presented, strict=True))
+        lengths = {"elements": elements, "episode_ms": self.episode_ms}
+        rules = self.definition.derived
+        return {name: rule(lengths[rule.by]) for name, rule in rules.items() if name not in given}
+
+    @property
     def cues(self) -> tuple[str, ...]:
-        return self.task.cues if self.replay.cue is None else (self.replay.cue,)
+        cue = self.replay.cue
+        return self.task.cues if cue is None else (" ".join(self.task.read(cue)),)
+
+    @property
+    def context_ms(self) -> float:
+        """How long a cue is presented as in prediction. 0 for one that just fires its element."""
+        if not self.model.primed and all(" " not in cue for cue in self.cues):
+            return 0
+        longest = max(len(self.task.with_opening(self.task.read(cue))) for cue in self.cues)
+        return self.model.lead + (longest - 1) * self.training.element_interval + self.replay.hold
 
     @property
     def cue_intervals(self) -> tuple[float, float]:
         """The shortest and the longest time between cues in ms, as given or derived."""
-        needed = REPLAY_MS_PER_ELEMENT * max(map(len, self.task.presented))
+        left = max(map(len, self.task.presented)) - self.cues[0].count(" ")
+        needed = self.context_ms + REPLAY_MS_PER_ELEMENT * left
         shortest = self.replay.cue_interval or max(CUE_INTERVAL_MS, needed)
         longest = shortest * (2 if self.replay.noise.periodic else 1)
         given = self.replay.cue_interval_max
         return shortest, longest if given is None else given
+
+
+def _wake_noise(
+    tables: layers.Table, above: Iterable[layers.Table], stages: Iterable[str]
+) -> layers.Table:
+    """Where there is no noise by default, giving its sigma alone switches it on."""
+    for stage in stages:
+        noise = tables.get(stage, {}).get("noise", {})
+        asked = any(isinstance(t := layer.get(stage), dict) and t.get("noise") for layer in above)
+        if asked and noise.get("kind") == "none":
+            del noise["kind"]
+    return tables

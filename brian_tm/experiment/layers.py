@@ -53,7 +53,7 @@ def nest(settings: Mapping[str, Any]) -> Table:
     for key, value in settings.items():
         for part in reversed(_parts(key)):
             value = {part: value}
-        nested = _merge(nested, plain(value))
+        nested = merge(nested, plain(value))
     return nested
 
 
@@ -84,12 +84,16 @@ def flatten(table: Mapping[str, Any], prefix: str = "") -> Table:
 
 
 def overlay(base: Table, layer: Table, folder: Path = Path()) -> Table:
-    """`layer` over `base`. A `task.file` in it is read, relative to `folder`."""
+    """`layer` over `base`. Its paths are relative to `folder`, and a `task.file` is read."""
     if isinstance(layer.get("sweep"), dict):
         sweep = with_files(flatten(layer["sweep"]), lambda file: str(folder / file))
         layer = {**layer, "sweep": sweep}
     layer = with_task_read(layer, lambda file: read_sequences(folder / file))
-    merged, task = _merge(base, layer), layer.get("task")
+    if "preset" in layer:
+        base = {key: value for key, value in base.items() if key != "own_preset"}
+        if str(layer["preset"]).endswith(".toml") and "own_preset" not in layer:
+            layer = {**layer, "preset": str(folder / str(layer["preset"]))}
+    merged, task = merge(base, layer), layer.get("task")
     if not isinstance(task, dict):
         return merged
     sequences, inherited = task.get("sequences"), merged["task"].get("frequencies", ())
@@ -134,9 +138,9 @@ def swept_files(sweep: Table) -> list[str]:
     return list(found)
 
 
-def _merge(base: Table, layer: Table) -> Table:
+def merge(base: Table, layer: Table) -> Table:
     merged = dict(base)
     for key, value in layer.items():
         both_tables = isinstance(value, dict) and isinstance(base.get(key), dict)
-        merged[key] = _merge(base[key], value) if both_tables else value
+        merged[key] = merge(base[key], value) if both_tables else value
     return merged

@@ -12,6 +12,7 @@ MAX_STEPS = MAX_SYNAPSES = 2**31 - 1  # Brian2 counts both in 32 bits
 
 # Python and the compiled program together, rounded up.
 BYTES_PER_SYNAPSE = 80
+BYTES_PER_VARIABLE = 50  # for each that a synapse learns beside its weight
 BYTES_PER_SPIKE = 100
 BYTES_PER_SAMPLE = 50
 BYTES_PER_VOLTAGE = 40
@@ -33,9 +34,10 @@ def memory_for(experiment: Experiment, record: Collection[str] = ()) -> float:
     stimuli = experiment.training.episodes * episode
     trials = experiment.replay.trials * len(experiment.cues)
     spikes = trials * 3 * size + (stimuli * size if {"spikes", "daps"} & set(record) else 0)
+    variables = len(experiment.definition.saved.learned) - 1
     return (
         BYTES_PER_PROGRAM
-        + BYTES_PER_SYNAPSE * synapses(experiment)
+        + (BYTES_PER_SYNAPSE + BYTES_PER_VARIABLE * variables) * synapses(experiment)
         + BYTES_PER_SPIKE * spikes
         + BYTES_PER_SAMPLE * (stimuli + trials) * len(task.elements)
         + BYTES_PER_VOLTAGE * ("voltage" in record) * _voltages(experiment, trials)

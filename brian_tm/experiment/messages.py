@@ -1,6 +1,7 @@
 """Pydantic's findings as one sentence that names the key and the cure."""
 
 from collections.abc import Iterator
+from typing import get_args, get_origin
 
 from pydantic import ValidationError
 
@@ -11,25 +12,34 @@ from .section import Section
 def keys_of(section: type[Section], prefix: str = "") -> Iterator[str]:
     for name, field in section.model_fields.items():
         yield prefix + name
-        if isinstance(field.annotation, type) and issubclass(field.annotation, Section):
-            yield from keys_of(field.annotation, f"{prefix}{name}.")
+        table, step = field.annotation, name
+        if get_origin(table) is dict:
+            table, step = get_args(table)[1], f"{name}.NAME"
+        if isinstance(table, type) and issubclass(table, Section):
+            yield from keys_of(table, f"{prefix}{step}.")
 
 
-def explain(error: ValidationError, root: type[Section]) -> str:
+def explain(error: ValidationError, root: type[Section], manual: str = "`brian-tm init`") -> str:
     # A misspelt key is often the cause of the other findings.
     finding = min(error.errors(), key=lambda f: f["type"] != "extra_forbidden")
-    key = ".".join(part for part in finding["loc"] if isinstance(part, str))
+    # Pydantic adds steps of its own for the members of a union, and for the keys of a table.
+    steps = (step for step in finding["loc"] if isinstance(step, str))
+    key = ".".join(
+        step for step in steps if not step.startswith(("function-", "constrained-", "[key]"))
+    )
     if finding["type"] == "extra_forbidden":
-        return f"{key}: unknown key; {_nearest(key, finding['input'], root)}"
+        return f"{key}: unknown key; {_nearest(key, finding['input'], root, manual)}"
     if finding["type"] == "value_error":
         return f"{key}: {finding['ctx']['error']}".removeprefix(": ")
     if finding["type"] == "model_type":
-        return f"{key}: this is a table; set one of its keys, which `brian-tm init` lists"
+        return f"{key}: this is a table; set one of its keys, which {manual} lists"
+    if finding["type"] == "missing":
+        return f"{key}: this is missing; give it, as {manual} shows"
     wish = finding["msg"].replace("Input should", "it should").replace("valid tuple", "list")
     return f"{key}: {finding['input']!r:.80} is not allowed; {wish}"
 
 
-def _nearest(key: str, value: object, root: type[Section]) -> str:
+def _nearest(key: str, value: object, root: type[Section], manual: str) -> str:
     while isinstance(value, dict) and value:
         name, value = next(iter(value.items()))
         key = f"{key}.{name}"
@@ -38,4 +48,4 @@ def _nearest(key: str, value: object, root: type[Section]) -> str:
     for candidates in (misplaced, known):
         if (cure := suggestion(key, candidates)).startswith("did"):
             return cure
-    return f"did you mean {misplaced[-1]!r}?" if misplaced else "`brian-tm init` lists the keys"
+    return f"did you mean {misplaced[-1]!r}?" if misplaced else f"{manual} lists the keys"

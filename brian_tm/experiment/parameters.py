@@ -1,11 +1,13 @@
 """The `[model]` table: each parameter under its name in `equations/`. Presets give the values."""
 
 import re
-from typing import Literal, Self
+from typing import Any, Literal, Self
 
-from pydantic import field_validator, model_validator
+from pydantic import ValidationInfo, field_validator, model_validator
 
-from .section import Section, parameter, setting
+from .notation import split_words
+from .preset import FileName
+from .section import Section, optional, parameter, setting
 from .units import Capacitance, Count, Current, Number, Time, Voltage, any_quantity
 
 PAPER_RHO, PAPER_J_IE = 20, 532.76
@@ -17,7 +19,7 @@ class Model(Section):
     subpopulation_size: Count = parameter("excitatory neurons for each element", ge=1)
     rho: Count = parameter("neurons that must fire together to recruit inhibition", ge=1)
     connection_probability: Number = parameter("in-degree over network size", gt=0, le=1)
-    in_degree: Count | None = setting(None, "replaces connection_probability", ge=1, examples=[180])
+    in_degree: Count | None = optional("replaces connection_probability", ge=1, examples=[180])
 
     tau_m: Time = parameter("membrane time constant", gt=0)
     c_m: Capacitance = parameter("membrane capacitance", gt=0)
@@ -34,10 +36,14 @@ class Model(Section):
     t_ref_inh: Time = parameter("inhibitory neuron: refractory period", ge=0)
     theta_inh: Voltage = parameter("inhibitory neuron: spike threshold", gt=0)
 
-    j_ie: Current | None = setting(
-        None, "weight onto the inhibitory neuron; scales as 1/rho", ge=0, examples=["532.76 pA"]
+    inhibitory_neurons: Count = parameter("in the place of each single one", ge=1)
+    inhibitory_share: Number = parameter("if several: the part of connections made", gt=0, le=1)
+
+    j_ie: Current | None = optional(
+        "weight onto the inhibitory neuron; scales as 1/rho", ge=0, examples=["532.76 pA"]
     )
     j_ei: Current = parameter("weight of inhibition", le=0)
+    j_ii: Current = parameter("weight of inhibition among several inhibitory neurons", le=0)
     j_ex: Current = parameter("weight of a stimulus", ge=0)
     tau_ee: Time = parameter("time constant of the dendritic alpha kernel", gt=0)
     tau_ie: Time = parameter("time constant of input to the inhibitory neuron", gt=0)
@@ -50,39 +56,63 @@ class Model(Section):
     d_ex: Time = parameter("delay of a stimulus", gt=0, le=1000)
     d_b: Time = parameter("delay of background spikes", ge=0, le=1000)
 
+    primed: Count | None = optional("neurons of a first element that are primed", ge=0)
+    j_prime: Current | None = optional("weight of the priming spike", ge=0)
+    priming_lead: Time | None = optional("from priming to the first element", gt=0)
+
     lambda_plus: Number = parameter("potentiation rate", ge=0)
-    lambda_minus: Number = parameter("depression rate", ge=0)
-    lambda_h: Number | None = setting(
-        None, "homeostasis rate; derived from the task", ge=0, examples=[0.0008]
+    lambda_minus: Number | None = optional("depression rate", ge=0, examples=[0.8])
+    lambda_h: Number | None = optional(
+        "homeostasis rate; derived from the task", ge=0, examples=[0.0008]
     )
-    y_depression: Number = parameter("depression decrement", ge=0)
+    y_depression: Number | None = optional("depression decrement", ge=0)
     tau_plus: Time = parameter("time constant of the spike trace", gt=0)
     lag_min: Time = parameter("only longer lags change a weight", ge=0)
     lag_max: Time = parameter("only shorter lags change a weight", gt=0)
-    j_min: Current = parameter("smallest weight", ge=0)
-    j_max: Current = parameter("largest weight", gt=0)
-    j0_min: Current = parameter("smallest initial weight", ge=0)
-    j0_max: Current = parameter("largest initial weight", ge=0)
-    tau_h: Time | None = setting(
-        None, "time constant of the dAP trace; one episode", gt=0, examples=["2200 ms"]
+    j_min: Current | None = optional("smallest weight", ge=0)
+    j_max: Current | None = optional("largest weight", gt=0)
+    j0_min: Current | None = optional("smallest initial weight", ge=0)
+    j0_max: Current | None = optional("largest initial weight", ge=0)
+    p0_min: Number | None = optional("smallest initial permanence", ge=0)
+    p0_max: Number | None = optional("largest initial permanence", ge=0)
+    p_mature: Number | None = optional("above this permanence a synapse transmits", ge=0)
+    p_max: Number | None = optional("largest permanence", gt=0)
+    j_mature: Current | None = optional("weight of a synapse that transmits", ge=0)
+    tau_p: Time | None = optional("time constant of the permanence's leak", gt=0, examples=["20 s"])
+    tau_h: Time | None = optional(
+        "time constant of the dAP trace; one episode", gt=0, examples=["2200 ms"]
     )
-    z_star: Number | None = setting(
-        None, "target of the dAP trace; derived from the task", ge=0, examples=[10.35]
+    z_star: Number | None = optional(
+        "target of the dAP trace; derived from the task", ge=0, examples=[10.35]
     )
 
     inhibition: Literal["current", "conductance"] = parameter('or "conductance"')
     e_inh: Voltage = parameter("conductance only: reversal potential")
     v_match: Voltage = parameter("conductance only: where its current equals j_ei")
 
+    mechanisms: tuple[FileName, ...] = setting(
+        (), "more equation files, from --equations", examples=[["adaptation"]]
+    )
     extra: dict[str, Number | str] = setting(
         {}, "parameters of your own equations", examples=[{"tau_drift": "50 ms"}]
     )
 
+    @field_validator("mechanisms", mode="before")
+    @classmethod
+    def _file_names(cls, given: Any) -> Any:
+        names = split_words(given) if isinstance(given, str) else given
+        return (
+            [str(n).removesuffix(".toml") for n in names]
+            if isinstance(names, list | tuple)
+            else given
+        )
+
     @field_validator("extra")
     @classmethod
-    def _own_parameters(cls, extra: dict[str, float | str]) -> dict[str, float | str]:
+    def _own_parameters(cls, extra: dict[str, Any], known: ValidationInfo) -> dict[str, Any]:
         for name, value in extra.items():
-            if not re.fullmatch(r"[a-z][a-z0-9_]*", name) or name in cls.model_fields:
+            # The name of another preset's parameter is free.
+            if not re.fullmatch(r"[a-z][a-z0-9_]*", name) or known.data.get(name) is not None:
                 raise ValueError(f"{name!r} must be a new name of lower-case letters, digits and _")
             any_quantity(value)
         return extra
@@ -94,8 +124,13 @@ class Model(Section):
             ("j_min", "j_max"),
             ("j0_min", "j0_max"),
             ("j0_max", "j_max"),
+            ("primed", "subpopulation_size"),
+            ("p0_min", "p0_max"),
+            ("p0_max", "p_max"),
+            ("p_mature", "p_max"),
         ):
-            if getattr(self, low) > getattr(self, high):
+            bounds = getattr(self, low), getattr(self, high)
+            if None not in bounds and bounds[0] > bounds[1]:
                 raise ValueError(f"{low} exceeds {high}; lower the one or raise the other")
         for low, high in (
             ("lag_min", "lag_max"),
@@ -111,6 +146,16 @@ class Model(Section):
     def weight_onto_inhibition(self) -> float:
         """J_IE in pA. The paper chooses it so that rho coincident spikes just suffice."""
         return PAPER_J_IE * (PAPER_RHO / self.rho) if self.j_ie is None else self.j_ie
+
+    @property
+    def connected_share(self) -> float:
+        """A single inhibitory neuron is connected to all."""
+        return self.inhibitory_share if self.inhibitory_neurons > 1 else 1
+
+    @property
+    def lead(self) -> float:
+        """How long before its first element a sequence begins, in ms."""
+        return (self.priming_lead or 0) if self.primed else 0
 
     def inputs_per_neuron(self, neurons: int) -> int:
         return self.in_degree or min(neurons - 1, round(self.connection_probability * neurons))

@@ -2,18 +2,23 @@
 
 from typing import Annotated, Any, Literal, Self
 
+import numpy as np
 from pydantic import Field, model_validator
 
 from ..support.errors import suggestion
+from ..support.version import digest
 from .section import Section
-from .units import Count
+from .units import SI, Count, Number, Time, any_quantity
 
 # These become names in generated code.
 Name = Annotated[str, Field(pattern=r"^[a-z][a-z0-9_]{0,39}$")]
 FileName = Annotated[str, Field(pattern=r"^[\w-]{1,100}$")]
 # A number, or the name of a parameter that holds it.
 Size = Annotated[Count, Field(ge=1)] | Name
-When = Literal["always", "never", "plastic", "current", "conductance", "counted", "voltage"]
+When = Literal[
+    "always", "never", "plastic", "current", "conductance", "population", "primed", "context",
+    "counted", "voltage",
+]  # fmt: skip
 
 # The protocol and the analysis know these parts by their names.
 NEEDED = ("excitatory", "stimulus", "background", "readout", "ee")
@@ -32,8 +37,12 @@ class Projection(Section):
     target: Name
     wiring: Literal["all_to_all", "within_subpopulation", "fixed_in_degree"]
     in_degree: Size | None = None
+    # Of the sources that the wiring allows, a target draws this part.
+    share: Annotated[Number, Field(gt=0, le=1)] | Name = 1
+    # Only so many neurons are targets: of each subpopulation, if the wiring is within one.
+    first: Size | None = None
     # Which of the stimulus's signals it carries.
-    signal: Literal["elements", "samples"] = "elements"
+    signal: Literal["elements", "samples", "priming", "context"] = "elements"
 
     @property
     def local(self) -> bool:
@@ -43,6 +52,8 @@ class Projection(Section):
     def _complete(self) -> Self:
         if (self.in_degree is None) == (self.wiring == "fixed_in_degree"):
             raise ValueError('give an in_degree with wiring = "fixed_in_degree", and only then')
+        if self.in_degree and self.share != 1:
+            raise ValueError("give either an in_degree or a share")
         if self.signal != "elements" and self.source != "stimulus":
             raise ValueError('only source = "stimulus" has signals; remove the signal')
         return self
@@ -56,6 +67,39 @@ class Saved(Section):
     transient: tuple[Name, ...] = ()
 
 
+class Protocol(Section):
+    onset: Time = Field(gt=0, le=10_000)
+    # A sequence counts as replayed by its last element, or by all its elements in their order.
+    scoring: Literal["last", "order"]
+
+
+class Learns(Section):
+    frequencies: bool
+    recurring_transitions: bool = False
+    longest_run: Count = 1
+    # Of an episode that shows each sequence once.
+    elements: Count | None = None
+
+
+class Rule(Section):
+    """A parameter as a piecewise linear function of the length of an episode."""
+
+    by: Literal["elements", "episode_ms"]
+    at: tuple[Number, ...] = Field(min_length=1)
+    values: tuple[Number | str, ...]
+
+    def __call__(self, length: float) -> SI:
+        values, units = zip(*map(any_quantity, self.values), strict=True)
+        return float(f"{np.interp(length, self.at, values):.3g}"), units[0]
+
+    @model_validator(mode="after")
+    def _a_function(self) -> Self:
+        units = {any_quantity(value)[1] for value in self.values}
+        if len(self.at) != len(self.values) or list(self.at) != sorted(self.at) or len(units) > 1:
+            raise ValueError("give `at` in rising order, and for each a value in one kind of unit")
+        return self
+
+
 class Preset(Section):
     description: str = ""
     mechanisms: dict[FileName, When]
@@ -64,11 +108,23 @@ class Preset(Section):
     groups: dict[Name, Group]
     projections: dict[Name, Projection]
     saved: Saved
+    protocol: Protocol
+    learns: Learns
+    derived: dict[Name, Rule] = {}
     defaults: dict[Literal["task", "training", "replay", "model", "recording"], dict[str, Any]]
 
     @property
     def parts(self) -> list[str]:
         return [*self.groups, *self.projections]
+
+    @property
+    def parameters(self) -> list[str]:
+        """The keys of `[model]` that mean something here."""
+        return [*self.defaults.get("model", ()), "mechanisms", "extra"]
+
+    @property
+    def digest(self) -> str:
+        return digest(self.model_dump_json())  # as text, since the order of its tables counts
 
     @model_validator(mode="after")
     def _connected(self) -> Self:
@@ -79,6 +135,11 @@ class Preset(Section):
             raise ValueError(f'every model needs {missing[0]!r}; begin with base = "2023"')
         for name, projection in self.projections.items():
             self._check_ends(f"projections.{name}", projection)
+        recurrent = self.projections.get("ee")
+        if not recurrent or {recurrent.source, recurrent.target} != {"excitatory"}:
+            raise ValueError('projections.ee: make "excitatory" its source and its target')
+        if self.groups.get("excitatory") != Group(size="subpopulation_size", per="subpopulation"):
+            raise ValueError("groups.excitatory: keep it as it is; set model.subpopulation_size")
         return self
 
     def _check_ends(self, key: str, projection: Projection) -> None:

@@ -1,7 +1,8 @@
 """What is presented when, and under which conditions: the stages of the paper's protocol."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -9,8 +10,6 @@ import numpy as np
 from ..support.seeds import Stream, generator
 from . import Experiment
 from .noise import Noise
-
-ONSET_MS = 10.0
 
 
 @dataclass(frozen=True)
@@ -50,26 +49,31 @@ class Stage:
     stop: int
     times: np.ndarray
     elements: np.ndarray
-    theta: float
+    # Where in `times` each sequence or trial begins.
+    firsts: np.ndarray
     noise: Noise
     plastic: bool
     keeps_state: bool = False
-    j_ei: dict[str, float] = field(default_factory=dict)
+    # Replay from a context: when each cue begins, and when the parameters of replay take over.
+    switches: np.ndarray | None = None
     # Training: the sequence at each place (columns) of each episode (rows).
     order: np.ndarray | None = None
 
-    @property
+    @cached_property
     def signals(self) -> dict[str, Signal]:
         """All that the stimulus sends. The readout is sampled at each element, and at the end."""
         shown, samples = self.elements >= 0, np.append(self.times, self.stop - 2)
-        return {
-            "elements": Signal(self.times[shown], self.elements[shown], self.subpopulations),
+        model, width = self.experiment.model, len(self.experiment.task.elements)
+        signals = {
+            "elements": Signal(self.times[shown], self.elements[shown], width),
             "samples": Signal(samples, np.zeros_like(samples), 1),
         }
-
-    @property
-    def subpopulations(self) -> int:
-        return len(self.experiment.task.elements)
+        if model.primed:
+            primings = self.times[self.firsts] - model.steps(model.lead)
+            signals["priming"] = Signal(primings, self.elements[self.firsts], width)
+        if self.switches is not None:
+            signals["context"] = Signal(self.switches, np.zeros_like(self.switches), 1)
+        return signals
 
 
 def stage_of(
@@ -100,17 +104,20 @@ def training(experiment: Experiment, realization: int, clock: int, episodes_done
     elements = [_numbers(experiment, sequence) for sequence in task.presented]
     pauses = [np.append(np.full(len(sequence) - 1, within), between) for sequence in elements]
     order = _presentations(experiment, realization, episodes_done)
-    onset = clock or model.steps(ONSET_MS)
+    # A stage ends before the next sequence is primed, so that training can go on from there.
+    lead = model.steps(model.lead)
+    onset = clock + lead if clock else _onset(experiment)
+    lengths = np.array([len(sequence) for sequence in elements])[order.ravel()]
     times = onset + np.cumsum(np.concatenate([[0], *(pauses[k] for k in order.flat)]))
     return Stage(
         kind=TRAINING,
         experiment=experiment,
         realization=realization,
         start=clock,
-        stop=int(times[-1]),
+        stop=int(times[-1]) - lead,
         times=times[:-1],
         elements=np.concatenate([elements[k] for k in order.flat]),
-        theta=model.theta,
+        firsts=lengths.cumsum() - lengths,
         noise=settings.noise,
         plastic=True,
         keeps_state=True,
@@ -121,27 +128,37 @@ def training(experiment: Experiment, realization: int, clock: int, episodes_done
 def replay(experiment: Experiment, realization: int, clock: int) -> Stage:
     """Present the cues in turn, to neurons that a dAP alone can fire."""
     model, settings = experiment.model, experiment.replay
-    openers = [experiment.task.opening(cue)[0] for cue in experiment.cues]
-    cues = np.tile(_numbers(experiment, openers), settings.trials)
+    cues = [_numbers(experiment, shown) for shown in shown_cues(experiment)]
+    lengths = np.tile([cue.size for cue in cues], settings.trials)
     shortest, longest = map(model.steps, experiment.cue_intervals)
     rng = generator(experiment.seed, realization, Stream.CUES)
-    intervals = rng.integers(shortest, longest, cues.size, endpoint=True)
+    intervals = rng.integers(shortest, longest, lengths.size, endpoint=True)
     start = clock if settings.keep_state else 0
-    times = start + model.steps(ONSET_MS) + np.cumsum(np.append(0, intervals))
+    trials = start + _onset(experiment) + np.cumsum(np.append(0, intervals))
+    places = np.tile(np.concatenate([np.arange(cue.size) for cue in cues]), settings.trials)
+    times = trials[:-1].repeat(lengths) + places * model.steps(experiment.training.element_interval)
+    lead, hold = model.steps(model.lead), max(1, model.steps(settings.hold))
+    switches = np.append(trials[:-1] - lead, times[lengths.cumsum() - 1] + hold)
     return Stage(
         kind=REPLAY,
         experiment=experiment,
         realization=realization,
         start=start,
-        stop=int(times[-1]) + 1,
-        times=times[:-1],
-        elements=cues,
-        theta=settings.theta,
+        stop=int(trials[-1]) + 1 - lead,
+        times=times,
+        elements=np.tile(np.concatenate(cues), settings.trials),
+        firsts=np.flatnonzero(places == 0),
         noise=settings.noise,
         plastic=settings.plasticity,
         keeps_state=settings.keep_state,
-        j_ei=settings.j_ei if settings.inhibition else dict.fromkeys(experiment.task.elements, 0.0),
+        switches=switches if experiment.context_ms else None,
     )
+
+
+def shown_cues(experiment: Experiment) -> list[tuple[str, ...]]:
+    """Without a context, a cue fires one whole subpopulation: its own, or its marker's."""
+    cues = [experiment.task.with_opening(tuple(cue.split(" "))) for cue in experiment.cues]
+    return cues if experiment.context_ms else [cue[:1] for cue in cues]
 
 
 def prediction(experiment: Experiment, sequence: Sequence[str]) -> Stage:
@@ -152,7 +169,7 @@ def prediction(experiment: Experiment, sequence: Sequence[str]) -> Stage:
     model = experiment.model
     elements = np.append(_numbers(experiment, sequence), -1)
     within = model.steps(experiment.training.element_interval)
-    times = model.steps(ONSET_MS) + within * np.arange(elements.size + 1)
+    times = _onset(experiment) + within * np.arange(elements.size + 1)
     return Stage(
         kind=PREDICTION,
         experiment=experiment,
@@ -161,10 +178,14 @@ def prediction(experiment: Experiment, sequence: Sequence[str]) -> Stage:
         stop=int(times[-1]),
         times=times[:-1],
         elements=elements,
-        theta=model.theta,
+        firsts=np.zeros(1, int),
         noise=Noise(kind="none"),
         plastic=False,
     )
+
+
+def _onset(experiment: Experiment) -> int:
+    return experiment.model.steps(experiment.definition.protocol.onset)
 
 
 def _numbers(experiment: Experiment, elements: Sequence[str]) -> np.ndarray:

@@ -1,6 +1,6 @@
 """The base of every table of an experiment file."""
 
-from typing import Any
+from typing import Any, get_args
 
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 
@@ -29,15 +29,14 @@ class Section(BaseModel):
             return value
         if rest and isinstance(field.annotation, type) and issubclass(field.annotation, Section):
             return field.annotation._none_if_unset(rest, value)
-        return None if field.default is None else value
+        return None if type(None) in get_args(field.annotation) else value
 
     def _forget(self, defaults: dict[str, Any], given: dict[str, Any]) -> None:
         """Let what came from a preset count as not given, like any other default."""
+        self.__pydantic_fields_set__.intersection_update(given)
         for name, value in defaults.items():
             if isinstance(child := getattr(self, name), Section):
                 child._forget(value, given.get(name, {}))
-            if name not in given:
-                self.__pydantic_fields_set__.discard(name)
 
     def quantities(self) -> dict[str, SI]:
         """The numeric settings by name, as the equations see them."""
@@ -56,3 +55,8 @@ def setting(default: Any, description: str, **bounds: Any) -> Any:
 def parameter(description: str, **bounds: Any) -> Any:
     """A setting whose default every preset gives."""
     return Field(description=description, **bounds)
+
+
+def optional(description: str, **bounds: Any) -> Any:
+    """A setting that is derived, or has no meaning, unless a preset or the user gives it."""
+    return Field(None, description=description, **bounds)

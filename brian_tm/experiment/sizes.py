@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from typing import TYPE_CHECKING
 
 from .preset import Projection
@@ -15,10 +16,12 @@ def number(experiment: Experiment, value: float | str) -> float:
     if not isinstance(value, str):
         return value
     model = experiment.model
-    values = {**dict(model), **model.extra}
+    values = model.extra | {name: given for name, given in model if given is not None}
     values["in_degree"] = model.inputs_per_neuron(experiment.neurons)
+    values["inhibitory_share"] = model.connected_share
     if type(values.get(value)) not in (int, float):
-        raise ValueError(f"the preset needs the number {value!r}; set model.extra.{value}")
+        table = "model" if value in type(model).model_fields else "model.extra"
+        raise ValueError(f"the preset needs the number {value!r}; set {table}.{value}")
     return float(values[value])
 
 
@@ -28,21 +31,36 @@ def group_size(experiment: Experiment, name: str) -> int:
     return copies * round(number(experiment, group.size))
 
 
+def parts(experiment: Experiment, projection: Projection) -> int:
+    """A projection within subpopulations is wired for each by itself."""
+    return len(experiment.task.elements) if projection.local else 1
+
+
 def candidates(experiment: Experiment, projection: Projection) -> int:
     """The sources that a target may have. No neuron is its own."""
-    sources = group_size(experiment, projection.source) if projection.signal == "elements" else 1
-    parts = len(experiment.task.elements) if projection.local else 1
-    return sources // parts - (projection.source == projection.target)
+    by_element = projection.signal in ("elements", "priming")
+    sources = group_size(experiment, projection.source) if by_element else 1
+    return sources // parts(experiment, projection) - (projection.source == projection.target)
 
 
 def in_degree(experiment: Experiment, projection: Projection) -> int:
-    if projection.in_degree is None:
-        return candidates(experiment, projection)
-    return round(number(experiment, projection.in_degree))
+    if projection.in_degree:
+        return round(number(experiment, projection.in_degree))
+    return share_of(candidates(experiment, projection), number(experiment, projection.share))
+
+
+def share_of(sources: int, share: float) -> int:
+    return min(sources, max(1, round(share * sources)))
+
+
+def targets(experiment: Experiment, projection: Projection) -> int:
+    """In each part."""
+    size = group_size(experiment, projection.target) // parts(experiment, projection)
+    return min(size, round(number(experiment, projection.first or size)))
 
 
 def synapses(experiment: Experiment, projection: Projection) -> int:
-    return group_size(experiment, projection.target) * in_degree(experiment, projection)
+    return math.prod(count(experiment, projection) for count in (parts, targets, in_degree))
 
 
 def recorded_groups(experiment: Experiment) -> dict[str, range]:

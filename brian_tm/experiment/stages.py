@@ -1,8 +1,8 @@
 """The `[training]`, `[replay]` and `[recording]` tables."""
 
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
-from pydantic import Field
+from pydantic import Field, field_validator
 
 from .noise import Noise
 from .section import Section, setting
@@ -20,9 +20,21 @@ class Training(Section):
 class Replay(Section):
     trials: Count = setting(151, "for each cue", ge=1, le=100_000)
     cue: str | None = setting(
-        None, "cue only this first element", examples=["A"], coerce_numbers_to_str=True
+        None,
+        'only this beginning of a sequence, such as "A" or "A F"',
+        examples=["A"],
+        coerce_numbers_to_str=True,
     )
     theta: Voltage = setting("7 mV", "spike threshold: low enough for a dAP to reach it", gt=0)
+    theta_dap: Current | None = setting(
+        None, "in the place of the model's", gt=0, examples=["59 pA"]
+    )
+    j_ie: Current | None = setting(
+        None, "in the place of the model's", ge=0, examples=["532.76 pA"]
+    )
+    hold: Time = setting(
+        "10 ms", "after a context, until the threshold is lowered", gt=0, le=10_000
+    )
     cue_interval: Time | None = setting(
         None, "derived from the longest sequence", gt=0, le=100_000, examples=["200 ms"]
     )
@@ -36,6 +48,11 @@ class Replay(Section):
         {}, "inhibition of single subpopulations", examples=[{"F": "-430.51 pA"}]
     )
     noise: Noise = setting({}, "")
+
+    @field_validator("cue", mode="before")
+    @classmethod
+    def _join_list(cls, cue: Any) -> Any:
+        return " ".join(map(str, cue)) if isinstance(cue, list | tuple) else cue
 
 
 class Recording(Section):

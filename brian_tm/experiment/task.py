@@ -1,7 +1,6 @@
 """The `[task]` table: sequences and their frequencies, and what follows from them."""
 
 import itertools
-import math
 from collections import Counter, defaultdict
 from functools import cached_property
 from typing import Annotated, Any, Literal, Self
@@ -9,7 +8,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import Field, field_validator, model_validator
 
 from .episode import apportion, episode_counts
-from .notation import Elements, check_sequence, split_all
+from .notation import Elements, check_sequence, split_all, split_letters, split_words
 from .section import Section, setting
 from .units import Count, Number
 
@@ -28,8 +27,11 @@ class Task(Section):
     sequences_per_episode: Count | None = setting(
         None, "derived from the frequencies", ge=1, le=10_000, examples=[10]
     )
-    repeats: Literal["refuse", "merge", "number"] = setting(
-        "refuse", 'for A B B C: or "merge" (A B C), "number" (A B B#2 C)'
+    episode: Literal["frequencies", "once"] = setting(
+        "frequencies", 'shows the sequences by their "frequencies", or each "once"'
+    )
+    repeats: Literal["refuse", "merge", "number", "keep"] = setting(
+        "refuse", 'for A B B C: "refuse", "merge" (A B C), "number" (A B B#2 C), "keep"'
     )
     markers: bool | None = setting(
         None, "private elements at the ends of sequences; added if needed", examples=[False]
@@ -61,7 +63,7 @@ class Task(Section):
         return tuple(" ".join(sequence) for sequence in sequences)
 
     @model_validator(mode="after")
-    def _learnable(self) -> Self:
+    def _complete(self) -> Self:
         if len(self.frequencies) != len(self.sequences):
             raise ValueError(
                 f"{len(self.sequences)} sequences but {len(self.frequencies)} frequencies; "
@@ -69,14 +71,8 @@ class Task(Section):
             )
         if not any(self.frequencies):
             raise ValueError("the frequencies are all 0; make at least one positive")
-        for (sequence, share), count in zip(self.shares.items(), self.counts, strict=True):
+        for sequence in self.shares:
             check_sequence(sequence)
-            if share > 0 and count == 0:
-                raise ValueError(
-                    f"{' '.join(sequence)!r} has a frequency of {share:.2g}, too small for an "
-                    f"episode of {sum(self.counts)} sequences; remove it, or set "
-                    f"task.sequences_per_episode to {math.ceil(min(1 / share, 1e9))} or more"
-                )
         return self
 
     @cached_property
@@ -93,12 +89,8 @@ class Task(Section):
         runs = [(element, len(list(run))) for element, run in itertools.groupby(sequence)]
         if self.repeats == "merge":
             return tuple(element for element, _ in runs)
-        if self.repeats == "refuse" and len(runs) < len(sequence):
-            raise ValueError(
-                f"in {' '.join(sequence)!r} an element directly follows itself, which the model "
-                "cannot learn, as synapses between simultaneous spikes do not grow; set "
-                'task.repeats to "merge" (A B B C becomes A B C) or "number" (A B B#2 C)'
-            )
+        if self.repeats != "number":
+            return sequence
         return tuple(e if k == 0 else f"{e}#{k + 1}" for e, length in runs for k in range(length))
 
     @cached_property
@@ -111,6 +103,8 @@ class Task(Section):
         """Presentations of each sequence in an episode."""
         shares = list(self.shares.values())
         length = self.sequences_per_episode
+        if self.episode == "once" and not length:
+            return tuple(int(share > 0) for share in shares)
         return apportion(shares, length) if length else episode_counts(shares)
 
     @cached_property
@@ -162,9 +156,29 @@ class Task(Section):
         simple = len(self.cues) == 1 and all(len(c) <= 1 for c in self.contexts.values())
         return simple and self.presented == tuple(self.shares) and sum(self.counts) <= 21
 
+    def read(self, text: str) -> Elements:
+        """A cue or a context as a user writes it: `A F`, or `AF` if that is no element."""
+        words = split_words(text)
+        if len(words) == 1 and words[0] not in self.elements:
+            letters = split_letters(words[0])
+            words = letters if set(letters) <= set(self.elements) else words
+        return self.without_repeats(words)
+
+    def with_opening(self, words: Elements) -> Elements:
+        return (*self.opening(words[0]), *words[1:])
+
+    def continues(self, words: Elements) -> bool:
+        """Whether some sequence, with its markers, begins so and goes on."""
+        shown = self.with_opening(words)
+        return any(len(s) > len(shown) and s[: len(shown)] == shown for s in self.presented)
+
+    def beginning_with(self, cue: str) -> list[str]:
+        return [name for name in self.names if f"{name} ".startswith(f"{cue} ")]
+
     def trained(self, cue: str) -> dict[str, float]:
         """The frequency of each sequence among those that begin with `cue`."""
-        counts = [n * (s[0] == cue) for s, n in zip(self.shares, self.counts, strict=True)]
+        begin = self.beginning_with(cue)
+        counts = [n * (name in begin) for name, n in zip(self.names, self.counts, strict=True)]
         return {name: n / max(sum(counts), 1) for name, n in zip(self.names, counts, strict=True)}
 
 

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from .experiment import Experiment
+from .parameters import Model
 from .section import Section
 
 HEAD = """\
@@ -21,20 +22,25 @@ TAIL = """
 """
 
 
-def template() -> str:
-    return "\n".join([HEAD, *_lines(Experiment(), ""), TAIL])
+def template(experiment: Experiment) -> str:
+    foreign = set(Model.model_fields) - set(experiment.definition.parameters)
+    hidden = {"sweep", "own_preset", "training.noise", *(f"model.{name}" for name in foreign)}
+    return "\n".join([HEAD, *_lines(experiment, "", hidden), TAIL])
 
 
-def _lines(section: Section, prefix: str) -> Iterator[str]:
+def _lines(section: Section, prefix: str, hidden: set[str]) -> Iterator[str]:
     values = section.model_dump(mode="json")
     for name, field in type(section).model_fields.items():
         child = getattr(section, name)
-        if prefix + name in ("sweep", "training.noise"):
+        if prefix + name in hidden:
             continue
         if isinstance(child, Section):
-            yield from ("", f"[{prefix}{name}]", *_lines(child, f"{prefix}{name}."))
+            yield from ("", f"[{prefix}{name}]", *_lines(child, f"{prefix}{name}.", hidden))
         else:
-            mark, value = ("# ", field.examples[0]) if field.examples else ("", values[name])
+            unset = field.examples and values[name] in (None, [], {})
+            mark, value = (
+                ("# ", field.examples[0]) if field.examples and unset else ("", values[name])
+            )
             yield f"{f'{mark}{name} = {_toml(value)}':<35} # {field.description}"
 
 

@@ -75,6 +75,11 @@ def any_quantity(value: str | float) -> SI:
     return Unit(parts[1]).si(float(parts[0])) if parts[1] else (float(parts[0]), "1")
 
 
+def format_si(value: SI) -> str:
+    symbols = {name: symbol for symbol, name in BRIAN_NAMES.items()}
+    return f"{value[0]:g} {symbols.get(value[1], '')}".strip()
+
+
 def _not_boolean(value: Any) -> Any:
     if isinstance(value, bool):
         raise ValueError(f"expected a number, not {str(value).lower()}")

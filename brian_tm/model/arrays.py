@@ -9,6 +9,7 @@ import numpy as np
 from ..experiment import Experiment
 from ..experiment.noise import Noise
 from ..experiment.protocol import Stage
+from ..experiment.sizes import synapses
 from ..support.seeds import Stream, generator
 from .background import draw_background
 from .blueprint import Blueprint
@@ -68,7 +69,7 @@ def _inputs(member: Member, blueprint: Blueprint, place: int) -> Arrays:
     sizes = group_sizes(stage)
     rng = member.generator(Stream.BACKGROUND)
     arrays, own_wires = draw_background(stage.experiment, stage.noise, rng)
-    arrays |= _state(member) | _parameters(member, blueprint) | _stimuli(stage)
+    arrays |= _state(member, blueprint) | _parameters(member, blueprint) | _stimuli(stage)
     arrays["stimulus.channels"] += place * sizes["stimulus"]
     arrays["ee.w"] = np.multiply(network.weight_pA[member.order], AMPERE_PER_PA, dtype=float)
     arrays["ee.w"] += arrays.pop(ROUNDING, 0)
@@ -95,17 +96,28 @@ def _noise(stage: Stage) -> np.random.Generator:
     return generator(stage.experiment.seed, stage.realization, stage.kind.stream)
 
 
-def _state(member: Member) -> Arrays:
-    """Where training left off."""
-    stage = member.stage
-    if not stage.keeps_state:
-        return {}
-    same_noise = noise_goes_on(member.network.experiment, stage.noise)
+def _state(member: Member, blueprint: Blueprint) -> Arrays:
+    """What the network has learned, and if the stage asks for it, where training left off."""
+    stage, state = member.stage, member.network._state
+    if stage.keeps_state:
+        same_noise = noise_goes_on(member.network.experiment, stage.noise)
+        names = [name for name in state if is_carried(name, same_noise)]
+    else:
+        used = {f"{block.owner}.{name}" for block in blueprint.blocks for name in block.names}
+        names = [n for n in stage.experiment.definition.saved.learned if n in state and n in used]
     return {
-        name: values[member.order] if name.startswith("ee.") else values
-        for name, values in member.network._state.items()
-        if is_carried(name, same_noise)
+        name: state[name][member.order] if name.startswith("ee.") else state[name]
+        for name in names
+        if _fits(stage, name, state[name])
     }
+
+
+def _fits(stage: Stage, name: str, values: np.ndarray) -> bool:
+    """A part whose size has been changed since starts afresh."""
+    owner, projections = name.partition(".")[0], stage.experiment.definition.projections
+    if owner in projections:
+        return owner == "ee" or values.size == synapses(stage.experiment, projections[owner])
+    return values.size == group_sizes(stage).get(owner)
 
 
 def noise_goes_on(trained: Experiment | None, noise: Noise) -> bool:

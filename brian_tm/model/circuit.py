@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from ..experiment.protocol import Stage
 from ..experiment.sizes import group_size
+from ..support.errors import InputError
 from .background import background
 
 
@@ -24,13 +25,16 @@ MONITORS = {
 
 def mechanisms(stage: Stage, record: Collection[str]) -> list[str]:
     """The files in the order in which their statements run, and their definitions override."""
-    preset, holds = stage.experiment.definition, _conditions(stage, record)
-    noise = background(stage.experiment, stage.noise).file
-    return [
-        *(name for name, when in preset.mechanisms.items() if holds[when]),
-        *([noise] if noise else []),
-        *(name for name, when in preset.instruments.items() if holds[when]),
-    ]
+    holds, noise = _conditions(stage, record), background(stage.experiment, stage.noise).file
+    instruments = [n for n, when in stage.experiment.definition.instruments.items() if holds[when]]
+    return list(dict.fromkeys([*dynamics(stage), *([noise] if noise else []), *instruments]))
+
+
+def dynamics(stage: Stage) -> list[str]:
+    """The files to which a network's weights adapt."""
+    experiment, holds = stage.experiment, _conditions(stage, ())
+    chosen = [name for name, when in experiment.definition.mechanisms.items() if holds[when]]
+    return [*chosen, *experiment.model.mechanisms]
 
 
 def _conditions(stage: Stage, record: Collection[str]) -> dict[str, bool]:
@@ -42,6 +46,9 @@ def _conditions(stage: Stage, record: Collection[str]) -> dict[str, bool]:
         "plastic": stage.plastic,
         "current": model.inhibition == "current",
         "conductance": model.inhibition == "conductance",
+        "population": model.inhibitory_neurons > 1,
+        "primed": bool(model.primed),
+        "context": stage.switches is not None,
         "counted": not stage.kind.cued,
         "voltage": "voltage" in record,
     }
@@ -58,8 +65,12 @@ def group_sizes(stage: Stage) -> dict[str, int]:
 
 def first_channel(stage: Stage, signal: str) -> int:
     """The stimulus has the channels of its signals one after the other."""
-    earlier = list(stage.signals.values())[: list(stage.signals).index(signal)]
-    return sum(other.width for other in earlier)
+    signals = stage.signals
+    if signal not in signals:
+        raise InputError(
+            f"the preset uses the signal {signal!r} in a stage without it; see its `mechanisms`"
+        )
+    return sum(other.width for other in list(signals.values())[: list(signals).index(signal)])
 
 
 def monitors(stage: Stage, record: Collection[str]) -> dict[str, Monitor]:

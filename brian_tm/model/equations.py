@@ -1,18 +1,25 @@
 """The files of `equations/`, read as text. Nothing here imports Brian2."""
 
+import difflib
+import logging
 import os
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Self
 
+from ..experiment import Experiment, presets
 from ..experiment.layers import read_toml
 from ..experiment.preset import Preset
-from ..support.errors import InputError, suggestion
+from ..support.errors import InputError, listed, suggestion
 from ..support.files import write_text
 from ..support.version import EQUATIONS, digest
+from .network import Fingerprint
 
+log = logging.getLogger("brian_tm")
+
+OWN_PRESET = "my_preset.toml"
 GROUP_KEYS = ("model", "method", "each_step")
 EVENT_KEYS = ("condition", "reset")
 PROJECTION_KEYS = ("model", "method", "delay", "on_pre", "on_post")
@@ -44,19 +51,23 @@ class EquationFiles:
     files: Mapping[str, tuple[Block, ...]]
 
     @classmethod
-    def load(cls, folder: str | os.PathLike[str] | None = None) -> Self:
+    def load(
+        cls, folder: str | os.PathLike[str] | None = None, experiment: Experiment | None = None
+    ) -> Self:
         paths = {path.stem: path for path in EQUATIONS.glob("*.toml")}
         if folder is not None:
-            paths |= _own_files(Path(folder), known=list(paths))
+            paths |= _own_files(Path(folder), list(paths), experiment or Experiment())
         return cls({name: tuple(_blocks(path)) for name, path in sorted(paths.items())})
 
+    def require(self, names: Iterable[str]) -> None:
+        if missing := [f"{name}.toml" for name in sorted(names) if name not in self.files]:
+            raise InputError(
+                f"these settings need {listed(missing)}; pass the folder that holds "
+                f"{'them' if missing[1:] else 'it'} as --equations"
+            )
+
     def select(self, names: list[str], preset: Preset) -> list[Block]:
-        for name in names:
-            if name not in self.files:
-                raise InputError(
-                    f"noise.name: there is no {name}.toml; put it in a folder, "
-                    "and pass that as --equations"
-                )
+        self.require(names)
         blocks = [block for name in names for block in self.files[name]]
         for block in blocks:
             _check_owner(block, preset)
@@ -64,39 +75,44 @@ class EquationFiles:
 
     @property
     def digest(self) -> str:
+        return self.digest_of(self.files)
+
+    def digest_of(self, names: Iterable[str]) -> str:
         """Of the content alone: moving the folder or editing a comment changes nothing."""
-        return digest({n: [(b.owner, b.key, b.code) for b in self.files[n]] for n in self.files})
+        return digest({n: [(b.owner, b.key, b.code) for b in self.files.get(n, ())] for n in names})
 
-    @property
-    def digest_without_noise(self) -> str:
-        """Of what a trained network's weights are adapted to."""
-        return EquationFiles(
-            {n: b for n, b in self.files.items() if not n.startswith("noise_")}
-        ).digest
+    def fingerprint(self, names: list[str]) -> Fingerprint:
+        shipped = EquationFiles.load()
+        own = [name for name in names if self.digest_of([name]) != shipped.digest_of([name])]
+        return {"files": names, "digest": self.digest_of(names), "own": own}
 
 
-def copy_shipped(folder: Path) -> None:
-    shipped = sorted(EQUATIONS.glob("*.toml"))
-    if folder.is_file() or any((folder / path.name).exists() for path in shipped):
+def copy_shipped(folder: Path, preset: str | None) -> None:
+    copies = {folder / path.name: path for path in sorted(EQUATIONS.glob("*.toml"))}
+    if preset:
+        copies[folder / OWN_PRESET] = presets.FOLDER / f"{preset}.toml"
+    if folder.is_file() or any(path.exists() for path in copies):
         raise InputError(f"--equations: {folder} is already in use; choose a new folder")
-    for path in shipped:
-        write_text(folder / path.name, path.read_text(encoding="utf-8"))
+    for path, original in copies.items():
+        write_text(path, original.read_text(encoding="utf-8"))
 
 
-def _own_files(folder: Path, known: list[str]) -> dict[str, Path]:
+def _own_files(folder: Path, shipped: list[str], experiment: Experiment) -> dict[str, Path]:
     paths = {p.stem: p for p in folder.glob("*.toml") if not p.name.startswith(".")}
     if not paths:
         raise InputError(
             f"--equations: {folder} holds no equation files; "
             "`brian-tm init --equations DIR` writes a copy to edit"
         )
-    for name, path in paths.items():
-        if name not in known and not name.startswith("noise_"):
-            raise InputError(
-                f"{path}: no mechanism has this name, and your own must be noise_NAME.toml; "
-                + suggestion(name, known)
-            )
-    return paths
+    wanted = {*shipped, *experiment.equation_files}
+    used = {n: path for n, path in paths.items() if n in wanted or n.startswith("noise_")}
+    for name, path in sorted(paths.items() - used.items()):
+        if meant := difflib.get_close_matches(name.lower(), wanted - used.keys(), 1, 0.8):
+            raise InputError(f"{path}: no mechanism has this name; did you mean {meant[0]!r}?")
+        # Presets and experiments may lie in the same folder.
+        if read_toml(path).keys() & set(experiment.definition.parts):
+            log.warning(f"{path} is not used; to use it, add {name!r} to model.mechanisms")
+    return used
 
 
 def _blocks(path: Path) -> Iterator[Block]:
@@ -119,7 +135,7 @@ def _entries(table: dict[str, Any], where: str) -> Iterator[tuple[str, Any]]:
         if not re.fullmatch(r"[a-z][a-z0-9_]*", key):
             raise InputError(f"{where}.{key}: name an event with lower-case letters, digits and _")
         for part, code in value.items():
-            if key != "initial":
+            if key not in ("initial", "final"):
                 _check_key(part, EVENT_KEYS, f"{where}.{key}")
             yield f"{key}.{part}", code
 
@@ -129,6 +145,8 @@ def _check_owner(block: Block, preset: Preset) -> None:
     if block.owner not in parts:
         cure = suggestion(block.owner, parts)
         raise InputError(f"{block.file}: [{block.owner}] is not a part of the network; {cure}")
+    if block.key.startswith("final."):
+        return
     if block.owner in preset.projections:
         _check_key(block.key, PROJECTION_KEYS, where)
     elif "." not in block.key:

@@ -10,7 +10,7 @@ import zlib
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
-from typing import IO, TYPE_CHECKING, Any, Self
+from typing import IO, TYPE_CHECKING, Any, Self, TypedDict
 
 import numpy as np
 
@@ -23,7 +23,13 @@ from ..support.files import atomically
 if TYPE_CHECKING:
     import pandas as pd
 
-FORMAT = 1
+FORMAT = 2
+# Format 1 has one digest of these files, whichever of them were used.
+FORMAT_1_FILES = """
+    neuron dendrite stimulus inhibition inhibition_current inhibition_conductance plasticity
+    synapse readout voltmeter
+""".split()
+LEARNING = ("episode", "prediction_error", "sparsity", "false_positives", "false_negatives")
 SYNAPSE_ARRAYS = ("pre", "post", "weight_pA")
 UNREADABLE = (
     ValueError,
@@ -34,6 +40,15 @@ UNREADABLE = (
     zipfile.BadZipFile,
     zlib.error,
 )
+
+
+class Fingerprint(TypedDict):
+    """Which equation files a network was trained with. Their text is code, and stays out."""
+
+    files: list[str]
+    digest: str
+    # Those that were not the shipped ones.
+    own: list[str]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -47,7 +62,7 @@ class Network:
     realization: int = 0
     episodes: int = 0
     _clock_ms: float = 0.0
-    _equations: str | None = None
+    _equations: Fingerprint | None = None
     _state: dict[str, np.ndarray] = field(default_factory=dict)
     _learning: dict[str, np.ndarray] = field(default_factory=dict)
     # The file that it was loaded from, which no run with this network may replace.
@@ -58,10 +73,10 @@ class Network:
 
     @property
     def learning(self) -> "pd.DataFrame":
-        """A row for each episode so far: `prediction_error` and `sparsity`."""
+        """A row for each episode so far: its errors, and its `sparsity`."""
         import pandas as pd
 
-        return pd.DataFrame(self._learning, columns=["episode", "prediction_error", "sparsity"])
+        return pd.DataFrame(self._learning, columns=list(LEARNING))
 
     def save(self, path: str | os.PathLike[str]) -> None:
         with atomically(Path(path)) as partial, partial.open("wb") as file:
@@ -82,7 +97,7 @@ class Network:
         except UNREADABLE:
             raise InputError(
                 f"{path} is truncated or not a network file; give an .npz that `brian-tm train` "
-                "wrote, or one with the arrays pre, post and weight_pA"
+                "wrote, or one with the arrays pre, post, and weight_pA or initial_permanence"
             ) from None
         return network
 
@@ -102,9 +117,15 @@ class Network:
 
     @classmethod
     def _from_arrays(cls, arrays: dict[str, np.ndarray]) -> Self:
-        pre, post, weight = (arrays[name] for name in SYNAPSE_ARRAYS)
         if "about" not in arrays:
-            return cls(pre, post, weight)
+            drawn = _below(arrays, "initial_")
+            weight = (
+                arrays.get("weight_pA", np.zeros(arrays["pre"].shape))
+                if drawn
+                else arrays["weight_pA"]
+            )
+            return cls(arrays["pre"], arrays["post"], weight, _state=initial_state(drawn))
+        pre, post, weight = (arrays[name] for name in SYNAPSE_ARRAYS)
         about = json.loads(str(arrays["about"]))
         if about["format"] > FORMAT:
             raise InputError(f"format {about['format']} is from a later release; upgrade brian-tm")
@@ -119,9 +140,9 @@ class Network:
             int(about["realization"]),
             int(about["episodes"]),
             float(about["clock_ms"]),
-            about["equations"],
+            _fingerprint(about),
             _below(arrays, "state/"),
-            _below(arrays, "learning/"),
+            _learning(_below(arrays, "learning/")),
         )
 
     def _about(self) -> dict[str, Any]:
@@ -148,8 +169,13 @@ class Network:
             raise InputError("pre and post must hold neuron numbers: integers from 0")
         if weight.dtype.kind not in "iuf" or not np.isfinite(weight).all():
             raise InputError("weight_pA must hold finite numbers")
-        if any(name.startswith("ee.") and v.shape != pre.shape for name, v in self._state.items()):
-            raise InputError("the saved state is of other synapses; keep only the three arrays")
+        for name, values in _below(self._state, "ee.").items():
+            if values.shape != pre.shape or values.dtype.kind not in "biuf":
+                raise InputError(
+                    f"{name} is of other synapses; give a number for each, or remove it"
+                )
+            if not np.isfinite(values).all():
+                raise InputError(f"{name} must hold finite numbers")
         if self._has_multapses:
             raise InputError("two synapses join the same neurons; merge them into one")
 
@@ -162,6 +188,11 @@ class Network:
 
     def _check_fits(self, experiment: Experiment) -> None:
         """Refuse an experiment that lays the subpopulations out differently."""
+        if self.experiment and self.experiment.preset != experiment.preset:
+            raise InputError(
+                f"preset: the network's is {self.experiment.preset}, not {experiment.preset}; "
+                "leave the preset out, or train a new network"
+            )
         neurons = int(max(self.pre.max(), self.post.max())) + 1
         size = experiment.model.subpopulation_size
         if self.experiment and self.experiment.task.elements != experiment.task.elements:
@@ -179,6 +210,42 @@ class Network:
             )
         if self.experiment and self.experiment.model.dt != experiment.model.dt:
             raise InputError(f"model.dt: keep the network's, {self.experiment.model.dt:g} ms")
+
+    def _check_learns(self, experiment: Experiment) -> None:
+        """Refuse a bare file that lacks what the preset learns, or was made for another."""
+        drawn = {name.removeprefix("ee.initial_") for name in self._state if "ee.initial_" in name}
+        needed = experiment.definition.saved.drawn.keys() - {"w"}
+        if missing := sorted(needed - drawn):
+            raise InputError(
+                f"preset {experiment.preset} learns a {missing[0]}, which this network lacks; "
+                f"give a file with the array initial_{missing[0]}, or choose another preset"
+            )
+        if not (self.experiment or needed or self.weight_pA.any()) and drawn:
+            raise InputError(
+                f"preset {experiment.preset} has no use for this network's initial_{min(drawn)}; "
+                "choose one that has with --preset, or give the array weight_pA"
+            )
+
+
+def initial_state(drawn: dict[str, np.ndarray]) -> dict[str, np.ndarray]:
+    """A drawn variable of `ee` is also there as `initial_NAME`, for equations that need it."""
+    return {f"ee.{prefix}{n}": values for n, values in drawn.items() for prefix in ("initial_", "")}
+
+
+def _fingerprint(about: dict[str, Any]) -> Fingerprint | None:
+    saved = about["equations"]
+    if saved is None:
+        return None
+    if about["format"] == 1:
+        return {"files": FORMAT_1_FILES, "digest": saved, "own": []}
+    files, own = ([str(name) for name in saved[key]] for key in ("files", "own"))
+    return {"files": files, "digest": saved["digest"], "own": own}
+
+
+def _learning(saved: dict[str, np.ndarray]) -> dict[str, np.ndarray]:
+    """Format 1 did not count false positives and negatives."""
+    unknown = np.full(len(saved.get("episode", ())), np.nan)
+    return {name: saved.get(name, unknown) for name in LEARNING} if saved else {}
 
 
 def _without_swept_files(experiment: Experiment) -> Experiment:

@@ -2,13 +2,15 @@
 
 import numpy as np
 
+from ..experiment import Experiment
 from ..experiment.protocol import Stage
+from ..experiment.sizes import share_of
 from ..experiment.units import MS, MV, PA, SI, any_quantity
 from ..support.errors import InputError
 from .background import background
 
 # Parameters with a value for each neuron, and their units.
-PER_NEURON = {"j_ei": "amp", "z_star": "1", "sampled": "1"}
+PER_NEURON = {"j_ei": "amp", "j_ei_replay": "amp", "z_star": "1", "sampled": "1"}
 
 
 def scalars(stage: Stage) -> dict[str, SI]:
@@ -16,25 +18,56 @@ def scalars(stage: Stage) -> dict[str, SI]:
     experiment, model = stage.experiment, stage.experiment.model
     window = model.steps(experiment.recording.duration)
     first = max(stage.start, stage.stop - window) if stage.kind.trains else stage.start
-    values = model.quantities() | background(experiment, stage.noise).parameters
+    values = (
+        model.quantities() | experiment.derived | background(experiment, stage.noise).parameters
+    )
+    values |= _excitability(experiment, replaying=stage.kind.cued)
     values |= {
-        "theta": MV.si(stage.theta),
         "tau_h": MS.si(experiment.tau_h),
         "lambda_h": (experiment.lambda_h, "1"),
-        "j_ie": PA.si(model.weight_onto_inhibition),
+        "j_ii": _divided(model.j_ii, experiment, model.inhibitory_neurons - 1),
+        "t_next": MS.si(stage.stop * model.dt + model.lead),  # when another sequence would be due
         "sample_start": MS.si((first - 0.5) * model.dt),
         "sample_stop": MS.si((first + window - 0.5) * model.dt),
     }
-    if taken := set(model.extra) & set(values):
+    if stage.switches is not None:
+        for suffix, replaying in (("cue", False), ("replay", True)):
+            values |= {f"{n}_{suffix}": v for n, v in _excitability(experiment, replaying).items()}
+        values["j_ei_cue"] = _divided(model.j_ei, experiment, model.inhibitory_neurons)
+    if taken := set(model.extra) & {*values, "z_star"}:
         raise InputError(f"model.extra: {taken.pop()!r} is already a parameter; choose a new name")
     values |= {name: any_quantity(value) for name, value in model.extra.items()}
     return {name: value for name, value in values.items() if name not in ("dt", *PER_NEURON)}
 
 
 def per_subpopulation(stage: Stage) -> dict[str, np.ndarray]:
-    experiment = stage.experiment
-    j_ei = [stage.j_ei.get(element, experiment.model.j_ei) for element in experiment.task.elements]
-    return {
-        "j_ei": np.array([PA.si(weight)[0] for weight in j_ei]),
-        "z_star": np.array(list(experiment.z_star.values())),
+    experiment, model, replay = stage.experiment, stage.experiment.model, stage.experiment.replay
+    weights = dict.fromkeys(experiment.task.elements, model.j_ei)
+    if stage.kind.cued:
+        weights = weights | replay.j_ei if replay.inhibition else dict.fromkeys(weights, 0.0)
+    j_ei = np.array(
+        [_divided(w, experiment, model.inhibitory_neurons)[0] for w in weights.values()]
+    )
+    return {"j_ei": j_ei, "j_ei_replay": j_ei, "z_star": np.array(list(experiment.z_star.values()))}
+
+
+def _excitability(experiment: Experiment, replaying: bool) -> dict[str, SI]:
+    """What replay changes, but for inhibition."""
+    model = experiment.model
+    values = {
+        "theta": model.theta,
+        "theta_dap": model.theta_dap,
+        "j_ie": model.weight_onto_inhibition,
     }
+    if replaying:
+        values |= {n: given for n in values if (given := getattr(experiment.replay, n)) is not None}
+    return {
+        "theta": MV.si(values["theta"]),
+        "theta_dap": PA.si(values["theta_dap"]),
+        "j_ie": PA.si(values["j_ie"] / model.connected_share),
+    }
+
+
+def _divided(weight_pA: float, experiment: Experiment, sources: int) -> SI:
+    """A single inhibitory neuron's weight, among the synapses that a target has from `sources`."""
+    return PA.si(weight_pA / max(1, share_of(sources, experiment.model.connected_share)))

@@ -5,7 +5,7 @@ import numpy as np
 from ..experiment import Experiment, sizes
 from ..experiment.preset import Projection
 from ..support.seeds import Stream, generator
-from .network import Network
+from .network import Network, initial_state
 
 # Sources, and their targets.
 Wires = tuple[np.ndarray, np.ndarray]
@@ -20,15 +20,18 @@ def draw_network(experiment: Experiment, realization: int) -> Network:
         name: rng.uniform(sizes.number(experiment, low), sizes.number(experiment, high), pre.size)
         for name, (low, high) in preset.saved.drawn.items()
     }
-    return Network(pre, post, drawn["w"], realization=realization)
+    weights = drawn.pop("w") if "w" in drawn else np.zeros(pre.size)
+    return Network(pre, post, weights, realization=realization, _state=initial_state(drawn))
 
 
 def wire(experiment: Experiment, projection: Projection, rng: np.random.Generator) -> Wires:
     """Target by target, without autapses or multapses."""
     pool, inputs = (count(experiment, projection) for count in (sizes.candidates, sizes.in_degree))
-    parts = len(experiment.task.elements) if projection.local else 1
-    targets = np.arange(sizes.group_size(experiment, projection.target), dtype=np.int32)
-    part, place = np.divmod(targets, targets.size // parts)
+    parts = sizes.parts(experiment, projection)
+    part, place = np.indices((parts, sizes.targets(experiment, projection)), np.int32).reshape(
+        2, -1
+    )
+    targets = part * (sizes.group_size(experiment, projection.target) // parts) + place
     if inputs < pool or projection.in_degree:
         sources = draw_sources(rng, targets.size, pool, inputs)
     else:

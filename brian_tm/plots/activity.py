@@ -8,6 +8,7 @@ from matplotlib.axes import Axes
 from ..analysis.recordings import envelope
 from ..experiment import Experiment
 from ..experiment.protocol import KINDS
+from ..experiment.sizes import recorded_groups
 from .style import INHIBITORY_COLOUR, SEQUENCE_COLOURS, short
 
 MAX_TRACES_NAMED = 12
@@ -42,19 +43,30 @@ def plot_raster(
     duration = experiment.recording.duration
     start = max(0, last - duration) if KINDS[stage].trains else 0
     spikes, daps = (t[t["time_ms"].between(start, start + duration)] for t in (spikes, daps))
-    inhibitory = spikes["neuron"] == experiment.neurons
+    inhibitory = spikes["neuron"] >= experiment.neurons
+    # The other groups share a band of half a subpopulation's height.
+    groups = recorded_groups(experiment)
+    spacing = size / 2 / (1 + sum(map(len, groups.values())))
+    others = spikes[inhibitory].assign(
+        neuron=lambda rows: experiment.neurons + (rows["neuron"] - experiment.neurons + 1) * spacing
+    )
     for band in range(0, len(elements), 2):
         ax.axhspan(band * size, (band + 1) * size, color="0.95", linewidth=0, zorder=0)
-    for rows, lift, colour, label in (
-        (daps, 0, SEQUENCE_COLOURS[1], "dAP onset"),
-        (spikes[~inhibitory], 0, "black", "spike"),
-        (spikes[inhibitory], size / 4, INHIBITORY_COLOUR, "inhibitory spike"),
+    for rows, area, colour, label in (
+        (daps, 2, SEQUENCE_COLOURS[1], "dAP onset"),
+        (spikes[~inhibitory], 2, "black", "spike"),
+        (
+            others,
+            12 if spacing > size / 30 else 2,
+            INHIBITORY_COLOUR,
+            f"{' or '.join(groups)} spike",
+        ),
     ):
         if len(rows):
             ax.scatter(
                 rows["time_ms"],
-                rows["neuron"] + lift,
-                12 if lift else 2,
+                rows["neuron"],
+                area,
                 colour,
                 linewidths=0,
                 label=label,

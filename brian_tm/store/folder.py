@@ -21,7 +21,7 @@ from .jobs import KEY, STAGING, JobStore
 
 log = logging.getLogger("brian_tm")
 
-FORMAT = 1
+FORMAT = 2
 MANIFEST, NETWORK = "manifest.json", "network.npz"
 UNFINISHED, LOCK = ".brian-tm-unfinished.json", ".brian-tm.lock"
 

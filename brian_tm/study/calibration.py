@@ -12,7 +12,9 @@ import numpy as np
 import pandas as pd
 
 from ..analysis.frequencies import distance_from
+from ..backends.simulator import Simulator
 from ..experiment import Experiment
+from ..experiment.presets import DEFAULT
 from ..model.network import Network
 from ..support.errors import InputError, suggestion
 from .execution import carry_out
@@ -60,10 +62,16 @@ def calibrate(
     if not 10 <= trials <= 100_000 or not 0 <= tolerance <= 1:
         raise InputError("give --trials from 10 to 100,000, and --tolerance from 0 to 1")
     chosen = Options(**options)
-    base = _with_noise(make_plan(("replay",), experiment, network, chosen).experiment)
+    plan = make_plan(("replay",), experiment, network, chosen)
+    if not plan.experiment.definition.learns.frequencies:
+        raise InputError(
+            f"preset {plan.experiment.preset} cannot be calibrated: its weights do not store how "
+            f"often a sequence came, so no noise can read that out; train with --preset {DEFAULT}"
+        )
+    base = _with_noise(plan.experiment)
     # A bare network would otherwise get new phases with each seed.
     network = replace(network, experiment=network.experiment or base)
-    search = _Search(network, base, chosen, target_of(base, strategy))
+    search = _Search(network, base, chosen, plan.simulator, target_of(base, strategy))
 
     coarse = search.measure(
         list(itertools.product(COARSE_PA, INHIBITION_FACTORS)), trials // 10, COARSE_SEED
@@ -134,6 +142,7 @@ class _Search:
     network: Network
     base: Experiment
     options: Options
+    simulator: Simulator
     target: dict[tuple[str, str], float]
 
     def measure(self, candidates: list[Candidate], trials: int, seed: int) -> pd.DataFrame:
@@ -149,7 +158,7 @@ class _Search:
         experiment = experiment.with_settings(
             {"replay.trials": trials, "seed": (self.base.seed + seed) % 2**63}
         )
-        plan = Plan(experiment, ("replay",), self.network, self.options.simulator())
+        plan = Plan(experiment, ("replay",), self.network, self.simulator)
         table = carry_out(plan, self.options).frequencies
         rows = zip(table["cue"], table["outcome"], strict=True)
         return table.assign(target=[self.target.get(row, 0.0) for row in rows])

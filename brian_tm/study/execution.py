@@ -16,6 +16,7 @@ from ..support.progress import Meter
 from .dispatch import Dispatcher
 from .options import Options
 from .plan import Plan
+from .summary import warn_of_unlearned
 from .workers import Workers, local_workers
 from .writer import claim_for, write_result
 
@@ -35,9 +36,16 @@ def carry_out(plan: Plan, options: Options) -> Result:
 
 
 def execute(plan: Plan, options: Options, folder: Path, pictures: bool) -> Result:
+    if options.overwrite or not holds(folder, plan.identity):
+        _make(plan, options, folder, pictures)
+    result = Result.load(folder)
+    if plan.trains:
+        warn_of_unlearned(plan, result.transitions)
+    return result
+
+
+def _make(plan: Plan, options: Options, folder: Path, pictures: bool) -> None:
     started = time.perf_counter()
-    if holds(folder, plan.identity) and not options.overwrite:
-        return Result.load(folder)
     store = JobStore(Path(options.store or folder), shared=bool(options.store))
     claim = claim_for(plan, folder, options.overwrite, pictures)
     batch = _batch(plan, options)
@@ -47,7 +55,6 @@ def execute(plan: Plan, options: Options, folder: Path, pictures: bool) -> Resul
             if dispatcher.has_work():
                 dispatcher.run(workers)
             write_result(plan, store, claim, started)
-    return Result.load(folder)
 
 
 def _batch(plan: Plan, options: Options) -> int:

@@ -27,10 +27,11 @@ from ..support.version import __version__, versions
 from .options import Options, PathLike
 from .plan import Plan
 from .request import make_plan
+from .summary import warn_of_unlearned
 from .workers import local_workers
 from .writer import claim_for, write_result
 
-FORMAT = 1
+FORMAT = 2
 STAGES = ("training", "replay")
 TEMPLATES = Path(__file__).with_name("project")
 
@@ -107,10 +108,12 @@ def _export(plan: Plan, stage: str, toolchain: Toolchain, folder: Path) -> None:
 
 def _carried(experiment: Experiment, project: Path) -> list[str]:
     """The outputs of training that are inputs of replay."""
-    if not experiment.replay.keep_state:
-        return list(experiment.definition.saved.learned)
     outputs = program.array_types(project / "training", "outputs")
     inputs = program.array_types(project / "replay", "inputs")
+    if not experiment.replay.keep_state:
+        outputs = {
+            name: t for name, t in outputs.items() if name in experiment.definition.saved.learned
+        }
     same_noise = noise_goes_on(experiment, experiment.replay.noise)
     return [name for name in outputs if name in inputs and is_carried(name, same_noise)]
 
@@ -159,7 +162,9 @@ def collect(project: PathLike, out: PathLike | None = None, *, overwrite: bool =
             for unit, member, recording in zip(plan, members, recordings, strict=True):
                 store.put(unit.keys[stage], runner.conclude(member, recording, plan.simulator))
         write_result(plan, store, claim, started)
-    return Result.load(folder)
+    result = Result.load(folder)
+    warn_of_unlearned(plan, result.transitions)
+    return result
 
 
 def _as_it_ran(project: Path, plan: Plan, store: JobStore, stage: str) -> list[Member]:

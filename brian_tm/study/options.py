@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import TypedDict
 
 from ..backends.simulator import Simulator
+from ..experiment import Experiment
 from ..model.equations import EquationFiles
 from ..support.errors import InputError, suggestion
 
@@ -59,7 +60,7 @@ class Options:
     def remote(self) -> bool:
         return bool(self.executor or self.scheduler)
 
-    def simulator(self) -> Simulator:
+    def simulator(self, experiment: Experiment) -> Simulator:
         names = self.record.split(",") if isinstance(self.record, str) else self.record
         record = sorted({name.strip() for name in names} - {""})
         for name in record:
@@ -67,4 +68,4 @@ class Options:
                 raise InputError(
                     f"--record: cannot record {name!r}; {suggestion(name, RECORDABLE)}"
                 )
-        return Simulator(EquationFiles.load(self.equations), tuple(record), self.device)
+        return Simulator(EquationFiles.load(self.equations, experiment), tuple(record), self.device)

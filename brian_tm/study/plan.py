@@ -77,6 +77,8 @@ class Plan:
             check_size(experiment, self.simulator.record)
             if self.start:
                 self.start._check_fits(experiment)
+                if self.trains or (self.replays and experiment.replay.plasticity):
+                    self.start._check_learns(experiment)
             check_clock(experiment, self.kinds, self.start._clock_ms if self.start else 0)
             memory = max(memory, memory_for(experiment, self.simulator.record))
         return memory
@@ -108,4 +110,4 @@ class Plan:
     def _context(self) -> str:
         simulator, start = self.simulator, self.start and self.start._digest()
         setup = simulator.equations.digest, simulator.record, simulator.device, simulator.compiler
-        return digest(versions(), setup, start)
+        return digest(versions(), setup, self.experiment.definition.digest, start)

@@ -6,34 +6,53 @@ from dataclasses import replace
 from ..experiment import Experiment
 from ..experiment.layers import flatten
 from ..model.network import Network
-from ..support.errors import InputError
+from ..support.errors import InputError, listed
 from .options import Options
 from .plan import Plan
 
 log = logging.getLogger("brian_tm")
 
 PACE = "training.element_interval"
-DRAWN_ONCE = ("model.connection_probability", "model.in_degree", "model.j0_")
-NOT_IN_PREDICTION = ("training", "replay", "recording", "sweep")
+DRAWN_ONCE = ("model.connection_probability", "model.in_degree", "model.j0_", "model.p0_")
+NOT_IN_PREDICTION = ("training", "recording", "sweep")
 
 
 def make_plan(
     stages: tuple[str, ...], experiment: Experiment | None, start: Network | None, options: Options
 ) -> Plan:
     experiment = experiment or (start and start.experiment) or Experiment()
-    plan = Plan(experiment, stages, start, options.simulator())
+    if start and start.experiment:
+        experiment = _with_preset_of(start.experiment, experiment)
+    plan = Plan(experiment, stages, start, options.simulator(experiment))
+    _check_equations(plan)
     if plan.trains and not plan.replays:
         swept = {k: values for k, values in experiment.sweep.items() if not k.startswith("replay")}
         plan = replace(plan, experiment=experiment.model_copy(update={"sweep": swept}))
     return replace(plan, experiment=_for_network(plan, start)) if start else plan
 
 
+def _with_preset_of(trained: Experiment, experiment: Experiment) -> Experiment:
+    if experiment.preset == trained.preset or "preset" in experiment.model_fields_set:
+        return experiment
+    return Experiment(**experiment._given() | trained._given_preset())
+
+
+def _check_equations(plan: Plan) -> None:
+    equations, trained = plan.simulator.equations, plan.start and plan.start._equations
+    needed = plan.experiment.equation_files
+    if trained and equations.digest_of(trained["files"]) != trained["digest"]:
+        own = listed(f"{name}.toml" for name in trained["own"])
+        cure = f"pass the folder with its own {own} as --equations" if own else "see --equations"
+        message = f"the network was trained with other equations than these; {cure}"
+        if needed.intersection(trained["own"]) - equations.files.keys():
+            raise InputError(message)
+        log.warning(message)
+    equations.require(needed)
+
+
 def _for_network(plan: Plan, network: Network) -> Experiment:
-    experiment, simulator = plan.experiment, plan.simulator
-    predicts = not (plan.trains or plan.replays)
+    experiment, predicts = plan.experiment, any(not (k.trains or k.cued) for k in plan.kinds)
     network._check()
-    if network._equations not in (None, simulator.equations.digest_without_noise):
-        log.warning("the network was trained with other equations than these; see --equations")
     if experiment.realizations > 1:
         log.warning("realizations is ignored, since one network is given")
     changes: dict[str, object] = {"realizations": 1}
@@ -45,11 +64,12 @@ def _for_network(plan: Plan, network: Network) -> Experiment:
             network._check_fits(experiment)
             changes |= {"task": network.experiment.task, "training": network.experiment.training}
     used = experiment.model_copy(update=changes)
-    given = _changed(experiment, network.experiment or Experiment())
+    given = _changed(experiment, network.experiment or Experiment(**experiment._given_preset()))
     if predicts and PACE in given:  # elements are presented at the pace asked for
         used = used.with_settings({PACE: given.pop(PACE)})
     unread = [*DRAWN_ONCE, *(name for name in ("task", "training") if name in changes)]
     unread += NOT_IN_PREDICTION if predicts else ()
+    unread += ["replay"] if predicts and not plan.replays else ()
     if ignored := [key for key in given if key.startswith(tuple(unread))]:
         log.warning(f"{', '.join(ignored)}: no effect on the {plan.stages[0]} of a given network")
     return used

@@ -12,12 +12,13 @@ import pandas as pd
 from ..backends.process import CHILDREN, Children
 from ..backends.program import Progress
 from ..backends.simulator import Simulator
+from ..experiment import presets
 from ..model.equations import EquationFiles
 from ..model.network import Network
 from ..runner import Job, perform
 from ..store.jobs import Output
 from ..support.errors import InputError, SimulationError
-from ..support.version import versions
+from ..support.version import digest, versions
 
 
 class ClusterUnfit(SimulationError):
@@ -60,7 +61,8 @@ def local_workers(jobs: int) -> Iterator[Workers]:
 
 def installation() -> dict[str, Any]:
     """What a worker must have in common with its client. A user's own equations travel along."""
-    found = versions() | {"equations": EquationFiles.load().digest}
+    models = [presets.shipped(name).digest for name in presets.NAMES]
+    found = versions() | {"equations": digest(EquationFiles.load().digest, models)}
     return {name: version for name, version in found.items() if name != "numpy"}
 
 

@@ -8,6 +8,7 @@ import pandas as pd
 
 from ..analysis.recordings import envelope
 from ..experiment import Experiment
+from ..experiment.units import format_si
 from ..model.network import Network
 from ..store.folder import FORMAT, NETWORK, Claim, own_keys, publish
 from ..store.jobs import STAGING, JobStore
@@ -144,12 +145,16 @@ def _manifest(plan: Plan, store: JobStore, elapsed: float) -> dict[str, Any]:
 
 def _derived(experiment: Experiment) -> dict[str, Any]:
     task = experiment.task
-    return {
-        "elements": task.elements,
-        "episode": dict(zip((" ".join(s) for s in task.presented), task.counts, strict=True)),
+    homeostasis = {
         "tau_h_ms": experiment.tau_h,
         "z_star": experiment.z_star,
         "lambda_h": experiment.lambda_h,
+    }
+    return {
+        "elements": task.elements,
+        "episode": dict(zip((" ".join(s) for s in task.presented), task.counts, strict=True)),
+        **(homeostasis if "lambda_h" in experiment.definition.parameters else {}),
+        **{name: v[0] if v[1] == "1" else format_si(v) for name, v in experiment.derived.items()},
         "j_ie_pA": experiment.model.weight_onto_inhibition,
         "in_degree": experiment.model.inputs_per_neuron(experiment.neurons),
         "cues": experiment.cues,

@@ -69,11 +69,12 @@ class Assembler:
         made.network.add(made.groups, made.projections, made.monitors)
         return made
 
-    def initialize(self, groups: dict[str, Any]) -> None:
+    def assign(self, moment: str, parts: dict[str, Any]) -> None:
+        """Set the variables that have an `initial` or a `final` value."""
         for block in self.blueprint.blocks:
-            if block.key.startswith("initial."):
+            if block.key.startswith(f"{moment}."):
                 with blame([block]):
-                    variable = getattr(groups[block.owner], block.key.removeprefix("initial."))
+                    variable = getattr(parts[block.owner], block.key.partition(".")[2])
                     variable.set_item("True", self.draws(block.code, block.owner), namespace={})
 
     def _group(self, name: str) -> b2.NeuronGroup:

@@ -28,11 +28,12 @@ def _generate(blueprint: Blueprint, target: str) -> None:
     program = driver.Driver(assembly, blueprint, dialect)
     # Initial values may use parameters, and a saved state replaces them in turn.
     program.load_groups()
-    assembler.initialize(assembly.groups)
+    assembler.assign("initial", assembly.groups)
     program.load_groups()
     program.load_projections()
     with blame(blueprint.blocks):
         program.run()
+    assembler.assign("final", assembly.groups | assembly.projections)
     program.save()
     b2.device.build(directory=".", compile=False, run=False)
     unity.merge(Path(), dialect.suffix, tuned=target == "cpp")

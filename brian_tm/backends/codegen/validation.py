@@ -55,7 +55,7 @@ def check_units(owner: Any, blocks: list[Block], namespace: dict[str, Any]) -> N
                 variables = _check_statements(owner, f"_cond = {block.code}", namespace)
                 if not is_boolean_expression(block.code, variables):
                     raise ValueError("a condition must be true or false")
-            elif block.key != "delay" and not block.key.startswith("initial."):
+            elif block.key != "delay" and not block.key.startswith(("initial.", "final.")):
                 _check_statements(owner, block.code, namespace)
 
 
