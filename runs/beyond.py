@@ -4,7 +4,7 @@ import importlib
 
 from common.study import main
 
-SCRIPTS = ("training_noise", "waves", "failure", "conductance", "capacity")
+SCRIPTS = ("training_noise", "waves", "failure", "conductance", "population", "capacity")
 
 if __name__ == "__main__":
     main(*(importlib.import_module(f"beyond_{name}").SCRIPT for name in SCRIPTS))

@@ -89,6 +89,7 @@ def run(script, *arguments):
     assert done.returncode == 0, done.stderr
 
 
+@pytest.mark.long
 def test_a_script_simulates_and_draws(tmp_path):
     run("s2_sparsity.py", "--quick", "--out", tmp_path, "--store", tmp_path / "store")
     assert pd.read_csv(tmp_path / "tables" / "s2_sparsity.active.csv")["mean"].max() > 10
@@ -98,6 +99,6 @@ def test_a_script_simulates_and_draws(tmp_path):
 @pytest.mark.long
 def test_every_picture_can_be_redrawn_from_the_committed_tables(tmp_path):
     shutil.copytree(FIGURES / "tables", tmp_path / "tables")
-    for script in ("paper.py", "beyond.py"):
+    for script in ("paper.py", "beyond.py", "presets.py"):
         run(script, "--redraw", "--out", tmp_path)
     assert {p.name for p in tmp_path.glob("*.png")} == {p.name for p in FIGURES.glob("*.png")}

@@ -2,8 +2,11 @@
 
 import argparse
 import json
+import logging
+import os
 import sys
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -46,6 +49,15 @@ class Study:
 
     def run(self, *layers: Settings, **more: Any) -> tm.Result:
         return tm.run(self.experiment(*layers), **self.options, **more)
+
+    def run_each(self, experiments: Iterable[Settings]) -> Iterator[tm.Result]:
+        """Several at a time, for experiments that are one job each and fit no sweep."""
+        options: dict[str, Any] = self.options | {"progress": False}
+        pool = ThreadPoolExecutor(options["jobs"] or os.cpu_count())
+        try:
+            yield from pool.map(lambda e: tm.run(self.experiment(e), **options), experiments)
+        finally:
+            pool.shutdown(cancel_futures=True)
 
     def over_p(self, *layers: Settings, tenths: Sequence[int] = range(11)) -> tm.Result:
         """Over p, the training frequency of A F B D."""
@@ -94,6 +106,8 @@ class Script:
 
 
 def main(*scripts: Script, then: Callable[[Study], None] | None = None) -> None:
+    # Several scripts train too briefly on purpose, and their tables say what was learned.
+    logging.getLogger("brian_tm").addFilter(lambda record: record.funcName != "warn_of_unlearned")
     parser = argparse.ArgumentParser(description=sys.modules["__main__"].__doc__)
     parser.add_argument("--quick", action="store_true", help="a small run, into results/quick")
     parser.add_argument("--redraw", action="store_true", help="draw from the saved tables only")
