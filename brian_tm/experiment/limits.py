@@ -12,7 +12,7 @@ MAX_STEPS = MAX_SYNAPSES = 2**31 - 1  # Brian2 counts both in 32 bits
 
 # Python and the compiled program together, rounded up.
 BYTES_PER_SYNAPSE = 80
-BYTES_PER_VARIABLE = 50  # for each that a synapse learns beside its weight
+BYTES_PER_VARIABLE = 20  # for each that a synapse learns beside its weight
 BYTES_PER_SPIKE = 100
 BYTES_PER_SAMPLE = 50
 BYTES_PER_VOLTAGE = 40
