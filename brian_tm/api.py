@@ -1,13 +1,16 @@
 """The functions that users call, and the few more that the command line needs."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Unpack
+from typing import Any, Unpack
 
 import pandas as pd
 
-from .experiment import Experiment, presets
+from .experiment import Experiment, layers, presets
+from .experiment.loading import reading_of
+from .experiment.readers.observed import observe
+from .experiment.readers.settings import Reading
 from .experiment.template import template
 from .model.equations import OWN_PRESET, copy_shipped
 from .model.network import Network
@@ -17,7 +20,7 @@ from .study.execution import carry_out, execute
 from .study.options import Options, PathLike, RunOptions
 from .study.request import make_plan
 from .study.summary import describe
-from .support.errors import InputError
+from .support.errors import InputError, suggestion
 
 STAGES = {"run": ("training", "replay"), "train": ("training",), "replay": ("replay",)}
 
@@ -92,6 +95,18 @@ def run_command(
     for line in describe(plan):
         announce(line)
     return execute(plan, chosen, folder, pictures=True), folder
+
+
+def describe_sequences(source: Path | list[Path], settings: Mapping[str, Any]) -> str:
+    """How it is read, whatever its size."""
+    tables = layers.nest(settings)
+    if others := [key for key in settings if not key.startswith("reading")]:
+        key = others[0].rpartition(".")[2]
+        cure = suggestion(f"reading.{key}", (f"reading.{name}" for name in Reading.model_fields))
+        raise InputError(f"{others[0]}: only the keys of [reading] matter here; {cure}")
+    observed = observe(source, reading_of(tables))
+    omissions = observed.omissions()
+    return observed.summary() + (f"\nLeft out: {omissions}" if omissions else "")
 
 
 def experiment_template(preset: str | None) -> str:

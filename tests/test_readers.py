@@ -85,11 +85,11 @@ def test_the_finch_is_learned_at_its_own_ratio():
         ("sequence,count\nA B,-1\n", "line 2: '-1' is not a count"),
         ("sequence,count\nA B,30%\nA C,70\n", "line 3: percentages are mixed"),
         ('sequence,count\n"A B,1\nA C,2\n', "check the quotes"),
-        ("pattern,count\nAB,1\n", "line 1: this header has no 'sequence' column"),
+        ("sequence\n2003-01-02\n", "line 2: '2003-01-02' is a date"),
         ("é è\n".encode() + b"a \xe9\n", "line 2: unknown or mixed encodings"),
         (b"PK\x03\x04\x14\x00\x00\x00", "not plain text"),
         ("".join(f"A x{k}\n" for k in range(101)), "line 101: over 100 different sequences"),
-        ("A B " * 3000, "line 1: over 10000 characters"),
+        ("A B " * 3000, "line 1: .* over 50 elements.*reading.start_symbol"),
     ],
     ids=lambda value: str(value)[:20],
 )

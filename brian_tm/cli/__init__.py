@@ -11,14 +11,16 @@ from ..support.errors import BrianTMError, InputError
 from .commands import app
 
 
-class _Warnings(logging.Handler):
+class _Messages(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
         # A progress bar replaces sys.stderr while it shows.
-        print(f"warning: {record.getMessage()}", file=sys.stderr)
+        prefix = "warning: " * (record.levelno > logging.INFO)
+        print(prefix + record.getMessage(), file=sys.stderr)
 
 
 def main() -> None:
-    logging.getLogger("brian_tm").addHandler(_Warnings())
+    logging.getLogger("brian_tm").addHandler(_Messages())
+    logging.getLogger("brian_tm").setLevel(logging.INFO)
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     os.environ.setdefault("MPLBACKEND", "Agg")
     if hasattr(sys.stdout, "reconfigure"):

@@ -24,7 +24,7 @@ Preset = Annotated[
     str | None, Option(metavar="NAME", help="The model: 2023, 2022, 2025, or your own preset file.")
 ]
 Sequences = Annotated[
-    Path | None, Option(metavar="FILE", help="Learn these: text with a sequence a line, or a CSV.")
+    Path | None, Option(metavar="FILE", help="Learn these; see `brian-tm inspect`.")
 ]
 Out = Annotated[
     Path | None, Option(metavar="DIR", help="The result folder; by default a new one in results/.")

@@ -8,8 +8,7 @@ import typer
 import brian_tm as tm
 
 from . import arguments as arg
-
-CALIBRATED = "# Calibrated for"
+from . import calibrated
 
 app = typer.Typer(
     help="The spiking temporal memory of Bouhadjar et al. (2023): learn sequences, and replay "
@@ -149,11 +148,10 @@ def calibrate(
     """Find the noise for a strategy, and write it to calibrated.toml."""
     given, loaded = _load(experiment, settings, None, None, network)
     assert loaded is not None
-    from ..support.files import write_text
     from .report import print_calibration
 
     path = (out or (network if network.is_dir() else network.parent)) / "calibrated.toml"
-    _check_replaceable(path, experiment, overwrite)
+    calibrated.check_replaceable(path, experiment, overwrite)
     found = tm.calibrate(
         loaded,
         strategy,
@@ -166,9 +164,8 @@ def calibrate(
         scheduler=scheduler,
         progress=True,
     )
-    head = f"{CALIBRATED} {strategy}: distance {found.distance:.3f} on {trials} new trials.\n"
-    _check_replaceable(path, experiment, overwrite)
-    write_text(path, head + found.experiment.to_toml())
+    calibrated.check_replaceable(path, experiment, overwrite)
+    calibrated.write(path, found, strategy, trials)
     print_calibration(found, given, tolerance, path)
 
 
@@ -217,6 +214,19 @@ def collect(
 
 
 @app.command()
+def inspect(
+    files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="Or a folder, or a glob.")],
+    settings: arg.Settings = None,
+) -> None:
+    """Print how a file of sequences is read. The settings are those of [reading]."""
+    from ..api import describe_sequences
+
+    print(
+        describe_sequences(files if files[1:] else files[0], arg.parse_assignments(settings or ()))
+    )
+
+
+@app.command()
 def init(
     equations: Annotated[
         Path | None, typer.Option(metavar="DIR", help="Instead, copy the equation files here.")
@@ -234,17 +244,6 @@ def init(
         copy = api.copy_equations(equations, preset)
         also = f", and {copy} as --preset" if copy else ""
         print(f"Edit the files in {equations}, and pass that folder as --equations{also}.")
-
-
-def _check_replaceable(path: Path, given: Path | None, overwrite: bool) -> None:
-    if not path.exists():
-        return
-    if given and path.samefile(given):
-        raise tm.InputError(f"{path} is this run's experiment file; choose another --out")
-    if not path.read_bytes().startswith(CALIBRATED.encode()):
-        raise tm.InputError(f"{path} is not from a calibration; move it, or choose another --out")
-    if not overwrite:
-        raise tm.InputError(f"{path} exists; choose another --out, or add --overwrite")
 
 
 def _load(

@@ -2,7 +2,7 @@
 
 import logging
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, Self
 
@@ -10,10 +10,12 @@ from pydantic import ValidationError, field_validator, model_validator
 
 from ..support.errors import InputError, listed
 from . import checks, layers, presets
+from .loading import read_experiment, reading_of, wake_noise
 from .messages import explain
 from .parameters import Model
 from .preset import Preset
-from .readers.sequences import read_sequences
+from .readers.observed import read_task
+from .readers.settings import Reading
 from .section import Section, setting
 from .stages import Recording, Replay, Training
 from .task import Task
@@ -43,6 +45,7 @@ class Experiment(Section):
     seed: Count = setting(1, "of connectivity, initial weights and noise", ge=0)
     realizations: Count = setting(1, "independent networks", ge=1)
     task: Task = setting({}, "")
+    reading: Reading = setting({}, "")
     training: Training = setting({}, "")
     replay: Replay = setting({}, "")
     model: Model = setting({}, "")
@@ -53,8 +56,9 @@ class Experiment(Section):
     def __init__(self, /, **tables: Any) -> None:
         if isinstance(tables.get("preset"), os.PathLike):
             tables["preset"] = os.fspath(tables["preset"])
-        given, preset = presets.resolve(layers.overlay({}, layers.plain(tables)))
-        defaults = _wake_noise(layers.plain(preset.defaults), [given], STAGES)
+        tables = layers.plain(tables)
+        given, preset = presets.resolve(layers.overlay({}, tables, reading_of(tables)))
+        defaults = wake_noise(layers.plain(preset.defaults), [given], STAGES)
         try:
             super().__init__(**layers.overlay(defaults, given))
         except ValidationError as error:
@@ -72,17 +76,21 @@ class Experiment(Section):
     ) -> Self:
         """Lay a TOML file, then `sequences`, then dotted `settings` over `base` or the defaults.
 
-        `sequences` is the path of a sequence file, a list of observed sequences, or a DataFrame
-        with a `sequence` column.
+        `sequences` is the path of a file or folder, a glob, or a list, dict, Series, DataFrame or
+        array, in any form of docs/sequences.md.
         """
-        file = {} if path is None else layers.read_toml(Path(path))
+        file = {} if path is None else read_experiment(Path(path))
         overrides = layers.nest(settings or {})
         tables = base._given(file, overrides) if base else {}
+        reading = reading_of(tables, file, overrides)
         if path is not None:
-            tables = layers.overlay(tables, file, Path(path).parent)
+            tables = layers.overlay(tables, file, reading, Path(path).parent)
         if sequences is not None:
-            tables = layers.overlay(tables, {"task": read_sequences(sequences)})
-        experiment = cls(**layers.overlay(tables, overrides))
+            tables = layers.overlay(tables, {"task": read_task(sequences, reading)})
+        experiment = cls(**layers.overlay(tables, overrides, reading))
+        reads = sequences is not None or any(map(layers.names_file, (file, overrides)))
+        if "reading" in overrides and not (reads or layers.swept_files(experiment.sweep)):
+            log.warning("reading: no effect without --sequences or task.file")
         # A value that is set by itself replaces a sweep from the layers below.
         given = layers.flatten(overrides)
         fixed = {key for key in given if f"sweep.{key}" not in given}
@@ -135,7 +143,7 @@ class Experiment(Section):
         """The settings that were given, to lie under the layers `above`."""
         tables = self.model_dump(mode="json", exclude_unset=True)
         replay_noise = self.definition.defaults.get("replay", {}).get("noise", {})
-        return _wake_noise(
+        return wake_noise(
             tables, above, STAGES if replay_noise.get("kind") == "none" else STAGES[:1]
         )
 
@@ -169,7 +177,7 @@ class Experiment(Section):
             return sweep
         flat = layers.flatten(layers.plain(sweep))
         for key, values in flat.items():
-            if key.split(".")[0] in ("realizations", "sweep", "preset", "own_preset"):
+            if key.split(".")[0] in ("realizations", "sweep", "preset", "own_preset", "reading"):
                 raise ValueError(f"{key} cannot be swept; set it at the top of the file")
             if not isinstance(values, list) or not values:
                 raise ValueError(f'{key} needs a list, such as [1, 2] or ["0 pA", "26 pA"]')
@@ -262,15 +270,3 @@ class Experiment(Section):
         longest = shortest * (2 if self.replay.noise.periodic else 1)
         given = self.replay.cue_interval_max
         return shortest, longest if given is None else given
-
-
-def _wake_noise(
-    tables: layers.Table, above: Iterable[layers.Table], stages: Iterable[str]
-) -> layers.Table:
-    """Where there is no noise by default, giving its sigma alone switches it on."""
-    for stage in stages:
-        noise = tables.get(stage, {}).get("noise", {})
-        asked = any(isinstance(t := layer.get(stage), dict) and t.get("noise") for layer in above)
-        if asked and noise.get("kind") == "none":
-            del noise["kind"]
-    return tables

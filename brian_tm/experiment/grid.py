@@ -9,7 +9,7 @@ from typing import Any, Self
 from ..support.errors import InputError
 from . import layers
 from .experiment import Experiment
-from .readers.sequences import read_sequences
+from .readers.observed import read_task
 
 
 @dataclass(frozen=True)
@@ -31,7 +31,10 @@ class Grid:
     @classmethod
     def of(cls, experiment: Experiment) -> Self:
         try:
-            files = {file: read_sequences(file) for file in layers.swept_files(experiment.sweep)}
+            files = {
+                file: read_task(file, experiment.reading)
+                for file in layers.swept_files(experiment.sweep)
+            }
         except InputError as error:
             raise InputError(f"sweep: {error}") from None
         return cls(experiment, files)

@@ -9,7 +9,8 @@ from typing import Any
 import tomli_w
 
 from ..support.errors import InputError
-from .readers.sequences import read_sequences
+from .readers.observed import read_task
+from .readers.settings import Reading
 from .readers.text import INVISIBLE, read_text
 from .section import UNSET
 
@@ -83,12 +84,14 @@ def flatten(table: Mapping[str, Any], prefix: str = "") -> Table:
     return flat
 
 
-def overlay(base: Table, layer: Table, folder: Path = Path()) -> Table:
+def overlay(
+    base: Table, layer: Table, reading: Reading | None = None, folder: Path = Path()
+) -> Table:
     """`layer` over `base`. Its paths are relative to `folder`, and a `task.file` is read."""
     if isinstance(layer.get("sweep"), dict):
         sweep = with_files(flatten(layer["sweep"]), lambda file: str(folder / file))
         layer = {**layer, "sweep": sweep}
-    layer = with_task_read(layer, lambda file: read_sequences(folder / file))
+    layer = with_task_read(layer, lambda file: read_task(folder / file, reading or Reading()))
     if "preset" in layer:
         base = {key: value for key, value in base.items() if key != "own_preset"}
         if str(layer["preset"]).endswith(".toml") and "own_preset" not in layer:

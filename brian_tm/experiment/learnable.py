@@ -64,8 +64,8 @@ def _too_rare(task: Task) -> Iterator[str]:
         share, name = min(lost)
         yield (
             f"{name!r} has a frequency of {share:.2g}, too small for an episode of "
-            f"{sum(task.counts)} sequences; remove it, or set task.sequences_per_episode to "
-            f"{math.ceil(min(1 / share, 1e9))} or more"
+            f"{sum(task.counts)} sequences; remove it (see reading.commonest), or set "
+            f"task.sequences_per_episode to {math.ceil(min(1 / share, 1e9))} or more"
         )
 
 

@@ -7,6 +7,8 @@ from collections.abc import Iterable
 Elements = tuple[str, ...]
 
 SEPARATOR = re.compile(r"(?:[\s,;，、→⇒➔➜⟶]|[-=–—]{0,3}>)+")
+# These separate elements only where nothing else does, and every sequence has them.
+JOINERS = "-–_|/:."
 MAX_LENGTH = 50
 MAX_NAME = 100
 
@@ -17,6 +19,8 @@ def split_words(text: str) -> Elements:
 
 def split_letters(word: str) -> Elements:
     """Letters keep their combining marks, as in Devanagari or with stacked accents."""
+    if word.isascii():
+        return tuple(word)
     letters: list[str] = []
     for character in word:
         if letters and unicodedata.category(character).startswith("M"):
@@ -29,9 +33,13 @@ def split_letters(word: str) -> Elements:
 def split_all(texts: Iterable[str]) -> list[Elements]:
     """`AFBD` means four letters only when none of the texts has a separator."""
     split = [split_words(text) for text in texts]
-    if all(len(words) == 1 for words in split):
-        return [split_letters(words[0]) for words in split]
-    return split
+    if not all(len(words) == 1 for words in split):
+        return split
+    for joiner in JOINERS:
+        parts = [tuple(word.split(joiner)) for (word,) in split]
+        if all(all(p) and (p[1:] or len(p[0]) == 1) for p in parts) and any(p[1:] for p in parts):
+            return parts
+    return [split_letters(word) for (word,) in split]
 
 
 def check_sequence(elements: Elements) -> None:

@@ -1,0 +1,25 @@
+"""The file that `calibrate` writes, and may replace."""
+
+from pathlib import Path
+
+import brian_tm as tm
+
+from ..support.files import write_text
+
+CALIBRATED = "# Calibrated for"
+
+
+def write(path: Path, found: "tm.Calibration", strategy: str, trials: int) -> None:
+    head = f"{CALIBRATED} {strategy}: distance {found.distance:.3f} on {trials} new trials.\n"
+    write_text(path, head + found.experiment.to_toml())
+
+
+def check_replaceable(path: Path, given: Path | None, overwrite: bool) -> None:
+    if not path.exists():
+        return
+    if given and path.samefile(given):
+        raise tm.InputError(f"{path} is this run's experiment file; choose another --out")
+    if not path.read_bytes().startswith(CALIBRATED.encode()):
+        raise tm.InputError(f"{path} is not from a calibration; move it, or choose another --out")
+    if not overwrite:
+        raise tm.InputError(f"{path} exists; choose another --out, or add --overwrite")

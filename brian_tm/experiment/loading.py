@@ -1,0 +1,52 @@
+"""What must be settled about layers of settings before they make an experiment."""
+
+from collections.abc import Iterable
+from pathlib import Path
+
+from pydantic import ValidationError
+
+from ..support.errors import InputError
+from . import layers
+from .messages import explain
+from .readers.settings import Reading
+from .section import Section, setting
+
+
+class _WithReading(Section):
+    reading: Reading = setting({}, "")
+
+
+def read_experiment(path: Path) -> layers.Table:
+    try:
+        return layers.read_toml(path)
+    except InputError as error:
+        if path.suffix == ".toml" or not path.exists():
+            raise
+        cause = str(error).partition(";")[0].removeprefix(str(path)).strip(",: ")
+        raise InputError(
+            f"{path} is no experiment file ({cause}); if it holds sequences, give it as "
+            f"--sequences {path}"
+        ) from None
+
+
+def reading_of(*tables: layers.Table) -> Reading:
+    """From all layers, since a lower one may name the file that a higher one says how to read."""
+    merged: layers.Table = {}
+    for table in tables:
+        merged = layers.merge(merged, {k: v for k, v in table.items() if k == "reading"})
+    try:
+        return _WithReading(**merged).reading
+    except ValidationError as error:
+        raise InputError(explain(error, _WithReading)) from None
+
+
+def wake_noise(
+    tables: layers.Table, above: Iterable[layers.Table], stages: Iterable[str]
+) -> layers.Table:
+    """Where there is no noise by default, giving its sigma alone switches it on."""
+    for stage in stages:
+        noise = tables.get(stage, {}).get("noise", {})
+        asked = any(isinstance(t := layer.get(stage), dict) and t.get("noise") for layer in above)
+        if asked and noise.get("kind") == "none":
+            del noise["kind"]
+    return tables

@@ -1,0 +1,205 @@
+"""An element a row: ids, silences, or a position that restarts tell the sequences apart."""
+
+import itertools
+import logging
+import math
+from collections import defaultdict
+
+from . import cells, timed
+from .found import Column, Found, Row, Table
+from .names import Role, seconds_per_unit
+from .settings import Reading
+
+log = logging.getLogger("brian_tm")
+
+# The rows of each sequence.
+Groups = list[list[int]]
+
+
+def read(table: Table, label: Column, reading: Reading) -> Found:
+    ids, onset = id_columns(table, label, reading), time_column(table, "onset")
+    order = onset or next((c for c in table.having("order") if c.numeric), None)
+    times = _times(table, order) if order else None
+    if not ids and (times is None or _goes_back(times)):
+        ids = _guessed_ids(table, label)
+    # A bird or a file holds many sequences.
+    at_silences = onset and (
+        reading.silence is not None
+        or not reading.id_column
+        and all(c.role == "source" for c in ids)
+    )
+    if ids:
+        groups, how = _by_ids(table, ids, times), [f"ids in {' and '.join(map(str, ids))}"]
+    else:
+        groups, how = _without_ids(table, order, times, bool(onset), reading)
+    if onset and times and at_silences:
+        rows = _at_silences(table, label, onset, groups, reading)
+        how.append(f"times in {onset}, {timed.rule(reading)}")
+    else:
+        weight = _weight_column(table, groups, reading)
+        rows = _sequences(table, label, groups, weight)
+        how += [f"in the order of {order}"] * bool(ids and order) + [f"weights in {weight}"] * bool(
+            weight
+        )
+    how.insert(0, f"labels in {label}")
+    return Found("an element a row", rows, table.where, ", ".join(how), table.left_out)
+
+
+def id_columns(table: Table, label: Column, reading: Reading) -> list[Column]:
+    """One that differs in every row numbers the elements, and not the sequences."""
+    if reading.id_column is not None:
+        return [table.named(name, "id_column") for name in reading.id_column]
+    named = table.having("id", "sequence", "source")
+    return [column for column in named if column is not label and column.repeats]
+
+
+def time_column(table: Table, role: Role) -> Column | None:
+    """In seconds rather than samples, if there are both."""
+    columns = [c for c in table.having(role) if math.isfinite(cells.seconds(min(c.values)))]
+    return min(columns, key=lambda c: seconds_per_unit(c.name) is None, default=None)
+
+
+def _times(table: Table, column: Column) -> list[float]:
+    times = list(map(cells.seconds, column.cells))
+    for row, time in enumerate(times):
+        if not math.isfinite(time):
+            raise table.refusal(
+                f"{column.cells[row]!r} in {column} is no number or time; mend it", row
+            )
+    return times
+
+
+def _goes_back(times: list[float]) -> int:
+    """The first row that is earlier than the one above, or 0."""
+    return next((row for row in range(1, len(times)) if times[row] < times[row - 1]), 0)
+
+
+def _guessed_ids(table: Table, label: Column) -> list[Column]:
+    """A column of any name that alone has its values in runs, as ids do."""
+    others = (c for c in table.having(None, "remark", "index") if c is not label)
+    in_runs = [c for c in others if 1 < c.runs == len(set(c.cells)) <= len(c.cells) / 1.5]
+    if len(in_runs) > 1:
+        names = " or ".join(map(str, in_runs))
+        raise table.refusal(f"{names} may tell the sequences apart; set reading.id_column")
+    return in_runs
+
+
+def _by_ids(table: Table, ids: list[Column], times: list[float] | None) -> Groups:
+    keys = list(zip(*(_filled(column) for column in ids), strict=True))
+    groups = defaultdict(list)
+    for row, key in enumerate(keys):
+        groups[key].append(row)
+    runs = 1 + sum(map(tuple.__ne__, keys, keys[1:]))
+    # Sequences may be interleaved or shuffled. But an id that returns after a run may be another's.
+    if runs > len(groups) and (times is None or (runs <= len(keys) / 2 and _goes_back(times))):
+        row = next(b for rows in groups.values() for a, b in itertools.pairwise(rows) if b > a + 1)
+        raise table.refusal(
+            f"the id {' '.join(keys[row])!r} comes again after others; sort the rows by id, or "
+            "set reading.id_column to all the columns that tell sequences apart",
+            row,
+        )
+    for rows in groups.values() if times else ():
+        _sort(table, rows, times or [])
+    return list(groups.values())
+
+
+def _filled(column: Column) -> list[str]:
+    """People write an id only in the first row of its sequence."""
+    above = ""
+    return [above := cell or above for cell in column.cells]
+
+
+def _sort(table: Table, rows: list[int], times: list[float]) -> None:
+    ordered = sorted(rows, key=times.__getitem__)
+    if ordered != rows and len({times[row] for row in rows}) < len(rows):
+        raise table.refusal(
+            "positions or times repeat within this sequence; set reading.id_column to all the "
+            "columns that tell sequences apart",
+            rows[0],
+        )
+    rows[:] = ordered
+
+
+def _without_ids(
+    table: Table, order: Column | None, times: list[float] | None, is_time: bool, reading: Reading
+) -> tuple[Groups, list[str]]:
+    rows, lines = range(len(table.lines)), table.lines
+    if times and is_time:
+        if back := _goes_back(times):
+            raise table.refusal(
+                "time goes back here; sort the rows, or set reading.id_column", back
+            )
+        return [list(rows)], []
+    if times and _goes_back(times):
+        starts, how = (
+            [r for r in rows[1:] if times[r] <= times[r - 1]],
+            f"split where {order} restarts",
+        )
+    else:
+        starts, how = [r for r in rows[1:] if lines[r] > lines[r - 1] + 1], "split at blank lines"
+    if not (starts or reading.start_symbol or reading.form):
+        raise table.refusal(
+            "each row is one element, but nothing tells the sequences apart; put blank lines "
+            "between them, or set reading.id_column or reading.start_symbol; "
+            'reading.form = "elements" makes all one sequence'
+        )
+    bounds = itertools.pairwise([0, *starts, len(rows)])
+    return [list(rows[a:b]) for a, b in bounds], [how] * bool(starts)
+
+
+def _at_silences(
+    table: Table, label: Column, onset: Column, groups: Groups, reading: Reading
+) -> list[Row]:
+    onsets = offsets = _in_seconds(table, onset)
+    if offset := time_column(table, "offset"):
+        offsets = _in_seconds(table, offset)
+    elif duration := time_column(table, "duration"):
+        offsets = [a + b for a, b in zip(onsets, _in_seconds(table, duration), strict=True)]
+    texts = _texts(table, label)
+    labels = (
+        (timed.Label(onsets[r], offsets[r], texts[r], table.lines[r]) for r in g) for g in groups
+    )
+    return [
+        row for each in labels for row in timed.split_at_silences(each, reading, table.left_out)
+    ]
+
+
+def _in_seconds(table: Table, column: Column) -> list[float]:
+    if (unit := seconds_per_unit(column.name)) is None:
+        raise table.refusal(f"{column} is not in seconds; convert it, or set reading.id_column")
+    return [time * unit for time in _times(table, column)]
+
+
+def _texts(table: Table, label: Column) -> list[str]:
+    texts = ["" if cell in cells.MISSING else cell for cell in label.cells]
+    if missing := texts.count(""):
+        table.left_out["row without a label"] += missing
+    return texts
+
+
+def _weight_column(table: Table, groups: Groups, reading: Reading) -> Column | None:
+    """One that varies within a sequence is something else, such as a pitch."""
+    asked = reading.count_column and table.named(reading.count_column, "count_column")
+    for column in [asked] if asked else table.having("weight"):
+        if all(len({column.cells[row] for row in rows} - {""}) == 1 for rows in groups):
+            return column
+        if asked:
+            raise table.refusal(f"reading.count_column: give {column} one value for each sequence")
+        log.warning(
+            f"{table.where} {table.lines[0]}: {column} varies within a sequence, and is not used"
+        )
+    return None
+
+
+def _sequences(table: Table, label: Column, groups: Groups, weight: Column | None) -> list[Row]:
+    texts = _texts(table, label)
+    names, sequences = cells.labels(set(texts)), []
+    for rows in groups:
+        line, elements = (
+            table.lines[rows[0]],
+            tuple(names[texts[row]] for row in rows if texts[row]),
+        )
+        cell = weight and max(weight.cells[row] for row in rows)
+        count = cells.weight(cell, f"{table.where} {line}", not table.typed) if cell else 1
+        sequences.append(Row(line, elements, count))
+    return sequences

@@ -1,0 +1,154 @@
+"""Sequences as objects of Python: lists, dicts, Series, DataFrames and arrays."""
+
+import numbers
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+from ...support.errors import InputError
+from . import forms, lines
+from .cells import text_of
+from .found import Column, Found, Table, check_cells
+from .names import positions, role_of
+from .settings import Reading
+
+
+def read(source: Any, name: str, reading: Reading) -> Found:
+    if hasattr(source, "to_pandas"):  # Polars and Arrow
+        source = source.to_pandas()
+    if getattr(getattr(source, "dtype", None), "names", None):  # a record array
+        return _table({field: source[field] for field in source.dtype.names}, name, reading)
+    if hasattr(source, "columns"):
+        return _frame(source, name, reading)
+    if hasattr(source, "to_frame"):
+        return _series(source, name, reading)
+    if isinstance(source, Mapping):
+        return _mapping(source, name, reading)
+    if (
+        not isinstance(source, Iterable)
+        or isinstance(source, bytes)
+        or getattr(source, "ndim", 1) not in (1, 2)
+    ):
+        raise InputError(f"{name}: give a path, a list, a dict, a Series, a DataFrame or an array")
+    return _items(list(source), name, reading)
+
+
+def _items(items: list[Any], name: str, reading: Reading) -> Found:
+    if items and all(isinstance(item, Mapping) for item in items):
+        keys = dict.fromkeys(key for item in items for key in item)
+        return _table({key: [item.get(key) for item in items] for key in keys}, name, reading)
+    if items and all(_is_counted(item) for item in items):
+        return _counted(items, name, reading)
+    if any(isinstance(item, Mapping) or _is_nested(item) for item in items):
+        raise InputError(
+            f"{name}: each item must be a sequence, as text or as a flat list of labels"
+        )
+    texts = [(number, text) for number, item in enumerate(items, 1) if (text := text_of(item))]
+    return lines.as_sequences(texts, None, f"{name}, item", reading)
+
+
+def _is_list(value: object) -> bool:
+    return isinstance(value, Iterable) and not isinstance(value, str | bytes | Mapping)
+
+
+def _is_nested(item: Any) -> bool:
+    return (
+        isinstance(item, Sequence)
+        and _is_list(item)
+        and any(_is_list(p) or isinstance(p, Mapping) for p in item)
+    )
+
+
+def _is_counted(item: Any) -> bool:
+    """As `Counter.most_common` gives them."""
+    pair = isinstance(item, tuple | list) and len(item) == 2
+    return (
+        pair
+        and isinstance(item[1], numbers.Real)
+        and (_is_list(item[0]) or len(str(item[0])) > 1 and isinstance(item[0], str))
+    )
+
+
+def _counted(pairs: Iterable[Any], name: str, reading: Reading) -> Found:
+    sequences, counts = zip(*pairs, strict=True)
+    return _table({"sequence": sequences, "count": counts}, name, reading)
+
+
+def _mapping(source: Mapping[Any, Any], name: str, reading: Reading) -> Found:
+    values = list(source.values())
+    if values and all(isinstance(value, numbers.Real) for value in values):
+        return _counted(source.items(), name, reading)
+    if "data" in source and ("columns" in source or "schema" in source):  # from DataFrame.to_json
+        rows = source["data"]
+        if "columns" in source and _is_list(rows) and all(map(_is_list, rows)):
+            rows = [dict(zip(source["columns"], row, strict=False)) for row in rows]
+        return read(rows, name, reading)
+    keys = [str(key) for key in source]
+    columns = any(len(key) > 1 and role_of(key) for key in keys) or reading.column in keys
+    if values and all(isinstance(value, Mapping) for value in values):
+        inner = [str(key) for key in values[0]]
+        if not columns and not all(key.isdigit() for key in inner):
+            return _items(values, name, reading)
+        if columns or positions(keys)[0]:
+            rows = dict.fromkeys(row for value in values for row in value)
+            return _table(
+                {k: [v.get(row) for row in rows] for k, v in source.items()}, name, reading
+            )
+        raise InputError(f"{name}: its keys may be rows or columns; save it with orient='records'")
+    if columns:
+        lists = {key: list(value) for key, value in source.items() if _is_list(value)}
+        if len(lists) == 1 and not reading.column:
+            return _items(lists.popitem()[1], name, reading)
+        if len({len(value) for value in lists.values()}) == 1:
+            return _table(lists, name, reading)
+        if inner_tables := [
+            v for k, v in source.items() if isinstance(v, Mapping) and role_of(str(k))
+        ]:
+            return read(inner_tables[0], name, reading)
+    return _items(values, name, reading)
+
+
+def _series(series: Any, name: str, reading: Reading) -> Found:
+    """Numbers beside an index of sequences are their counts, as from `value_counts`."""
+    plain_index = series.index.nlevels == 1 and series.index.dtype.kind in "iu"
+    if series.dtype.kind in "iuf" and (not plain_index or series.name in ("count", "proportion")):
+        return _counted(series.items(), name, reading)
+    if series.index.nlevels == 1 and series.index.is_unique and series.index.dtype.kind != "f":
+        return _items(series.tolist(), name, reading)
+    frame = series.rename("label").to_frame()
+    if series.index.names == [None]:
+        frame = frame.rename_axis("time" if series.index.dtype.kind == "f" else "id")
+    return _frame(frame, name, reading)
+
+
+def _frame(frame: Any, name: str, reading: Reading) -> Found:
+    if any(frame.index.names) or frame.index.dtype.kind not in "iu":
+        frame = frame.rename_axis([n or "" for n in frame.index.names]).reset_index(
+            allow_duplicates=True
+        )
+    check_cells(frame.size, name)
+    names = [" ".join(map(str, n)).strip() if isinstance(n, tuple) else n for n in frame.columns]
+    return _read(
+        zip(names, (frame.iloc[:, k].tolist() for k in range(len(names))), strict=True),
+        name,
+        reading,
+    )
+
+
+def _table(columns: Mapping[Any, Iterable[Any]], name: str, reading: Reading) -> Found:
+    return _read(columns.items(), name, reading)
+
+
+def _read(named: Iterable[tuple[Any, Iterable[Any]]], name: str, reading: Reading) -> Found:
+    columns = [
+        Column(text_of(n), k, list(map(text_of, values))) for k, (n, values) in enumerate(named)
+    ]
+    filled = [
+        row for row, texts in enumerate(zip(*(c.cells for c in columns), strict=True)) if any(texts)
+    ]
+    if not filled:
+        raise InputError(f"{name}: no sequences found; there are no rows")
+    for column in columns if len(filled) < len(columns[0].cells) else ():
+        column.cells = [column.cells[row] for row in filled]
+    return forms.read_table(
+        Table(columns, [row + 1 for row in filled], f"{name}, row", typed=True), reading
+    )
