@@ -37,6 +37,7 @@ def shares(source):
         'Count,SEQUENCE\r\n3,"A,F,B,D"\r\n\r\n,\r\n4,A F C E\r\n3,A F C E',
         "My birds, 2026\n\nSequence;Frequency;\nA,F,B,D;0,3;\nA,F,C,E;0,7;\n",
         "Sequences\nsequence\tfrequency (%)\tnote\nAFBD\t30 %\tx\nAFCE\t70%\t\n",
+        "id,label,state,sequence,count\n1,x,y,AFBD,3\n1,z,y,AFCE,7",
         "sequence\n" + "A,F,B,D\n" * 3 + "A F C E\n" * 7,
         'sequence,count\nA F B D,"3,000,000"\nA F C E,7 000 000\n',
     ],
@@ -82,6 +83,10 @@ def test_the_finch_is_learned_at_its_own_ratio():
         ("sequence,count\nA B,1\nA,C,2\n", "line 3: more cells than the header"),
         ("sequence;count\nA B;1,234\n", "line 2: '1,234' may be a decimal or in thousands"),
         ("sequence,count\nA B,many\n", "line 2: 'many' is not a count"),
+        ("motif,n\nAB,1\nAC,n/a\n", "line 3: 'n/a' is not a count"),
+        ("bout,label\n1,A\n1,B\nNA,C\n", "line 4: the id in 'bout' is missing"),
+        ("x\t0.1\tA\n0.2\t0.3\tB\n0.4\t0.5\tC\n", "line 1: give a start, an end and a label"),
+        ("e1,e2,e3\nA,,C\nA,B,C\n", "line 2: a cell within a sequence is empty"),
         ("sequence,count\nA B,-1\n", "line 2: '-1' is not a count"),
         ("sequence,count\nA B,30%\nA C,70\n", "line 3: percentages are mixed"),
         ('sequence,count\n"A B,1\nA C,2\n', "check the quotes"),
@@ -123,10 +128,24 @@ PIECES = [
     "0.5",
     "1e400",
     "# ",
+    "]",
+    "}",
 ]
 TEXTS = st.builds(
     str.__add__,
-    st.sampled_from(["", "sequence\n", "sequence,count\n", "frequency;sequence\n"]),
+    st.sampled_from(
+        [
+            "",
+            "sequence\n",
+            "sequence,count\n",
+            "frequency;sequence\n",
+            "bout,label\n",
+            "onset\tlabel\n",
+            "e1,e2,n\n",
+            "[",
+            '{"a":',
+        ]
+    ),
     st.lists(st.sampled_from(PIECES), max_size=25).map("".join),
 )
 

@@ -14,7 +14,7 @@ from .timed import Label, annotation
 
 log = logging.getLogger("brian_tm")
 
-TIME = r"-?\d+(?:[.,]\d+)?(?:[eE]-?\d+)?"
+TIME = r"-?\d+(?:[.,]\d+)?(?:[eE][-+]?\d+)?"
 # Audacity separates by tabs. Others write the same three columns with anything.
 AUDACITY = re.compile(rf"({TIME})\t({TIME})(?:\t(.*))?")
 LIKE_AUDACITY = re.compile(r"(\d+\.\d+)(?:[,; ] *)(\d+\.\d+)[,; ] *(.*)|(\d+,\d+);(\d+,\d+);(.*)")
@@ -27,25 +27,34 @@ NOT_MAT = ("labels", "onsets", "offsets")
 
 def audacity(lines: Sequence[tuple[int, str]], where: str, reading: Reading) -> Found | None:
     """None unless the file is such. A row that begins with a backslash gives frequencies."""
-    labels: list[Label] = []
-    for number, line in (entry for entry in lines if not entry[1].startswith("\\\t")):
-        line = line.replace('"', "")
-        found = AUDACITY.fullmatch(line) or LIKE_AUDACITY.fullmatch(line)
-        parts = [part for part in found.groups() if part is not None] if found else []
-        if not labels and not (parts and _are_times(*parts)):
-            return None
-        if not parts:
-            raise InputError(f"{where} {number}: expected a start, an end and a label, as above")
-        start, end, *text = parts
-        label = "".join(text).strip()
-        labels.append(Label(cells.seconds(start), cells.seconds(end), label, number))
+    rows = [(number, line) for number, line in lines if not line.startswith("\\\t")]
+    sample = [_parts(line) for _, line in rows[:20]]
+    if 2 * sum(bool(parts and _are_times(*parts)) for parts in sample) <= len(sample):
+        return None
+    labels = []
+    for number, line in rows:
+        if not (parts := _parts(line)):
+            raise InputError(
+                f"{where} {number}: give a start, an end and a label, as other rows do"
+            )
+        labels.append(
+            Label(
+                cells.seconds(parts[0]), cells.seconds(parts[1]), "".join(parts[2:]).strip(), number
+            )
+        )
     if any("\t" in label.text for label in labels):
         raise InputError(
             f"{where} {labels[0].line}: several columns follow the times; add a header"
         )
     if back := [b.line for a, b in zip(labels, labels[1:], strict=False) if b.onset < a.onset]:
         log.warning(f"{where} {back[0]}: time goes back, as between tracks; all are merged by time")
-    return annotation("Audacity labels", labels, where, reading) if labels else None
+    return annotation("Audacity labels", labels, where, reading)
+
+
+def _parts(line: str) -> list[str]:
+    line = line.replace('"', "")
+    found = AUDACITY.fullmatch(line) or LIKE_AUDACITY.fullmatch(line)
+    return [part for part in found.groups() if part is not None] if found else []
 
 
 def _are_times(start: str, end: str, label: str = "") -> bool:

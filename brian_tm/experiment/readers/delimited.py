@@ -60,7 +60,7 @@ def _cells(text: str, delimiter: str) -> Record:
 def _heads(sample: list[Record], above: int, delimiter: str, text: str) -> bool:
     header, body = sample[above], [row for row in sample[above + 1 :] if row != sample[above]]
     if delimiter == ONE_COLUMN:
-        return _heads_one_column(header[0], body, above)
+        return _heads_one_column(header[0], body, sample[:above])
     if len(header) < 2:
         return False
     if delimiter == " ":
@@ -71,19 +71,29 @@ def _heads(sample: list[Record], above: int, delimiter: str, text: str) -> bool:
         body = [row[-len(header) :] for row in body]
     elif any(words_of(re.sub(r"[(\[].*", "", n)) in (["sequence"], ["sequences"]) for n in header):
         return True
-    titles = all(
-        sum(map(bool, row)) < sum(map(bool, header)) or len(row) == 1 for row in sample[:above]
-    )
-    return titles and _names_columns(header, body)
+    filled = sum(map(bool, header))
+    if _is_title(header, body[:3]):
+        return False
+    titles = all(sum(map(bool, row)) < filled or len(row) == 1 for row in sample[:above])
+    return (titles or (above < 3 and all(map(role_of, header)))) and _names_columns(header, body)
 
 
-def _heads_one_column(name: str, body: list[Record], above: int) -> bool:
+def _is_title(row: Record, below: list[Record]) -> bool:
+    """Whether it is one padded cell, or has no known name where a row below has nothing else."""
+    if row[0] and not any(row[1:]) and any(any(other[1:]) for other in below):
+        return True
+    known = (set(map(role_of, other)) for other in below if other[1:])
+    better = any(None not in roles and roles & {"sequence", "id"} for roles in known)
+    return better and not any(role_of(name) for name in row if name)
+
+
+def _heads_one_column(name: str, body: list[Record], above: list[Record]) -> bool:
     words, elements = words_of(name), _elements(body)
     if words[:1] in (["sequence"], ["sequences"]) and not re.sub(r"[(\[].*", "", name).split()[1:]:
         return True
-    if above or not body or elements & set(split_words(name)):
+    if above[3:] or not body or elements & _elements([[name], *above]):
         return False
-    if name in NO_NAMES:  # unless it is one element among others like it
+    if name in NO_NAMES and not above:  # unless it is one element among others like it
         return any(len(row[0]) > 1 for row in body) and not any(map(numbered, elements - DIGITS))
     named = all(len(word) > 1 and role_of(word) for word in words) and len(set(words)) == len(words)
     return named and role_of(name) in ("sequence", "labels", "label")
@@ -98,8 +108,12 @@ def _names_columns(header: Record, body: list[Record]) -> bool:
     names, elements = [name for name in header if name], _elements(body)
     known = {name for name in names if len(name) > 1 and role_of(name) in OF_TEXT}
     if not body:
-        return bool(known) and all(len(name) > 1 and role_of(name) for name in names)
-    if role_of(header[0]) == "index" and names and all(row[0] for row in body if row):
+        return bool(known) and all(map(role_of, names))
+    if (
+        role_of(header[0]) == "index"
+        and names
+        and 2 * sum(map(any, (r[:1] for r in body))) > len(body)
+    ):
         return True
     if any(len(name) > 1 and name in elements and not name.isdigit() for name in names):
         return False

@@ -31,7 +31,14 @@ def read_table(table: Table, reading: Reading) -> Found:
         if role_of(stem or "x") in ("sequence", "id"):
             return wide.read_turned(table, numbered)
         return _read_wide(table, _unclaimed(table, numbered, reading), reading)
-    return _read_column(table, label, reading) if label else _read_unnamed(table, reading)
+    if label is None:
+        return _read_unnamed(table, reading)
+    rivals = [c for c in table.having(label.role) if c.numeric == label.numeric]
+    if label.role in ("label", "labels") and rivals[1:]:
+        raise table.refusal(
+            f"{' or '.join(map(str, rivals))} may hold the labels; set reading.column"
+        )
+    return _read_column(table, label, reading)
 
 
 def _unknown(table: Table) -> list[Column]:
@@ -53,9 +60,6 @@ def _label_column(table: Table, numbered: list[Column]) -> Column | None:
     unknown = [c for c in table.having(None, "index") if not c.numeric and not numbered]
     for candidates in (table.having("label"), table.having("labels")):
         if candidates := [c for c in candidates if not c.numeric] or candidates:
-            if candidates[1:] and not numbered and positions([c.name for c in candidates])[1] == []:
-                names = " or ".join(map(str, candidates))
-                raise table.refusal(f"{names} may hold the labels; set reading.column")
             return candidates[0]
     remarks = [c for c in table.having("remark") if not c.numeric]
     return (remarks + unknown)[0] if len(remarks + unknown) == 1 else None
@@ -77,7 +81,7 @@ def _sequence_column(
 def _is_id(table: Table, column: Column, label: Column | None, numbered: bool) -> bool:
     """Whether a `song` names its sequence, rather than spells it."""
     plainly = words_of(column.name)[0].startswith("sequence")
-    like_ids = all(map(ID.fullmatch, column.values))
+    like_ids = column.numeric or all(map(ID.fullmatch, column.values))
     if not like_ids and _spelt_out(column):
         return False
     if numbered:
@@ -88,7 +92,7 @@ def _is_id(table: Table, column: Column, label: Column | None, numbered: bool) -
         return False
     varies = len(set(zip(column.cells, label.cells, strict=True))) > len(set(column.cells))
     if like_ids:
-        return varies or label.role == "label"
+        return varies or (label.role == "label" and not table.having("weight"))
     if varies and plainly and label.role == "label":
         log.warning(
             f"{table.where} {table.lines[0]}: {column} is read as letters, but may hold ids; if "

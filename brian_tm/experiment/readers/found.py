@@ -53,7 +53,9 @@ class Column:
     @cached_property
     def role(self) -> Role | None:
         """What its name says, unless a name as short as `n` is belied by the cells."""
-        return None if len(self.name) == 1 and not self.numeric else role_of(self.name)
+        return (
+            role_of(self.name) if len(self.name) != 1 or any(map(is_number, self.values)) else None
+        )
 
     @cached_property
     def runs(self) -> int:

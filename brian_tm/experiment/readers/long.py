@@ -85,6 +85,11 @@ def _guessed_ids(table: Table, label: Column) -> list[Column]:
 
 
 def _by_ids(table: Table, ids: list[Column], times: list[float] | None) -> Groups:
+    for column in ids:
+        if lost := [
+            r for r, cell in enumerate(_filled(column)) if cell in cells.MISSING and column.values
+        ]:
+            raise table.refusal(f"the id in {column} is missing; fill it in", lost[0])
     keys = list(zip(*(_filled(column) for column in ids), strict=True))
     groups = defaultdict(list)
     for row, key in enumerate(keys):

@@ -1,6 +1,7 @@
 """A sequence a row, in one column of a table."""
 
 import logging
+import math
 from collections import Counter
 
 from . import cells
@@ -27,8 +28,19 @@ def read(table: Table, column: Column, reading: Reading) -> Found:
     if empty := [row for row in weights if not split.get(column.cells[row])]:
         raise table.refusal("the sequence is empty; fill or remove the row", empty[0])
     rows = [Row(table.lines[row], split[column.cells[row]], w) for row, w in weights.items()]
+    _warn_of_total(rows, table.where)
     how = f"sequences in {column}" + (f", weights in {weight}" if weight else "")
     return Found(FORM, rows, table.where, how, table.left_out)
+
+
+def _warn_of_total(rows: list[Row], where: str) -> None:
+    """Under a name that we do not know."""
+    if len(rows) > 2 and math.isclose(2 * rows[-1].weight, sum(row.weight for row in rows)):
+        if set(rows[-1].elements[1:]).isdisjoint(e for row in rows[:-1] for e in row.elements):
+            log.warning(
+                f"{where} {rows[-1].line}: this is read as a sequence, but its weight is the sum "
+                "of the others; if it is a total, name it Total"
+            )
 
 
 def weight_column(table: Table, reading: Reading, used: list[Column]) -> Column | None:

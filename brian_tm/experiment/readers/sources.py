@@ -2,6 +2,7 @@
 
 import glob
 import os
+import re
 from collections import Counter
 from dataclasses import replace
 from pathlib import Path
@@ -16,6 +17,8 @@ from .text import decode, read_bytes, unpacked
 MAX_FILES = 10_000
 # Of a folder, which may hold the sounds too.
 SUFFIXES = ".txt .csv .tsv .tab .lab .textgrid .not.mat .json .jsonl .xlsx .parquet".split()
+# Blank lines and rows, comments, Excel's note on the delimiter, and Markdown's fences.
+NO_DATA = re.compile(r'[\s,;"]*|[ "]*# .*|"?sep=.?"?|```\w*\s*')
 PACKED = ("", ".gz", ".bz2", ".xz")
 
 
@@ -94,17 +97,13 @@ def _read_data(data: bytes, path: Path, reading: Reading) -> Found:
 
 def _read_text(text: str, where: str, reading: Reading) -> Found:
     numbered = enumerate(text.split("\n"), 1)
-    kept = [
-        (number, line.rstrip(" "))
-        for number, line in numbered
-        if line.strip(' \t,;"\xa0') and not line.lstrip(' "').startswith("# ")
-    ]
+    kept = [(number, line.rstrip(" ")) for number, line in numbered if not NO_DATA.fullmatch(line)]
     if not kept:
         return Found("an empty file", [], where)
-    if not (reading.form or reading.column) and (
+    if table := delimited.with_header(kept, where, reading):
+        return forms.read_table(table, reading)
+    if not (reading.column or reading.form in ("sequences", "columns")) and (
         found := annotations.audacity(kept, where, reading)
     ):
         return found
-    if table := delimited.with_header(kept, where, reading):
-        return forms.read_table(table, reading)
     return lines.read(kept, where, reading)
