@@ -129,6 +129,7 @@ def test_an_interruption_leaves_no_result_and_no_process(folder, tmp_path, how):
     assert not [path for path in tmp_path.iterdir() if not path.name.startswith(".")]
 
 
+@pytest.mark.long
 def test_a_full_disk_leaves_nothing_that_looks_complete(folder, tmp_path):
     def room_for_the_inputs_but_not_the_network():
         resource.setrlimit(resource.RLIMIT_FSIZE, (2_000_000, 2_000_000))

@@ -53,6 +53,7 @@ def test_a_misnamed_file_is_not_ignored(tmp_path):
         tm.run(equations=tmp_path)
 
 
+@pytest.mark.long
 def test_xi_does_not_repeat_itself_when_training_goes_on(tmp_path):
     noisy = "dwalk/dt = xi/sqrt(second) : 1\nrefractory_end : 1 "
     folder = edited(tmp_path, "inhibition.toml", "refractory_end : 1", noisy)

@@ -21,6 +21,14 @@ def test_a_run_never_replaces_the_network_that_it_reads(tmp_path):
     assert "which this run reads" in done.stderr and contents(tmp_path) == before
 
 
+def test_a_run_never_replaces_the_sequences_that_it_reads(tmp_path, trained):
+    tm.replay(trained, experiment({"replay.trials": 20}), out=tmp_path)
+    settings = TINY | {"reading.column": "outcome", "reading.ignore": "+", "task.repeats": "merge"}
+    again = tm.Experiment.load(None, settings, sequences=tmp_path / "trials.parquet")
+    with pytest.raises(tm.InputError, match="trials.parquet, which this run reads"):
+        tm.run(again.with_settings({"seed": 2}), out=tmp_path, overwrite=True)
+
+
 def test_a_replay_into_its_networks_folder_keeps_that_file(tmp_path):
     tm.train(experiment(TINY), out=tmp_path)
     before, options = (tmp_path / "network.npz").read_bytes(), {"out": tmp_path, "overwrite": True}

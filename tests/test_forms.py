@@ -180,7 +180,7 @@ def test_objects_of_python(source, caplog):
 
 
 def test_numbers_stay_the_same_elements_beside_padding(file):
-    ragged, expected = pd.DataFrame([[6, 2, 7], [7, 6]]), {"6 2 7": 1, "7 6": 1}
+    ragged, expected = pd.DataFrame([[6, 2, 7], [7, 6, None]]), {"6 2 7": 1, "7 6": 1}
     assert counts(ragged) == counts(ragged.to_numpy()) == counts(file(ragged.to_csv())) == expected
 
 

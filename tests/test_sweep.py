@@ -54,6 +54,7 @@ def test_two_jobs_at_a_time_give_the_tables_of_one(unbroken, performed):
     assert unbroken.networks["file"].nunique() == 4
 
 
+@pytest.mark.long
 def test_a_killed_sweep_resumes_to_the_same_tables(unbroken, tmp_path):
     (tmp_path / "grid.toml").write_text(experiment(GRID).to_toml())
     out = tmp_path / "out"
@@ -89,6 +90,7 @@ def test_a_store_is_reused_only_for_what_has_not_changed(tmp_path, performed, mo
     assert simulated({}) == ["training", "replay"]
 
 
+@pytest.mark.long
 def test_a_failed_job_is_named_and_the_others_finish(tmp_path):
     # This compiler fails on the one structure that has a sine in it.
     compiler = tmp_path / "compiler"
@@ -128,6 +130,7 @@ def test_a_batch_of_four_gives_each_member_what_it_gets_alone():
     pd.testing.assert_frame_equal(batched.learning, alone.learning)
 
 
+@pytest.mark.long
 def test_a_batch_may_mix_members_that_do_and_do_not_carry_their_noise_over():
     noisy = {"training.episodes": 1, "training.noise.sigma": "20 pA", "replay.trials": 2}
     start = tm.train(experiment(noisy))

@@ -78,6 +78,7 @@ def test_a_cue_of_several_elements_replays_its_own_ending():
     assert result.trials.query("cue == 'K L'")["active_L"].between(11, 50).all()
 
 
+@pytest.mark.long
 def test_context_decides_the_prediction_and_each_cue_has_its_own_frequencies():
     network = tm.train(task(["A D B E", "F D B C"]))
     assert list(tm.predict(network, "A D B")["predicted"]) == ["D", "B", "E"]

@@ -8,9 +8,9 @@ from typing import Any, Self
 
 from pydantic import ValidationError, field_validator, model_validator
 
-from ..support.errors import InputError, listed
-from . import checks, layers, presets
-from .loading import read_experiment, reading_of, wake_noise
+from ..support.errors import InputError
+from . import checks, idle, layers, presets
+from .loading import Inputs, read_experiment, reading_of, task_file, wake_noise
 from .messages import explain
 from .parameters import Model
 from .preset import Preset
@@ -52,6 +52,7 @@ class Experiment(Section):
     recording: Recording = setting({}, "")
     sweep: dict[str, list[Any]] = setting({}, "any keys; the grid is their product")
     own_preset: Preset | None = setting(None, "what a user's own preset file says")
+    _inputs: Inputs = Inputs()
 
     def __init__(self, /, **tables: Any) -> None:
         if isinstance(tables.get("preset"), os.PathLike):
@@ -64,6 +65,7 @@ class Experiment(Section):
         except ValidationError as error:
             raise InputError(explain(error, Experiment)) from None
         self._forget(defaults, given)
+        self._inputs = Inputs().with_any(task_file(tables))
 
     @classmethod
     def load(
@@ -88,7 +90,9 @@ class Experiment(Section):
         if sequences is not None:
             tables = layers.overlay(tables, {"task": read_task(sequences, reading)})
         experiment = cls(**layers.overlay(tables, overrides, reading))
-        reads = sequences is not None or any(map(layers.names_file, (file, overrides)))
+        sources = sequences, task_file(file, Path(path or "").parent), task_file(overrides)
+        experiment._inputs = (base._inputs if base else Inputs()).with_any(*sources)
+        reads = any(source is not None for source in sources)
         if "reading" in overrides and not (reads or layers.swept_files(experiment.sweep)):
             log.warning("reading: no effect without --sequences or task.file")
         # A value that is set by itself replaces a sweep from the layers below.
@@ -96,8 +100,7 @@ class Experiment(Section):
         fixed = {key for key in given if f"sweep.{key}" not in given}
         swept = {key: values for key, values in experiment.sweep.items() if key not in fixed}
         experiment = experiment.model_copy(update={"sweep": swept})
-        experiment._warn_of_ignored_noise(base)
-        experiment._warn_of_foreign_parameters(base)
+        idle.warn(experiment, base)
         return experiment
 
     def with_settings(self, settings: Mapping[str, Any]) -> Self:
@@ -149,26 +152,6 @@ class Experiment(Section):
 
     def _given_preset(self) -> dict[str, Any]:
         return {"preset": self.preset, "own_preset": self.own_preset}
-
-    def _warn_of_ignored_noise(self, base: "Experiment | None") -> None:
-        for stage in STAGES:
-            noise, before = getattr(self, stage).noise, getattr(base or Experiment(), stage).noise
-            new = [
-                name for name in noise.ignored() if getattr(noise, name) != getattr(before, name)
-            ]
-            if new and not self._sweeps(f"{stage}.noise"):
-                log.warning(f"{stage}.noise.{new[0]} has no effect on noise of kind {noise.kind!r}")
-
-    def _warn_of_foreign_parameters(self, base: "Experiment | None") -> None:
-        if self.own_preset or self.model.mechanisms:
-            return  # their equations may use any
-        known = base.model.model_fields_set if base and base.preset == self.preset else set()
-        foreign = self.model.model_fields_set - known - set(self.definition.parameters)
-        if names := sorted(f"model.{n}" for n in foreign if getattr(self.model, n) is not None):
-            log.warning(
-                f"{listed(names)}: no effect in preset {self.preset}; if these settings were "
-                f"made for another, begin with `brian-tm init --preset {self.preset}`"
-            )
 
     @field_validator("sweep", mode="before")
     @classmethod

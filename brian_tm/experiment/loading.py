@@ -1,6 +1,8 @@
 """What must be settled about layers of settings before they make an experiment."""
 
+import os
 from collections.abc import Iterable
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from pydantic import ValidationError
@@ -14,6 +16,21 @@ from .section import Section, setting
 
 class _WithReading(Section):
     reading: Reading = setting({}, "")
+
+
+@dataclass(frozen=True)
+class Inputs:
+    """The files of sequences that an experiment came from, which no run of it may replace."""
+
+    paths: frozenset[Path] = field(default=frozenset(), compare=False)
+
+    def with_any(self, *sources: object) -> "Inputs":
+        paths = (Path(s).resolve() for s in sources if isinstance(s, str | os.PathLike))
+        return Inputs(self.paths.union(paths))
+
+
+def task_file(layer: layers.Table, folder: Path = Path()) -> Path | None:
+    return folder / str(layer["task"]["file"]) if layers.names_file(layer) else None
 
 
 def read_experiment(path: Path) -> layers.Table:

@@ -25,7 +25,7 @@ USES: dict[str, tuple[str, ...]] = {
 
 
 class Noise(Section):
-    kind: Kind = setting("poisson", 'or "none", "oscillation", "waves", "failure", "custom"')
+    kind: Kind = setting("poisson", "none, poisson, oscillation, waves, failure, custom")
     sigma: Current = setting("26 pA", "poisson: standard deviation of the current", ge=0)
     correlation: Number = setting(1.0, "poisson, failure: within a subpopulation", ge=0, le=1)
     inputs: Count = setting(100, "poisson: sources of each sign for a neuron", ge=1, le=10_000)

@@ -34,7 +34,7 @@ class Task(Section):
         "refuse", 'for A B B C: "refuse", "merge" (A B C), "number" (A B B#2 C), "keep"'
     )
     markers: bool | None = setting(
-        None, "private elements at the ends of sequences; added if needed", examples=[False]
+        None, "private elements at the ends; unset, added if needed", examples=[False]
     )
 
     @model_validator(mode="before")

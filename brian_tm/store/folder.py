@@ -37,14 +37,16 @@ class Claim:
     # The file that the run's network was read from, and whether the run leaves that network as is.
     source: Path | None = None
     keeps_source: bool = False
+    # The other files that it has read.
+    inputs: Collection[Path] = ()
 
     @property
     def kept(self) -> set[str]:
         """A replay into its network's folder has that very file as its result's network."""
-        return {NETWORK} if self.keeps_source and self.reads(NETWORK) else set()
+        return {NETWORK} if self.keeps_source and self.source == self.path(NETWORK) else set()
 
-    def reads(self, name: str) -> bool:
-        return self.source == (self.folder / name).resolve()
+    def path(self, name: str) -> Path:
+        return (self.folder / name).resolve()
 
 
 def holds(folder: Path, identity: str) -> bool:
@@ -125,9 +127,10 @@ def _locked(folder: Path) -> Iterator[None]:
 def _check(claim: Claim) -> None:
     folder, listed = claim.folder, _listed(claim.folder)
     networks = {f"networks/{key}.npz" for key in own_keys(folder)} if claim.source else set()
-    if any(map(claim.reads, {*listed, *claim.writes, *networks} - claim.kept)):
+    replaced = set(map(claim.path, {*listed, *claim.writes, *networks} - claim.kept))
+    if read := sorted(replaced.intersection([claim.source, *claim.inputs])):
         raise InputError(
-            f"--out: writing to {folder} would replace {claim.source}, which this run reads; "
+            f"--out: writing to {folder} would replace {read[0]}, which this run reads; "
             "choose another folder"
         )
     for name in sorted({*claim.writes, MANIFEST} - listed - claim.kept):

@@ -30,7 +30,8 @@ def claim_for(plan: Plan, folder: Path, overwrite: bool, pictures: bool) -> Clai
     if pictures:
         writes += [f"{PICTURE_OF[name]}.png" for name in names if name in PICTURE_OF]
     source = _source(plan.start, folder)
-    return Claim(folder, plan.identity, writes, overwrite, source, keeps_source=not plan.trains)
+    inputs = plan.experiment._inputs.with_any(*plan.grid.files).paths
+    return Claim(folder, plan.identity, writes, overwrite, source, not plan.trains, inputs)
 
 
 def _source(network: Network | None, folder: Path) -> Path | None:
