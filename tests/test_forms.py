@@ -96,6 +96,9 @@ SPELLINGS = {
     "two headers": "Details,Values\nmotif,n\nAFBD,1\nAFCE,2",
     "a title above one column": "```\nMy finch\nsong\nAFBD\nAFCE\nAFCE\n```",
     "ids as floats": rows("bout,syllable", "{n}.0,{e}"),
+    "uniq of a table": "      1 A,F,B,D\n      2 A,F,C,E\n      1 ",
+    "JSON counts as text": '{"A F B D": "1", "A F C E": "2"}',
+    "JSON counts, wrapped": json.dumps({"bird": "b1", "counts": EXPECTED}),
     "BSD uniq": "   1 AFBD\n   2 AFCE",
     "blank lines": "\n\n".join("\n".join(song) for song in SONGS),
     "sequence is the id": rows("sequence,label", "s{n},{e}"),
@@ -179,6 +182,15 @@ def test_objects_of_python(source, caplog):
     assert counts(source) == EXPECTED and not warnings(caplog)
 
 
+def test_columns_of_unequal_length_are_no_sequences():
+    with pytest.raises(tm.InputError, match="all of one length"):
+        counts({"sequence": ["AFBD", "AFCE"], "count": [1, 2, 3]})
+
+
+def test_a_bouts_length_is_no_weight(caplog):
+    assert counts(LONG.assign(n=4)) == EXPECTED and "'n' holds the lengths" in caplog.text
+
+
 def test_numbers_stay_the_same_elements_beside_padding(file):
     ragged, expected = pd.DataFrame([[6, 2, 7], [7, 6, None]]), {"6 2 7": 1, "7 6": 1}
     assert counts(ragged) == counts(ragged.to_numpy()) == counts(file(ragged.to_csv())) == expected
@@ -195,6 +207,12 @@ def test_numbers_stay_the_same_elements_beside_padding(file):
         ("My finch data\nA F B D\nA F C E\nA F C E", "may be a header", {"header": True}),
         ("gesang\nAFBD\nAFCE\nAFCE", "may be a header", {"header": True}),
         ("x,A F B D\ny,A F C E\nz,A F C E", "split at its spaces", {"column": 2}),
+        ("seq1,seq2,seq3,seq4\nA,F,B,D\nA,F,C,E\nA,F,C,E", "a first sequence", {"form": "columns"}),
+        (
+            rows("bout,time,label,group", "{n},{t:.2f},{e},{e}").replace("B\n", "A\n"),
+            "comes again",
+            {"id_column": "bout"},
+        ),
         ("motif,song\nAFBD,XY\nAFCE,XY\nAFCE,XY", "may hold the sequences", {"column": "motif"}),
         ("bird,foo\nb1,AFBD\nb1,AFCE\nb1,AFCE", "one element or a sequence", {"form": "sequences"}),
         (rows("bout,label,state", "{n},{e},x"), "may hold the labels", {"column": "label"}),

@@ -86,6 +86,7 @@ def test_the_finch_is_learned_at_its_own_ratio():
         ("motif,n\nAB,1\nAC,n/a\n", "line 3: 'n/a' is not a count"),
         ("bout,label\n1,A\n1,B\nNA,C\n", "line 4: the id in 'bout' is missing"),
         ("x\t0.1\tA\n0.2\t0.3\tB\n0.4\t0.5\tC\n", "line 1: give a start, an end and a label"),
+        (",1,2,count\nA,F,B,1\nA,F,C,2\n", "line 2: column 1 may hold first elements or ids"),
         ("e1,e2,e3\nA,,C\nA,B,C\n", "line 2: a cell within a sequence is empty"),
         ("sequence,count\nA B,-1\n", "line 2: '-1' is not a count"),
         ("sequence,count\nA B,30%\nA C,70\n", "line 3: percentages are mixed"),

@@ -63,7 +63,8 @@ def parquet(data: bytes, name: str) -> Any:
     try:
         file = pq.ParquetFile(io.BytesIO(data))
         groups = [file.metadata.row_group(k) for k in range(file.num_row_groups)]
-        check_cells(sum(g.column(k).num_values for g in groups for k in range(g.num_columns)), name)
+        # Asking a damaged file about its single columns would abort the process.
+        check_cells(file.metadata.num_rows * file.metadata.num_columns, name)
         if sum(group.total_byte_size for group in groups) > MAX_BYTES:
             raise InputError(f"{name} {TOO_LARGE}")
         batches, size = [], 0

@@ -11,6 +11,8 @@ from .settings import Reading
 
 log = logging.getLogger("brian_tm")
 
+# Under `song1, song2`, a column is a sequence.
+TURNED = ("song", "bout", "trial")
 # Numbers, numbered names such as `song 12`, and names of files.
 ID = re.compile(r"(?:[^\W\d]+[ _#-]?)?\d+|.*\.[a-zA-Z]\w{1,7}")
 
@@ -27,9 +29,18 @@ def read_table(table: Table, reading: Reading) -> Found:
     label = _label_column(table, numbered)
     if reading.form != "elements" and (whole := _sequence_column(table, label, numbered, reading)):
         return rows.read(table, whole, reading)
-    if numbered and not (label and label.role in ("label", "labels")) and not reading.form:
-        if role_of(stem or "x") in ("sequence", "id"):
+    if (
+        numbered
+        and not (label and label.role in ("label", "labels"))
+        and reading.form != "elements"
+    ):
+        if reading.form or stem in TURNED:
             return wide.read_turned(table, numbered)
+        if role_of(stem or "x") in ("sequence", "id"):
+            raise table.refusal(
+                f"{numbered[0]} may hold first elements, or a first sequence; set reading.form to "
+                '"columns" for the one, or "sequences" for the other'
+            )
         return _read_wide(table, _unclaimed(table, numbered, reading), reading)
     if label is None:
         return _read_unnamed(table, reading)
@@ -152,6 +163,12 @@ def _read_wide(table: Table, columns: list[Column], reading: Reading) -> Found:
         raise table.refusal(
             f"{outer[-1]} may hold counts, ids or elements; set reading.count_column or "
             'reading.id_column to it, or reading.form to "columns"'
+        )
+    beside = [c for c in table.having(None, "index") if c.place == columns[0].place - 1]
+    if beside and beside[0].repeats and not beside[0].numeric and not reading.id_column:
+        raise table.refusal(
+            f"{beside[0]} may hold first elements or ids; set reading.id_column to it, or name it "
+            f"like {columns[0]} and the others"
         )
     return wide.read(table, columns, reading)
 

@@ -83,24 +83,30 @@ def _two_columns(lines: Lines, where: str, reading: Reading) -> Found | None:
 def _counts(
     texts: list[str], numbers: list[int], where: str, reading: Reading
 ) -> tuple[list[str], list[float] | None, str]:
-    place, how = {"1": "first"}.get(reading.count_column or "", reading.count_column), ""
-    for width in UNIQ_WIDTHS if not (place or reading.form) else ():
-        if any(t[0] == " " for t in texts) and all(
-            re.fullmatch(r" *\d+ ", t[: width + 1]) for t in texts
-        ):
-            place, how = "first", " as by uniq -c"
+    """The lines without their counts, the counts, and how they were found."""
+    place = {"1": "first"}.get(reading.count_column or "", reading.count_column)
     if place is None:
-        return texts, None, ""
+        width = None if reading.form else _uniq_width(texts)
+        if width is None:
+            return texts, None, ""
+        counts = [float(text[:width]) for text in texts]
+        return [text[width:] for text in texts], counts, ", counted by uniq -c"
     if place not in ("first", "last"):
-        raise InputError(
-            f'{where} 1: without a header, set reading.count_column to "first" or "last"'
-        )
+        cure = 'set reading.count_column to "first" or "last"'
+        raise InputError(f"{where} {numbers[0]}: there is no header, so {cure}")
     parts = [cells.cut(text, place) for text in texts]
-    weights = [
-        cells.weight(cell, f"{where} {n}", True)
-        for n, (cell, _) in zip(numbers, parts, strict=True)
-    ]
-    return [rest for _, rest in parts], weights, f", the count {place}{how}"
+    counts = [cells.weight(p[0], f"{where} {n}", True) for n, p in zip(numbers, parts, strict=True)]
+    return [rest for _, rest in parts], counts, f", the count {place}"
+
+
+def _uniq_width(texts: list[str]) -> int | None:
+    padded = any(text.startswith(" ") for text in texts)
+    aligned = (
+        w
+        for w in UNIQ_WIDTHS
+        if all(re.fullmatch(r" *\d+ ", f"{t} "[: w + 1]) and t[w - 1 :] for t in texts)
+    )
+    return next(aligned, None) if padded else None
 
 
 def _without_ids(texts: list[str], reading: Reading) -> list[str] | None:

@@ -22,27 +22,22 @@ def read(table: Table, label: Column, reading: Reading) -> Found:
     times = _times(table, order) if order else None
     if not ids and (times is None or _goes_back(times)):
         ids = _guessed_ids(table, label)
-    # A bird or a file holds many sequences.
-    at_silences = onset and (
-        reading.silence is not None
-        or not reading.id_column
-        and all(c.role == "source" for c in ids)
-    )
     if ids:
-        groups, how = _by_ids(table, ids, times), [f"ids in {' and '.join(map(str, ids))}"]
+        groups = _by_ids(table, ids, times, guessed=not reading.id_column)
+        how = f", ids in {' and '.join(map(str, ids))}"
     else:
         groups, how = _without_ids(table, order, times, bool(onset), reading)
-    if onset and times and at_silences:
+    # A bird or a file holds many sequences.
+    whole = reading.id_column or any(column.role != "source" for column in ids)
+    if onset and (reading.silence is not None or not whole):
         rows = _at_silences(table, label, onset, groups, reading)
-        how.append(f"times in {onset}, {timed.rule(reading)}")
+        how += f", times in {onset}, {timed.rule(reading)}"
     else:
         weight = _weight_column(table, groups, reading)
         rows = _sequences(table, label, groups, weight)
-        how += [f"in the order of {order}"] * bool(ids and order) + [f"weights in {weight}"] * bool(
-            weight
-        )
-    how.insert(0, f"labels in {label}")
-    return Found("an element a row", rows, table.where, ", ".join(how), table.left_out)
+        how += f", in the order of {order}" if ids and order else ""
+        how += f", weights in {weight}" if weight else ""
+    return Found("an element a row", rows, table.where, f"labels in {label}{how}", table.left_out)
 
 
 def id_columns(table: Table, label: Column, reading: Reading) -> list[Column]:
@@ -84,23 +79,21 @@ def _guessed_ids(table: Table, label: Column) -> list[Column]:
     return in_runs
 
 
-def _by_ids(table: Table, ids: list[Column], times: list[float] | None) -> Groups:
-    for column in ids:
-        if lost := [
-            r for r, cell in enumerate(_filled(column)) if cell in cells.MISSING and column.values
-        ]:
-            raise table.refusal(f"the id in {column} is missing; fill it in", lost[0])
-    keys = list(zip(*(_filled(column) for column in ids), strict=True))
+def _by_ids(table: Table, ids: list[Column], times: list[float] | None, guessed: bool) -> Groups:
+    keys = list(zip(*(_filled(table, column) for column in ids), strict=True))
     groups = defaultdict(list)
     for row, key in enumerate(keys):
         groups[key].append(row)
     runs = 1 + sum(map(tuple.__ne__, keys, keys[1:]))
     # Sequences may be interleaved or shuffled. But an id that returns after a run may be another's.
-    if runs > len(groups) and (times is None or (runs <= len(keys) / 2 and _goes_back(times))):
+    mixed = times and (runs > len(keys) / 2 or not _goes_back(times))
+    # And beside ids in runs, a column that comes and goes is rather a class of elements.
+    no_id = guessed and any(1 < column.runs == len(column.values) for column in ids)
+    if runs > len(groups) and (no_id or not mixed):
         row = next(b for rows in groups.values() for a, b in itertools.pairwise(rows) if b > a + 1)
         raise table.refusal(
             f"the id {' '.join(keys[row])!r} comes again after others; sort the rows by id, or "
-            "set reading.id_column to all the columns that tell sequences apart",
+            "set reading.id_column to just the columns that tell sequences apart",
             row,
         )
     for rows in groups.values() if times else ():
@@ -108,10 +101,13 @@ def _by_ids(table: Table, ids: list[Column], times: list[float] | None) -> Group
     return list(groups.values())
 
 
-def _filled(column: Column) -> list[str]:
+def _filled(table: Table, column: Column) -> list[str]:
     """People write an id only in the first row of its sequence."""
     above = ""
-    return [above := cell or above for cell in column.cells]
+    ids = [above := cell or above for cell in column.cells]
+    if lost := [row for row, cell in enumerate(ids) if cell in cells.MISSING]:
+        raise table.refusal(f"the id in {column} is missing; fill it in", lost[0])
+    return ids
 
 
 def _sort(table: Table, rows: list[int], times: list[float]) -> None:
@@ -127,19 +123,17 @@ def _sort(table: Table, rows: list[int], times: list[float]) -> None:
 
 def _without_ids(
     table: Table, order: Column | None, times: list[float] | None, is_time: bool, reading: Reading
-) -> tuple[Groups, list[str]]:
+) -> tuple[Groups, str]:
     rows, lines = range(len(table.lines)), table.lines
     if times and is_time:
         if back := _goes_back(times):
             raise table.refusal(
                 "time goes back here; sort the rows, or set reading.id_column", back
             )
-        return [list(rows)], []
+        return [list(rows)], ""
     if times and _goes_back(times):
-        starts, how = (
-            [r for r in rows[1:] if times[r] <= times[r - 1]],
-            f"split where {order} restarts",
-        )
+        starts = [r for r in rows[1:] if times[r] <= times[r - 1]]
+        how = f"split where {order} restarts"
     else:
         starts, how = [r for r in rows[1:] if lines[r] > lines[r - 1] + 1], "split at blank lines"
     if not (starts or reading.start_symbol or reading.form):
@@ -149,7 +143,7 @@ def _without_ids(
             'reading.form = "elements" makes all one sequence'
         )
     bounds = itertools.pairwise([0, *starts, len(rows)])
-    return [list(rows[a:b]) for a, b in bounds], [how] * bool(starts)
+    return [list(rows[a:b]) for a, b in bounds], f", {how}" if starts else ""
 
 
 def _at_silences(
@@ -183,16 +177,17 @@ def _texts(table: Table, label: Column) -> list[str]:
 
 
 def _weight_column(table: Table, groups: Groups, reading: Reading) -> Column | None:
-    """One that varies within a sequence is something else, such as a pitch."""
+    """Its name may as well mean a pitch, which varies within a sequence, or a length."""
     asked = reading.count_column and table.named(reading.count_column, "count_column")
     for column in [asked] if asked else table.having("weight"):
-        if all(len({column.cells[row] for row in rows} - {""}) == 1 for rows in groups):
+        constant = all(len({column.cells[row] for row in rows} - {""}) == 1 for rows in groups)
+        lengths = all(column.cells[rows[0]] == str(len(rows)) for rows in groups)
+        if constant and (asked or not lengths):
             return column
         if asked:
             raise table.refusal(f"reading.count_column: give {column} one value for each sequence")
-        log.warning(
-            f"{table.where} {table.lines[0]}: {column} varies within a sequence, and is not used"
-        )
+        reason = "holds the lengths" if constant else "varies within a sequence"
+        log.warning(f"{table.where} {table.lines[0]}: {column} {reason}, and is not used")
     return None
 
 
@@ -200,10 +195,8 @@ def _sequences(table: Table, label: Column, groups: Groups, weight: Column | Non
     texts = _texts(table, label)
     names, sequences = cells.labels(set(texts)), []
     for rows in groups:
-        line, elements = (
-            table.lines[rows[0]],
-            tuple(names[texts[row]] for row in rows if texts[row]),
-        )
+        line = table.lines[rows[0]]
+        elements = tuple(names[texts[row]] for row in rows if texts[row])
         cell = weight and max(weight.cells[row] for row in rows)
         count = cells.weight(cell, f"{table.where} {line}", not table.typed) if cell else 1
         sequences.append(Row(line, elements, count))

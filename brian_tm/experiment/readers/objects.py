@@ -5,8 +5,9 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from ...support.errors import InputError
+from ..notation import split_words
 from . import forms, lines
-from .cells import text_of
+from .cells import is_number, text_of
 from .found import Column, Found, Table, check_cells
 from .names import positions, role_of
 from .settings import Reading
@@ -74,37 +75,48 @@ def _counted(pairs: Iterable[Any], name: str, reading: Reading) -> Found:
 
 
 def _mapping(source: Mapping[Any, Any], name: str, reading: Reading) -> Found:
-    values = list(source.values())
-    if values and all(isinstance(value, numbers.Real) for value in values):
-        return _counted(source.items(), name, reading)
+    """Its keys are sequences, names of columns, or ids."""
+    values, keys = list(source.values()), [str(key) for key in source]
     if "data" in source and ("columns" in source or "schema" in source):  # from DataFrame.to_json
-        rows = source["data"]
-        if "columns" in source and _is_list(rows) and all(map(_is_list, rows)):
+        rows, header = source["data"], source.get("columns")
+        if _is_list(header) and _is_list(rows) and all(map(_is_list, rows)):
             rows = [dict(zip(source["columns"], row, strict=False)) for row in rows]
         return read(rows, name, reading)
-    keys = [str(key) for key in source]
-    columns = any(len(key) > 1 and role_of(key) for key in keys) or reading.column in keys
+    named = any(len(key) > 1 and role_of(key) for key in keys) or reading.column in keys
     if values and all(isinstance(value, Mapping) for value in values):
-        inner = [str(key) for key in values[0]]
-        if not columns and not all(key.isdigit() for key in inner):
-            return _items(values, name, reading)
-        if columns or positions(keys)[0]:
-            rows = dict.fromkeys(row for value in values for row in value)
-            return _table(
-                {k: [v.get(row) for row in rows] for k, v in source.items()}, name, reading
-            )
-        raise InputError(f"{name}: its keys may be rows or columns; save it with orient='records'")
-    if columns:
-        lists = {key: list(value) for key, value in source.items() if _is_list(value)}
-        if len(lists) == 1 and not reading.column:
-            return _items(lists.popitem()[1], name, reading)
-        if len({len(value) for value in lists.values()}) == 1:
-            return _table(lists, name, reading)
-        if inner_tables := [
-            v for k, v in source.items() if isinstance(v, Mapping) and role_of(str(k))
-        ]:
-            return read(inner_tables[0], name, reading)
+        return _nested(source, named, name, reading)
+    if named and not all(isinstance(value, numbers.Real) for value in values):
+        return _columns(source, name, reading)
+    spelt = all(
+        split_words(key)[1:] and is_number(str(v)) for key, v in zip(keys, values, strict=True)
+    )
+    if values and (spelt or any(isinstance(value, numbers.Real) for value in values)):
+        return _counted(source.items(), name, reading)
     return _items(values, name, reading)
+
+
+def _nested(source: Mapping[Any, Any], named: bool, name: str, reading: Reading) -> Found:
+    """Columns by row, or rows by column."""
+    values = list(source.values())
+    if len(values) == 1 and not all(str(key).isdigit() for key in values[0]):
+        return read(values[0], name, reading)
+    if not named and not all(str(key).isdigit() for key in values[0]):
+        return _items(values, name, reading)
+    if not (named or positions([str(key) for key in source])[0]):
+        raise InputError(f"{name}: its keys may be rows or columns; save it with orient='records'")
+    rows = dict.fromkeys(row for value in values for row in value)
+    return _table({key: map(v.get, rows) for key, v in source.items()}, name, reading)
+
+
+def _columns(source: Mapping[Any, Any], name: str, reading: Reading) -> Found:
+    """Single values beside them, such as a bird's name, are passed over."""
+    held = {key: v for key, v in source.items() if _is_list(v) or isinstance(v, Mapping)}
+    if len(held) == 1 and not reading.column:
+        return read(held.popitem()[1], name, reading)
+    columns = {key: list(value) for key, value in held.items() if _is_list(value)}
+    if len({len(column) for column in columns.values()}) != 1:
+        raise InputError(f"{name}: its keys name columns; give each a list, all of one length")
+    return _table(columns, name, reading)
 
 
 def _series(series: Any, name: str, reading: Reading) -> Found:
