@@ -49,6 +49,7 @@ def test_a_mechanism_is_neither_missed_nor_ignored_in_silence(trained, caplog):
     assert "add 'adaptation' to model.mechanisms" in caplog.text
 
 
+@pytest.mark.long
 def test_a_preset_of_ones_own_adds_a_group_and_a_projection(tmp_path):
     mine, out = shutil.copytree(NOVELTY, tmp_path / "mine"), tmp_path / "out"
     own = ["--preset", mine / "preset.toml", "--equations", mine]

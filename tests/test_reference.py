@@ -11,6 +11,8 @@ import brian_tm as tm
 from brian_tm.backends.simulator import Simulator
 from brian_tm.backends.toolchain import cpp_toolchain
 
+NOISY = {"training.order": "shuffled", "training.noise.sigma": "20 pA"}
+
 
 def test_training_gives_every_spike_and_weight(tmp_path, trained):
     out = tmp_path / "mes résultats"
@@ -40,7 +42,7 @@ def test_the_order_of_synapses_in_a_file_does_not_matter(start, trained):
 
 @pytest.mark.parametrize(
     "more",
-    [{}, {"training.order": "shuffled", "training.noise.sigma": "20 pA"}],
+    [{}, pytest.param(NOISY, marks=pytest.mark.long)],
     ids=["paper", "noisy"],
 )
 def test_training_in_two_halves_equals_training_at_once(tmp_path, more):

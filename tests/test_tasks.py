@@ -68,6 +68,7 @@ def test_a_cycle_is_not_told_to_train_longer(caplog):
     )
 
 
+@pytest.mark.long
 def test_a_cue_of_several_elements_replays_its_own_ending():
     network = tm.train(task(["K L M N P", "K Q M N R"]))
     cues = network.experiment.with_settings({"sweep.replay.cue": ["K L", "KQ"]})
