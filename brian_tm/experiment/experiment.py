@@ -79,7 +79,7 @@ class Experiment(Section):
         """Lay a TOML file, then `sequences`, then dotted `settings` over `base` or the defaults.
 
         `sequences` is the path of a file or folder, a glob, or a list, dict, Series, DataFrame or
-        array, in any form of docs/sequences.md.
+        array, in any form of docs/reading.md.
         """
         file = {} if path is None else read_experiment(Path(path))
         overrides = layers.nest(settings or {})
