@@ -97,6 +97,11 @@ def test_columns_of_unequal_length_are_no_sequences():
         counts({"sequence": ["AFBD", "AFCE"], "count": [1, 2, 3]})
 
 
+def test_stray_punctuation_is_no_element_in_silence(file, caplog):
+    counts(file("AFBD\nAFCE."))
+    assert "'AFCE.' is read letter by letter, its punctuation too" in caplog.text
+
+
 def test_a_bouts_length_is_no_weight(caplog):
     assert counts(LONG.assign(n=4)) == EXPECTED and "'n' holds the lengths" in caplog.text
 

@@ -160,6 +160,11 @@ def _warn_of_doubtful_letters(texts: list[str]) -> None:
             f"{joined!r} is read letter by letter, with {joined[1]!r} as an element, as other rows "
             'have none; set reading.separator to it, or to "letters"'
         )
+    elif stray := next((text for text in texts if re.search(r"[.*`!]", text)), None):
+        log.warning(
+            f"{stray[:40]!r} is read letter by letter, its punctuation too; remove that, or set "
+            'reading.separator to "letters" if it is meant'
+        )
     elif texts and are_words(texts):
         log.warning(
             f"each word, such as {texts[0]!r}, is read as a sequence of letters; if a word is one "
