@@ -47,6 +47,8 @@ SPELLINGS = {
     "uniq of a table": "      1 A,F,B,D\n      2 A,F,C,E\n      1 ",
     "JSON counts as text": '{"A F B D": "1", "A F C E": "2"}',
     "JSON counts, wrapped": json.dumps({"bird": "b1", "counts": EXPECTED}),
+    "places in another order": "e4,e3,e2,e1\nD,B,F,A\nE,C,F,A\nE,C,F,A",
+    "JSON in a fence": f"```json\n{json.dumps(SONGS)}\n```",
     "BSD uniq": "   1 AFBD\n   2 AFCE",
     "blank lines": "\n\n".join("\n".join(song) for song in SONGS),
     "sequence is the id": rows("sequence,label", "s{n},{e}"),

@@ -164,7 +164,8 @@ def _read_wide(table: Table, columns: list[Column], reading: Reading) -> Found:
             f"{outer[-1]} may hold counts, ids or elements; set reading.count_column or "
             'reading.id_column to it, or reading.form to "columns"'
         )
-    beside = [c for c in table.having(None, "index") if c.place == columns[0].place - 1]
+    before = min(column.place for column in columns) - 1
+    beside = [c for c in table.having(None, "index") if c.place == before]
     if beside and beside[0].repeats and not beside[0].numeric and not reading.id_column:
         raise table.refusal(
             f"{beside[0]} may hold first elements or ids; set reading.id_column to it, or name it "

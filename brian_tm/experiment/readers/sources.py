@@ -17,8 +17,9 @@ from .text import decode, read_bytes, unpacked
 MAX_FILES = 10_000
 # Of a folder, which may hold the sounds too.
 SUFFIXES = ".txt .csv .tsv .tab .lab .textgrid .not.mat .json .jsonl .xlsx .parquet".split()
-# Blank lines and rows, comments, Excel's note on the delimiter, and Markdown's fences.
-NO_DATA = re.compile(r'[\s,;"]*|[ "]*# .*|"?sep=.?"?|```\w*\s*')
+# Blank lines and rows, comments, and Excel's note on the delimiter.
+NO_DATA = re.compile(r'[\s,;"]*|[ "]*# .*|"?sep=.?"?')
+FENCE = re.compile(r"^```\w* *$", re.MULTILINE)  # of Markdown
 PACKED = ("", ".gz", ".bz2", ".xz")
 
 
@@ -85,7 +86,7 @@ def _read_data(data: bytes, path: Path, reading: Reading) -> Found:
         return objects.read(containers.parquet(data, name), name, reading)
     if data.startswith(b"MATLAB ") and b"MAT-file" in data[:30]:
         return annotations.not_mat(data, name, reading)
-    text = decode(data, path, reading.encoding)
+    text = FENCE.sub("", decode(data, path, reading.encoding))
     if annotations.is_textgrid(text):
         return annotations.textgrid(text, name, reading)
     if text.lstrip().startswith(("<?xml", "<!DOCTYPE", "<html", "{\\rtf", "%PDF")):
