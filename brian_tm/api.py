@@ -75,7 +75,8 @@ def predict(
     if trials is not None and not 1 <= trials <= 100_000:
         raise InputError("give --trials from 1 to 100,000")
     chosen = Options(equations=equations, device=device)
-    plan = make_plan(("prediction", "replay")[: 2 if trials else 1], experiment, network, chosen)
+    stages = ("prediction", "replay") if trials else ("prediction",)
+    plan = make_plan(stages, experiment, network, chosen)
     text = elements if isinstance(elements, str) else " ".join(map(str, elements))
     return prediction.predict(plan, text, trials, chosen)
 

@@ -56,11 +56,15 @@ def _intact(folder: Path) -> bool:
     return unchanged and os.access(folder / "main", os.X_OK)
 
 
+def _link(source: Path, folder: Path) -> None:
+    for name in (*PROGRAM, CHECKSUM):
+        files.link(source / name, folder / name)
+
+
 def _take(entry: Path, folder: Path) -> bool:
     """Checks the copy rather than the entry, and so needs no lock."""
     try:
-        for name in (*PROGRAM, CHECKSUM):
-            files.link(entry / name, folder / name)
+        _link(entry, folder)
     except OSError:
         return False
     return _intact(folder)
@@ -70,14 +74,12 @@ def _build(build: Callable[[Path], None], folder: Path) -> None:
     with scratch() as project:
         build(project)
         (project / CHECKSUM).write_bytes(_checksum(project))
-        for name in (*PROGRAM, CHECKSUM):
-            files.link(project / name, folder / name)
+        _link(project, folder)
 
 
 def _store(folder: Path, entry: Path) -> None:
     try:
-        for name in (*PROGRAM, CHECKSUM):
-            files.link(folder / name, entry / name)
+        _link(folder, entry)
     except OSError as error:
         _warn_once(
             f"cannot add to the cache {cache_folder()} ({error.strerror}), so each job compiles "

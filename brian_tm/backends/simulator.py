@@ -25,12 +25,6 @@ class Simulator:
     # What the environment says of compiling. Flags such as -ffast-math change the numbers.
     compiler: dict[str, str] = field(default_factory=compiler_settings)
 
-    @property
-    def flags(self) -> str:
-        """Without the compiler's name, which may differ from one machine to the next."""
-        words = " ".join(self.compiler.values()).split()
-        return " ".join(word for word in words if word.startswith("-"))
-
     def toolchain(self) -> Toolchain:
         if self.device == "cuda":
             from .cuda import local_toolchain

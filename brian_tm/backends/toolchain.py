@@ -58,6 +58,11 @@ def compiler_settings() -> dict[str, str]:
     return {name: os.environ[name] for name in COMPILER_VARIABLES if os.environ.get(name)}
 
 
+def flags_of(settings: dict[str, str]) -> str:
+    """Without the compiler's name, which may differ from one machine to the next."""
+    return " ".join(word for word in " ".join(settings.values()).split() if word.startswith("-"))
+
+
 def cpp_toolchain(native: bool = True) -> Toolchain:
     extra = tuple(shlex.split(os.environ.get("BRIAN_TM_CXXFLAGS", "")))
     return _cpp_toolchain(find_compiler(), extra, native)

@@ -20,11 +20,9 @@ def warn(experiment: Experiment, base: Experiment | None) -> None:
 
 
 def _ignored_noise(experiment: Experiment, base: Experiment | None) -> None:
+    earlier = base or type(experiment)()
     for stage in ("training", "replay"):
-        noise, before = (
-            getattr(experiment, stage).noise,
-            getattr(base or type(experiment)(), stage).noise,
-        )
+        noise, before = getattr(experiment, stage).noise, getattr(earlier, stage).noise
         new = [name for name in noise.ignored() if getattr(noise, name) != getattr(before, name)]
         if new and not experiment._sweeps(f"{stage}.noise"):
             log.warning(f"{stage}.noise.{new[0]} has no effect on noise of kind {noise.kind!r}")

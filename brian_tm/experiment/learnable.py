@@ -17,19 +17,19 @@ from .task import Task
 if TYPE_CHECKING:
     from .experiment import Experiment
 
+NO_OTHER = "No other preset is known to learn it"
+
 
 def check(experiment: Experiment) -> None:
     """Name every obstacle at once, or each cure would only lead to the next refusal."""
-    task = experiment.task
-    # The other obstacles are those that would remain with the repeats dealt with.
-    cured = (
-        Task.model_validate(task.model_dump() | {"repeats": "number"})
-        if _refuses_repeats(task)
-        else task
-    )
-    obstacles = [*_repeats(experiment), *_too_rare(cured), *_crowded(cured, experiment.model)]
+    task, obstacles = experiment.task, []
+    if task.repeats == "refuse" and _longest_run(task)[0] > 1:
+        obstacles.append(_repeats(experiment))
+        # The other obstacles are those that would remain with the repeats dealt with.
+        task = Task.model_validate(task.model_dump() | {"repeats": "number"})
+    obstacles += [*_too_rare(task), *_crowded(task, experiment.model)]
     if obstacles:
-        other = _other_preset(experiment) or "No other preset is known to learn it"
+        other = _other_preset(experiment) or NO_OTHER
         raise ValueError(f"task: {'. Also, '.join(obstacles)}. {other}")
 
 
@@ -37,25 +37,19 @@ def advice(experiment: Experiment) -> str:
     """For a training that has not learned its task."""
     other = _other_preset(experiment)
     if beyond := _beyond(experiment.task, experiment.definition):
-        other = other or "No other preset is known to learn it"
-        return f"Preset {experiment.preset} is not made for {beyond}. {other}"
+        return f"Preset {experiment.preset} is not made for {beyond}. {other or NO_OTHER}"
     cure = "Raise training.episodes or model.subpopulation_size, or try another seed"
     return f"{cure}. {other}" if other else cure
 
 
-def _refuses_repeats(task: Task) -> bool:
-    return task.repeats == "refuse" and _longest_run(task)[0] > 1
-
-
-def _repeats(experiment: Experiment) -> Iterator[str]:
-    if _refuses_repeats(experiment.task):
-        cure = (
-            '; set task.repeats to "keep"'
-            if experiment.definition.learns.longest_run > 1
-            else ", which this preset cannot learn, as synapses between simultaneous spikes do not "
-            'grow; set task.repeats to "merge" (A B B C becomes A B C) or "number" (A B B#2 C)'
-        )
-        yield f"in {_longest_run(experiment.task)[1]!r} an element directly follows itself{cure}"
+def _repeats(experiment: Experiment) -> str:
+    cure = (
+        '; set task.repeats to "keep"'
+        if experiment.definition.learns.longest_run > 1
+        else ", which this preset cannot learn, as synapses between simultaneous spikes do not "
+        'grow; set task.repeats to "merge" (A B B C becomes A B C) or "number" (A B B#2 C)'
+    )
+    return f"in {_longest_run(experiment.task)[1]!r} an element directly follows itself{cure}"
 
 
 def _too_rare(task: Task) -> Iterator[str]:

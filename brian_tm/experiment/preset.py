@@ -2,7 +2,6 @@
 
 from typing import Annotated, Any, Literal, Self
 
-import numpy as np
 from pydantic import Field, model_validator
 
 from ..support.errors import suggestion
@@ -89,6 +88,8 @@ class Rule(Section):
     values: tuple[Number | str, ...]
 
     def __call__(self, length: float) -> SI:
+        import numpy as np  # here, so that a refusal of other settings does not wait for it
+
         values, units = zip(*map(any_quantity, self.values), strict=True)
         return float(f"{np.interp(length, self.at, values):.3g}"), units[0]
 

@@ -16,13 +16,17 @@ def number(experiment: Experiment, value: float | str) -> float:
     if not isinstance(value, str):
         return value
     model = experiment.model
-    values = model.extra | {name: given for name, given in model if given is not None}
-    values["in_degree"] = model.inputs_per_neuron(experiment.neurons)
-    values["inhibitory_share"] = model.connected_share
-    if type(values.get(value)) not in (int, float):
-        table = "model" if value in type(model).model_fields else "model.extra"
+    if value == "in_degree":
+        return model.inputs_per_neuron(experiment.neurons)
+    if value == "inhibitory_share":
+        return model.connected_share
+    known = value in type(model).model_fields
+    found = getattr(model, value) if known else None
+    found = model.extra.get(value) if found is None else found
+    if not isinstance(found, int | float):
+        table = "model" if known else "model.extra"
         raise ValueError(f"the preset needs the number {value!r}; set {table}.{value}")
-    return float(values[value])
+    return float(found)
 
 
 def group_size(experiment: Experiment, name: str) -> int:

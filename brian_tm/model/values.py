@@ -26,9 +26,7 @@ def scalars(stage: Stage) -> dict[str, SI]:
         "tau_h": MS.si(experiment.tau_h),
         "lambda_h": (experiment.lambda_h, "1"),
         "j_ii": _divided(model.j_ii, experiment, model.inhibitory_neurons - 1),
-        "t_next_sequence": MS.si(
-            stage.stop * model.dt + model.lead
-        ),  # when another sequence would be due
+        "t_next_sequence": MS.si(stage.stop * model.dt + model.lead),
         "sample_start": MS.si((first - 0.5) * model.dt),
         "sample_stop": MS.si((first + window - 0.5) * model.dt),
     }

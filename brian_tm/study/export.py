@@ -110,12 +110,9 @@ def _carried(experiment: Experiment, project: Path) -> list[str]:
     """The outputs of training that are inputs of replay."""
     outputs = program.array_types(project / "training", "outputs")
     inputs = program.array_types(project / "replay", "inputs")
-    if not experiment.replay.keep_state:
-        outputs = {
-            name: t for name, t in outputs.items() if name in experiment.definition.saved.learned
-        }
+    kept = outputs if experiment.replay.keep_state else experiment.definition.saved.learned
     same_noise = noise_goes_on(experiment, experiment.replay.noise)
-    return [name for name in outputs if name in inputs and is_carried(name, same_noise)]
+    return [n for n in outputs if n in kept and n in inputs and is_carried(n, same_noise)]
 
 
 def _describe(plan: Plan, toolchain: Toolchain, project: Path) -> None:

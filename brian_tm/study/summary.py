@@ -11,7 +11,7 @@ from ..experiment.units import format_si
 from ..support.errors import listed
 from .plan import Plan
 
-log = logging.getLogger("brian_tm")
+log = logging.getLogger("brian_tm.learning")
 
 
 def describe(plan: Plan) -> Iterator[str]:

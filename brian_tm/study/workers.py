@@ -12,6 +12,7 @@ import pandas as pd
 from ..backends.process import CHILDREN, Children
 from ..backends.program import Progress
 from ..backends.simulator import Simulator
+from ..backends.toolchain import compiler_settings, flags_of
 from ..experiment import presets
 from ..model.equations import EquationFiles
 from ..model.network import Network
@@ -41,7 +42,7 @@ class Workers:
 
     def submit(self, jobs: Sequence[Job], simulator: Simulator, progress: Progress) -> Future[Any]:
         if self.remote:
-            expected = installation() | {"flags": simulator.flags}
+            expected = installation() | {"flags": flags_of(simulator.compiler)}
             return self.executor.submit(_perform_remotely, jobs, simulator, expected)
         return self.executor.submit(perform, jobs, simulator, progress)
 
@@ -80,7 +81,7 @@ def check_worker(name: str, found: dict[str, Any], expected: dict[str, Any]) -> 
 
 def _perform_remotely(jobs: Sequence[Job], simulator: Simulator, expected: dict[str, Any]) -> Reply:
     try:
-        found = installation() | {"flags": Simulator().flags}
+        found = installation() | {"flags": flags_of(compiler_settings())}
         check_worker("a worker", found, expected)
         return {"outputs": [_as_bytes(output) for output in perform(jobs, simulator)]}
     except Exception as error:

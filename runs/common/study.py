@@ -107,7 +107,7 @@ class Script:
 
 def main(*scripts: Script, then: Callable[[Study], None] | None = None) -> None:
     # Several scripts train too briefly on purpose, and their tables say what was learned.
-    logging.getLogger("brian_tm").addFilter(lambda record: record.funcName != "warn_of_unlearned")
+    logging.getLogger("brian_tm.learning").setLevel(logging.ERROR)
     parser = argparse.ArgumentParser(description=sys.modules["__main__"].__doc__)
     parser.add_argument("--quick", action="store_true", help="a small run, into results/quick")
     parser.add_argument("--redraw", action="store_true", help="draw from the saved tables only")

@@ -10,14 +10,14 @@ from ...support.errors import InputError
 from ..notation import split_words
 from . import cells
 from .found import Table, check_cells, table_of
-from .names import numbered, positions, role_of, words_of
+from .names import numbered, positions, role_of, without_unit, words_of
 from .settings import Reading
 
 HEADER_LINES, SAMPLE_LINES = 30, 300
 DELIMITERS = "\t;,|"
 ONE_COLUMN = "\x1f"
-# What R and pandas call a column that has no name.
 DIGITS = set("0123456789")
+# What R and pandas call a column that has no name.
 NO_NAMES = ("0", "x", "V1", "X1")
 
 # The roles that can be told from a name alone. The others need numbers below them.
@@ -69,7 +69,7 @@ def _heads(sample: list[Record], above: int, delimiter: str, text: str) -> bool:
         if not (known and body and {len(row) - len(header) for row in body} in ({0}, {1})):
             return False
         body = [row[-len(header) :] for row in body]
-    elif any(words_of(re.sub(r"[(\[].*", "", n)) in (["sequence"], ["sequences"]) for n in header):
+    elif any(words_of(without_unit(n)) in (["sequence"], ["sequences"]) for n in header):
         return True
     filled = sum(map(bool, header))
     if _is_title(header, body[:3]):
@@ -89,7 +89,7 @@ def _is_title(row: Record, below: list[Record]) -> bool:
 
 def _heads_one_column(name: str, body: list[Record], above: list[Record]) -> bool:
     words, elements = words_of(name), _elements(body)
-    if words[:1] in (["sequence"], ["sequences"]) and not re.sub(r"[(\[].*", "", name).split()[1:]:
+    if words[:1] in (["sequence"], ["sequences"]) and not without_unit(name).split()[1:]:
         return True
     if above[3:] or not body or elements & _elements([[name], *above]):
         return False

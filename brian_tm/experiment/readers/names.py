@@ -50,9 +50,13 @@ def words_of(name: str) -> list[str]:
     return re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).lower())
 
 
+def without_unit(name: str) -> str:
+    return re.sub(r"[(\[].*", "", name)
+
+
 @functools.lru_cache(1000)
 def role_of(name: str) -> Role | None:
-    words = [w for w in words_of(re.sub(r"[(\[].*", "", name)) if w not in (*SECONDS, *SAMPLES)]
+    words = [w for w in words_of(without_unit(name)) if w not in (*SECONDS, *SAMPLES)]
     if not name or words[:1] == ["unnamed"]:
         return "index"
     if not words:

@@ -117,7 +117,8 @@ def observe(source: Any, reading: Reading) -> Observed:
     ignored = cells.labels(reading.ignore).values()
     if absent := [label for label in ignored if not observed.left_out[f"ignored {label!r}"]]:
         log.warning(f"reading.ignore: {name} has no label {listed(absent)}")
-    _keep_commonest(observed, reading.commonest)
+    if reading.commonest:
+        _keep_commonest(observed, reading.commonest)
     return observed
 
 
@@ -167,8 +168,8 @@ def _check_singles(observed: Observed, singles: dict[str, str]) -> None:
         )
 
 
-def _keep_commonest(observed: Observed, most: int | None) -> None:
+def _keep_commonest(observed: Observed, most: int) -> None:
     ranked = sorted(observed.weights, key=lambda sequence: -observed.weights[sequence])
-    for sequence in ranked[most:] if most else ():
+    for sequence in ranked[most:]:
         del observed.weights[sequence]
         observed.left_out["rarer sequence"] += 1

@@ -44,7 +44,7 @@ def find(source: Any, reading: Reading) -> tuple[str, list[Found]]:
         entries = [Path(p) for p in sorted(glob.glob(str(path), recursive=True))]  # noqa: PTH207
         paths = [entry for entry in entries if entry.is_file()]
     else:
-        return str(source), [_read_file(path, reading)]
+        return str(source), _read_files([path], reading)
     if not paths:
         raise InputError(
             f"{source} has no files of sequences; check it, or give a glob such as 'DIR/*.txt'"
@@ -70,10 +70,6 @@ def _read_files(paths: list[Path], reading: Reading) -> list[Found]:
         kinds = ", and ".join(f"{path} is {form}" for form, path in list(forms_found.items())[:2])
         raise InputError(f"{kinds}; choose files of one form with a glob, such as 'DIR/*.csv'")
     return found
-
-
-def _read_file(path: Path, reading: Reading) -> Found:
-    return _read_files([path], reading)[0]
 
 
 def _read_data(data: bytes, path: Path, reading: Reading) -> Found:
