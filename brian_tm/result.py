@@ -14,7 +14,9 @@ from .experiment import Experiment
 from .experiment.grid import Grid
 from .experiment.protocol import KINDS, Stage, stage_of
 from .model.network import Network
+from .plots import DRAWN_FROM, OF_SEQUENCES, OF_SONGS, pictures_of
 from .store.folder import FORMAT, MANIFEST
+from .store.jobs import read_frame
 from .support.errors import InputError, suggestion
 from .support.files import read_json
 
@@ -26,6 +28,10 @@ HOW_TO_GET = {
     "frequencies": "it comes from a replay",
     "learning": "it comes from training",
     "transitions": "it comes from training",
+    **dict.fromkeys(
+        ("generated", "scores", "raster"), "it comes from a replay of a network that sings"
+    ),
+    "contexts": "only a network that sings has contexts",
     "networks": "only a sweep that trains has several networks; use `network`",
 }
 
@@ -97,8 +103,23 @@ class Result:
 
     @cached_property
     def transitions(self) -> pd.DataFrame:
-        """Whether each transition was predicted at the end of training."""
+        """Whether each transition was learned; of songs, also how often it was heard and sung."""
         return self._table("transitions")
+
+    @cached_property
+    def generated(self) -> pd.DataFrame:
+        """A row for each element that was sung: its trial, position, time and context."""
+        return self._table("generated")
+
+    @cached_property
+    def scores(self) -> pd.DataFrame:
+        """A row for each measure of the songs; a column for the network and for each yardstick."""
+        return self._table("scores")
+
+    @cached_property
+    def contexts(self) -> pd.DataFrame:
+        """A row for each subpopulation of a network that sings."""
+        return self._table("contexts")
 
     @cached_property
     def spikes(self) -> pd.DataFrame:
@@ -113,18 +134,23 @@ class Result:
         return self._table("voltage")
 
     def plot(
-        self, kind: str = "frequencies", ax: "Axes | None" = None, stage: str | None = None
+        self, kind: str | None = None, ax: "Axes | None" = None, stage: str | None = None
     ) -> "Axes":
-        """Draw "frequencies", "learning", "spikes" or "voltage"; the last two of one `stage`."""
-        from .plots.pictures import PICTURES, draw_on
+        """Draw "frequencies", "learning", "spikes" or "voltage"; the last two of one `stage`.
 
-        stages = self.manifest["stages"]
-        if kind not in PICTURES:
-            raise InputError(f"there is no picture {kind!r}; {suggestion(kind, PICTURES)}")
+        A network that sings also has "songs", "transitions", "runs", "probabilities" and "raster".
+        """
+        from .plots.pictures import draw_on
+
+        stages, songs = self.manifest["stages"], bool(self.experiment.songs)
+        own = [Path(name).stem for name in self.manifest["files"] if name.endswith(".parquet")]
+        kind = kind or (pictures_of(own, songs)[0] if songs else "frequencies")
+        if kind not in (known := [*OF_SONGS, "frequencies"] if songs else [*OF_SEQUENCES]):
+            raise InputError(f"there is no picture {kind!r}; {suggestion(kind, known)}")
         if stage and stage not in stages:
             raise InputError(f"there is no stage {stage!r}; {suggestion(stage, stages)}")
-        recorded = [name for name in ("spikes", "daps") if name in self.manifest["record"]]
-        tables = {name: getattr(self, name) for name in (kind == "spikes" and recorded) or [kind]}
+        recorded = [name for name in DRAWN_FROM[kind] if name in self.manifest["record"]]
+        tables = {name: self._table(name) for name in recorded or DRAWN_FROM[kind]}
         experiment = self.experiment
         if kind != "frequencies":
             keys = [*experiment.sweep, *(["realization"] if kind != "learning" else [])]
@@ -150,10 +176,10 @@ class Result:
         path = self.folder / f"{name}.parquet"
         if path.name not in self.manifest["files"]:
             cure = HOW_TO_GET.get(name, f'run with --record {name}, or record="{name}"')
+            cure = "see `transitions`" if name == "learning" and self.experiment.songs else cure
             raise InputError(f"this result has no table of {name}; {cure}")
         try:
-            with path.open("rb") as file:
-                return pd.read_parquet(file)
+            return read_frame(path)
         except (OSError, ValueError):
             raise InputError(f"{path} is missing or damaged; run its command again") from None
 

@@ -6,19 +6,22 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from .analysis.predictions import learning_curve, prediction_table, transition_table
+from .analysis import singing
+from .analysis.predictions import by_element, learning_curve, prediction_table, transition_table
 from .analysis.recordings import recorded_tables
+from .analysis.scores import score_table
 from .analysis.trials import trial_table
 from .analysis.weights import compound_weights
 from .backends.program import Progress
 from .backends.simulator import Simulator, quiet
 from .experiment import Experiment, protocol
 from .experiment.limits import check_duration
+from .experiment.songs import Songs
 from .model.arrays import Member
 from .model.circuit import dynamics
 from .model.network import Network
 from .model.recording import Recording
-from .model.wiring import draw_network
+from .model.wiring import draw_network, grown
 from .store.jobs import Output
 
 
@@ -41,7 +44,9 @@ def perform(jobs: Sequence[Job], simulator: Simulator, progress: Progress = quie
 
 def prepare(job: Job) -> Member:
     network = job.network or draw_network(job.experiment, job.realization)
-    return Member(stage_of(job), network)
+    stage = stage_of(job)
+    listens = job.experiment.songs and stage.kind.trains and not stage.singing
+    return Member(stage, grown(network, job.experiment) if listens else network)
 
 
 def stage_of(job: Job) -> protocol.Stage:
@@ -50,8 +55,12 @@ def stage_of(job: Job) -> protocol.Stage:
 
 
 def conclude(member: Member, recording: Recording, simulator: Simulator) -> Output:
-    stage = member.stage
+    stage, recording = member.stage, singing.until_silent(member.stage, recording)
     tables = recorded_tables(stage, recording, simulator.record)
+    if stage.experiment.songs:
+        network = _taught(member, recording, simulator)
+        tables |= _song_tables(stage, stage.experiment.songs, network, recording)
+        return Output(tables, recording.seconds, network if stage.kind.trains else None)
     tables["weights"] = compound_weights(member, recording.weight_pA)
     if stage.kind.cued:
         tables["trials"] = trial_table(stage, recording.events["spikes"])
@@ -78,13 +87,53 @@ def _trained(member: Member, recording: Recording, simulator: Simulator) -> Netw
     )
 
 
+def _taught(member: Member, recording: Recording, simulator: Simulator) -> Network:
+    """A network that sings keeps what it has learned, and no clock."""
+    stage, before = member.stage, member.network
+    learned = {
+        n: v for n, v in recording.state.items() if n in stage.experiment.definition.saved.learned
+    }
+    network = replace(before, weight_pA=recording.weight_pA, _state=before._state | learned)
+    if not stage.kind.trains:
+        return network
+    listened = before._equations["files"] if stage.singing and before._equations else []
+    return replace(
+        network,
+        experiment=stage.experiment._settled(),
+        episodes=before.episodes + (0 if stage.singing else stage.experiment.training.episodes),
+        _equations=simulator.equations.fingerprint([*dict.fromkeys(listened + dynamics(stage))]),
+        _source=None,
+    )
+
+
+def _song_tables(
+    stage: protocol.Stage, task: Songs, network: Network, recording: Recording
+) -> dict[str, pd.DataFrame]:
+    if not stage.kind.cued:
+        return singing.context_tables(stage, task, network, [])
+    songs = singing.read_songs(stage, recording.events)
+    generated = singing.generated_table(stage, songs)
+    trials = singing.song_table(stage, songs, generated)
+    return singing.context_tables(stage, task, network, songs) | {
+        "generated": generated,
+        "trials": trials,
+        "scores": score_table(stage, task, trials, generated["joint"].mean()),
+        "raster": singing.raster_table(stage, songs, recording.events["spikes"]),
+    }
+
+
 def predict(
     network: Network, experiment: Experiment, elements: Sequence[str], simulator: Simulator
 ) -> pd.DataFrame:
-    presented = experiment.task.with_opening(tuple(elements))
+    songs, words = experiment.songs, tuple(elements)
+    presented = songs.path_to(words) if songs else experiment.task.with_opening(words)
     duration_ms = (len(presented) + 1) * experiment.training.element_interval
     check_duration(experiment, "the number of elements", duration_ms)
     stage = protocol.prediction(experiment, presented)
     (recording,) = replace(simulator, record=("daps",)).simulate([Member(stage, network)])
     table = prediction_table(stage, recording.events, presented)
-    return table.tail(len(elements)).reset_index(drop=True)
+    table = table.tail(len(words)).reset_index(drop=True)
+    if not songs:
+        return table
+    size = experiment.model.subpopulation_size
+    return by_element(table, songs, singing.learned_shares(network, len(songs.elements), size))

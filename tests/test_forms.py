@@ -237,5 +237,5 @@ def test_the_commands_say_how_a_file_was_read(file, tmp_path):
         == "500 sequences (500 different), 1,500 elements (502 different). The first: A x0 B"
     )
     refusal = cli("run", "--sequences", path, cwd=tmp_path, status=2).stderr
-    assert lines[1] in refusal and "set reading.commonest" in refusal
+    assert lines[1] in refusal and "502 different elements are over the limit" in refusal
     assert f"--sequences {path}" in cli("run", path, cwd=tmp_path, status=2).stderr

@@ -94,8 +94,7 @@ def test_the_finch_is_learned_at_its_own_ratio():
         ("sequence\n2003-01-02\n", "line 2: '2003-01-02' is a date"),
         ("é è\n".encode() + b"a \xe9\n", "line 2: unknown or mixed encodings"),
         (b"PK\x03\x04\x14\x00\x00\x00", "not plain text"),
-        ("".join(f"A x{k}\n" for k in range(101)), "line 101: over 100 different sequences"),
-        ("A B " * 3000, "line 1: .* over 50 elements.*reading.start_symbol"),
+        ("A B\n" + "A B " * 500_000, "line 2: over 1,000,000 elements in all"),
     ],
     ids=lambda value: str(value)[:20],
 )

@@ -27,7 +27,7 @@ def frequency_table(experiment: Experiment, tallies: Sequence[Tally]) -> pd.Data
     tables = []
     for cue in experiment.cues:
         seen = (outcome for one in tallies for its_cue, outcome in one if its_cue == cue)
-        outcomes = _outcomes(task.beginning_with(cue), seen)
+        outcomes = _outcomes(task.beginning_with(cue), seen, joint=not experiment.songs)
         counts = np.array([[one[cue, outcome] for outcome in outcomes] for one in tallies])
         low, high = frequency_interval(counts, trials)
         trained = task.trained(cue)
@@ -44,8 +44,8 @@ def frequency_table(experiment: Experiment, tallies: Sequence[Tally]) -> pd.Data
     return pd.concat(tables, ignore_index=True)
 
 
-def _outcomes(names: Sequence[str], seen: Iterable[str]) -> list[str]:
-    largest = len(names) if len(names) <= FULL_POWER_SET else 1
+def _outcomes(names: Sequence[str], seen: Iterable[str], joint: bool) -> list[str]:
+    largest = len(names) if joint and len(names) <= FULL_POWER_SET else 1
     sets = (itertools.combinations(names, size) for size in range(1, largest + 1))
     listed = [JOIN.join(subset) for subset in itertools.chain(*sets)]
     return [*listed, *sorted(set(seen) - {*listed, NONE}), NONE]

@@ -1,11 +1,14 @@
 """What the dendrites predict: during training, at its end, and for a sequence of the user's."""
 
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from ..experiment.contexts import END, element_of
 from ..experiment.protocol import Stage
+from ..experiment.songs import Songs
 from ..model.arrays import Arrays
 
 
@@ -112,3 +115,25 @@ def _onsets(stage: Stage, daps: Arrays, plateaus: np.ndarray) -> np.ndarray:
         latest = daps["t"][own & (daps["t"] <= stage.times[row + 1])][-plateaus[row, k] :]
         onsets[row, k] = round((np.median(latest) - stage.times[row]) * model.dt, 6)
     return onsets
+
+
+def by_element(table: pd.DataFrame, task: Songs, shares: np.ndarray) -> pd.DataFrame:
+    """From a table of states to one of elements, with the shares that the synapses have learned."""
+    rows = [task.numbers[state] for state in table["element"]]
+    columns: dict[str, Any] = {
+        "element": table["element"].map(element_of),
+        "context": table["element"],
+        "active": table["active"],
+        "mismatch": table["mismatch"],
+        "predicted": "",
+    }
+    states = {e: [s for s in task.elements if element_of(s) == e] for e in (*task.labels, END)}
+    for element, own in states.items():
+        columns[f"plateaus_{element}"] = table[[f"plateaus_{s}" for s in own]].max(axis=1)
+        columns[f"onset_{element}_ms"] = table[[f"onset_{s}_ms" for s in own]].min(axis=1)
+        columns[f"probability_{element}"] = shares[rows][:, [task.numbers[s] for s in own]].sum(1)
+    columns["predicted"] = [
+        " ".join(e for e in states if columns[f"plateaus_{e}"].iloc[row])
+        for row in range(len(rows))
+    ]
+    return pd.DataFrame(columns)

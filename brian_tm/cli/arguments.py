@@ -21,7 +21,8 @@ Settings = Annotated[
     Option("--set", metavar="KEY=VALUE", help="Change a setting, such as replay.noise.sigma=52pA."),
 ]
 Preset = Annotated[
-    str | None, Option(metavar="NAME", help="The model: 2023, 2022, 2025, or your own preset file.")
+    str | None,
+    Option(metavar="NAME", help="The model: 2023, 2022, 2025, syntax, or your own file."),
 ]
 Sequences = Annotated[
     Path | None, Option(metavar="FILE", help="Learn these; see `brian-tm inspect`.")

@@ -232,7 +232,7 @@ def init(
         Path | None, typer.Option(metavar="DIR", help="Instead, copy the equation files here.")
     ] = None,
     preset: Annotated[
-        str | None, typer.Option(metavar="NAME", help="Of this model: 2023, 2022 or 2025.")
+        str | None, typer.Option(metavar="NAME", help="Of this model: 2023, 2022, 2025 or syntax.")
     ] = None,
 ) -> None:
     """Print a commented experiment file with every default."""

@@ -1,6 +1,7 @@
 """What the commands print: tables on stdout, everything else on stderr."""
 
 import sys
+from collections.abc import Collection
 from pathlib import Path
 
 import pandas as pd
@@ -8,21 +9,28 @@ from rich.cells import cell_len
 
 from brian_tm import Calibration, Experiment, Result
 
-MAX_ROWS = 200
+MAX_ROWS, MAX_SONGS = 200, 21
+ROUNDED = ("frequency", "low", "high", "trained", "target")
+MAIN_SCORES = (
+    "7-gram distance",
+    "mean song length",
+    "context entropy",
+    "songs that died",
+    "endless songs",
+)
 
 
 def note(text: str) -> None:
     print(text, file=sys.stderr)
 
 
-def print_table(table: pd.DataFrame) -> None:
+def print_table(table: pd.DataFrame, rounded: Collection[str] = ROUNDED) -> None:
     columns = []
     for name in table.columns:
         numeric = pd.api.types.is_numeric_dtype(table[name])
-        rounded = name in ("frequency", "low", "high", "trained", "target")
         cells = [
             name,
-            *(f"{cell:.3f}" if rounded else str(cell) for cell in table[name][:MAX_ROWS]),
+            *(f"{cell:.3f}" if name in rounded else str(cell) for cell in table[name][:MAX_ROWS]),
         ]
         gaps = [" " * (max(map(cell_len, cells)) - cell_len(cell)) for cell in cells]
         columns.append([g + c if numeric else c + g for g, c in zip(gaps, cells, strict=True)])
@@ -34,6 +42,33 @@ def print_table(table: pd.DataFrame) -> None:
 
 
 def print_result(result: Result, folder: Path) -> None:
+    (_print_songs if "contexts.parquet" in result.manifest["files"] else _print_sequences)(result)
+    note(f"Results are in {folder}")
+
+
+def _print_songs(result: Result) -> None:
+    learned = result.transitions.query("heard > 0")["learned"]
+    note(f"Learned {learned.sum()} of {len(learned)} transitions between contexts.")
+    if "scores.parquet" not in result.manifest["files"]:
+        return
+    endings = result.trials["ending"].value_counts()
+    note(
+        f"Sang {endings.sum():,} songs: "
+        + ", ".join(f"{n:,} {e}" for e, n in endings.items())
+        + "."
+    )
+    if result.frequencies["outcome"].nunique() <= MAX_SONGS:
+        print_frequencies(result.frequencies)
+        print()
+    scores = result.scores.dropna(subset="network").dropna(axis=1, how="all")
+    if labels := list(scores.columns[: list(scores.columns).index("measure")]):
+        # Of several jobs, a row each, with the network's main scores.
+        wide = scores.pivot_table("network", labels, "measure", sort=False)
+        scores = wide[[name for name in MAIN_SCORES if name in wide]].reset_index()
+    print_table(scores, rounded=set(scores.columns) - {*labels, "measure"})
+
+
+def _print_sequences(result: Result) -> None:
     if "transitions.parquet" in result.manifest["files"]:
         learned = result.transitions["learned"]
         note(f"Learned {learned.sum()} of {len(learned)} transitions.")
@@ -42,7 +77,6 @@ def print_result(result: Result, folder: Path) -> None:
     elif "network.npz" in result.manifest["files"]:
         table = result.transitions.drop(columns=["realization", "wrong"])
         print_table(table.assign(learned=table["learned"].map({True: "yes", False: "no"})))
-    note(f"Results are in {folder}")
 
 
 def print_frequencies(table: pd.DataFrame) -> None:
@@ -62,9 +96,9 @@ def print_predictions(table: pd.DataFrame) -> None:
         )
         return ", ".join(found) or "nothing"
 
-    def chosen(row: pd.Series) -> str:
+    def chances(row: pd.Series, prefix: str) -> str:
         shares = (
-            row.filter(regex="^chosen_").rename(lambda key: key.removeprefix("chosen_")).dropna()
+            row.filter(regex=f"^{prefix}").rename(lambda key: key.removeprefix(prefix)).dropna()
         )
         names = dict.fromkeys([*_by_onset(row), *shares.index[shares > 0]] if len(shares) else [])
         return ", ".join(f"{name} {shares[name]:.2f}" for name in names) or "-"
@@ -75,8 +109,9 @@ def print_predictions(table: pd.DataFrame) -> None:
         "response": table["mismatch"].map({True: "mismatch", False: "expected"}),
         "predicts (neurons on a plateau), earliest first": table.apply(expected, axis=1),
     }
-    if table.columns.str.startswith("chosen_").any():
-        columns["replay chooses"] = table.apply(chosen, axis=1)
+    for title, prefix in (("learned probability", "probability_"), ("replay chooses", "chosen_")):
+        if table.columns.str.startswith(prefix).any():
+            columns[title] = table.apply(chances, axis=1, args=(prefix,))
     columns["response"][0] = "first"
     print_table(pd.DataFrame(columns))
 

@@ -11,14 +11,19 @@ from . import learnable, sizes
 if TYPE_CHECKING:
     from .experiment import Experiment
 
-MODEL_TIMES = "t_ref t_ref_inh tau_dap d_ee d_ie d_ei d_ex d_b lag_min lag_max priming_lead".split()
+MODEL_TIMES = """
+    t_ref t_ref_inh tau_dap d_ee d_ie d_ei d_ex d_b d_presynaptic lag_min lag_max priming_lead
+""".split()
 MAX_VOLTAGE_SAMPLES = 20_000_000
 # Runge-Kutta of order 4 turns unstable at 2.8, and conductances of successive spikes add up.
 MAX_STIFFNESS = 1.5
 
 
 def check(experiment: Experiment) -> None:
-    for one in (_grid, _names, _sizes, _intervals, learnable.check, _circuit, _conductance):
+    own = (
+        (_song_cue, _song_timing) if experiment.songs else (_cues, _cue_intervals, learnable.check)
+    )
+    for one in (_grid, _names, _sizes, _intervals, *own, _circuit, _conductance):
         one(experiment)
 
 
@@ -41,7 +46,7 @@ def _grid(experiment: Experiment) -> None:
             )
 
 
-def _names(experiment: Experiment) -> None:
+def _cues(experiment: Experiment) -> None:
     task, replay = experiment.task, experiment.replay
     for cue in experiment.cues:
         if not task.beginning_with(cue):
@@ -50,9 +55,44 @@ def _names(experiment: Experiment) -> None:
             raise ValueError(f"replay.cue: no sequence begins with {replay.cue!r}; {cure}")
         if not task.continues(task.read(cue)):
             raise ValueError(f"replay.cue: nothing follows {replay.cue!r}; shorten it")
-    for element in replay.j_ei:
-        if element not in task.elements:
-            cure = suggestion(element, task.elements)
+
+
+def _song_cue(experiment: Experiment) -> None:
+    songs, replay = experiment.songs, experiment.replay
+    if not songs or replay.cue is None:
+        return
+    words = songs.read(replay.cue)
+    for word in words or ("",):
+        if word not in songs.labels:
+            cure = suggestion(word, songs.labels)
+            raise ValueError(f"replay.cue: {word!r} is in no song that was heard; {cure}")
+    if unheard := songs.unheard(words):
+        raise ValueError(f"replay.cue: no song that was heard has {unheard[0]!r}; change the cue")
+    if len(words) >= (longest := replay.longest or songs.longest):
+        raise ValueError(f"replay.cue: songs end at {longest} elements; raise replay.longest")
+
+
+def _song_timing(experiment: Experiment) -> None:
+    model, training = experiment.model, experiment.training
+    if not model.lag_min + model.t_ref / 2 < training.element_interval < model.lag_max - model.d_ee:
+        raise ValueError(
+            f"training.element_interval: keep it above {model.lag_min + model.t_ref / 2:g} ms and "
+            f"below {model.lag_max - model.d_ee:g} ms, or an element is not paired with the next"
+        )
+    if training.sequence_interval <= model.lag_max:
+        raise ValueError(
+            f"training.sequence_interval: make it over {model.lag_max:g} ms (model.lag_max), or "
+            "the end of a song is paired with the start of the next"
+        )
+    if (training.theta or experiment.model.theta) <= model.v_reset:
+        raise ValueError("training.theta: make it higher than model.v_reset")
+
+
+def _names(experiment: Experiment) -> None:
+    labels = experiment.task.labels
+    for element in experiment.replay.j_ei:
+        if element not in labels:
+            cure = suggestion(element, labels)
             raise ValueError(f"replay.j_ei: {element!r} is not an element of the task; {cure}")
 
 
@@ -71,12 +111,15 @@ def _sizes(experiment: Experiment) -> None:
         )
 
 
-def _intervals(experiment: Experiment) -> None:
+def _cue_intervals(experiment: Experiment) -> None:
     shortest, longest = experiment.cue_intervals
     if longest < shortest:
         raise ValueError(f"replay.cue_interval_max: make it at least {shortest:g} ms, the minimum")
     if shortest <= (needed := experiment.context_ms):
         raise ValueError(f"replay.cue_interval: the cue alone takes {needed:g} ms; make it longer")
+
+
+def _intervals(experiment: Experiment) -> None:
     if experiment.replay.theta <= experiment.model.v_reset:
         raise ValueError("replay.theta: make it higher than model.v_reset")
     for name in ("element_interval", "sequence_interval"):

@@ -6,17 +6,32 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, Self
 
-from pydantic import ValidationError, field_validator, model_validator
+from pydantic import (
+    SerializeAsAny,
+    ValidationError,
+    ValidationInfo,
+    field_validator,
+    model_validator,
+)
 
 from ..support.errors import InputError
 from . import checks, idle, layers, presets
-from .loading import Inputs, read_experiment, reading_of, task_file, wake_noise
+from .loading import (
+    Inputs,
+    fitting_preset,
+    forget_history,
+    read_experiment,
+    reading_of,
+    task_file,
+    wake_noise,
+)
 from .messages import explain
 from .parameters import Model
 from .preset import Preset
 from .readers.observed import read_task
 from .readers.settings import Reading
 from .section import Section, setting
+from .songs import Songs
 from .stages import Recording, Replay, Training
 from .task import Task
 from .units import SI, Count
@@ -44,21 +59,23 @@ class Experiment(Section):
     )
     seed: Count = setting(1, "of connectivity, initial weights and noise", ge=0)
     realizations: Count = setting(1, "independent networks", ge=1)
-    task: Task = setting({}, "")
+    own_preset: Preset | None = setting(None, "what a user's own preset file says")
+    task: SerializeAsAny[Task] = setting({}, "")
     reading: Reading = setting({}, "")
     training: Training = setting({}, "")
     replay: Replay = setting({}, "")
     model: Model = setting({}, "")
     recording: Recording = setting({}, "")
     sweep: dict[str, list[Any]] = setting({}, "any keys; the grid is their product")
-    own_preset: Preset | None = setting(None, "what a user's own preset file says")
     _inputs: Inputs = Inputs()
 
     def __init__(self, /, **tables: Any) -> None:
         if isinstance(tables.get("preset"), os.PathLike):
             tables["preset"] = os.fspath(tables["preset"])
         tables = layers.plain(tables)
-        given, preset = presets.resolve(layers.overlay({}, tables, reading_of(tables)))
+        given, preset = presets.resolve(
+            fitting_preset(layers.overlay({}, tables, reading_of(tables)))
+        )
         defaults = wake_noise(layers.plain(preset.defaults), [given], STAGES)
         try:
             super().__init__(**layers.overlay(defaults, given))
@@ -84,6 +101,7 @@ class Experiment(Section):
         file = {} if path is None else read_experiment(Path(path))
         overrides = layers.nest(settings or {})
         tables = base._given(file, overrides) if base else {}
+        tables = forget_history(tables, sequences, file, overrides)
         reading = reading_of(tables, file, overrides)
         if path is not None:
             tables = layers.overlay(tables, file, reading, Path(path).parent)
@@ -153,6 +171,19 @@ class Experiment(Section):
     def _given_preset(self) -> dict[str, Any]:
         return {"preset": self.preset, "own_preset": self.own_preset}
 
+    def _settled(self) -> Self:
+        """As a network keeps it: with its states, whatever later releases would find."""
+        if not (songs := self.songs) or songs.states == songs.elements:
+            return self
+        # Cached properties are copied along, and stay true.
+        return self.model_copy(update={"task": songs.model_copy(update={"states": songs.elements})})
+
+    @field_validator("task", mode="before")
+    @classmethod
+    def _of_the_presets_kind(cls, task: Any, known: ValidationInfo) -> Any:
+        preset = known.data.get("own_preset") or presets.shipped(known.data["preset"])
+        return Songs.model_validate(task) if preset.protocol.sings else task
+
     @field_validator("sweep", mode="before")
     @classmethod
     def _dotted_keys(cls, sweep: Any) -> Any:
@@ -175,6 +206,11 @@ class Experiment(Section):
     def definition(self) -> Preset:
         """What the preset's file says."""
         return self.own_preset or presets.shipped(self.preset)
+
+    @property
+    def songs(self) -> Songs | None:
+        """The task, if the preset sings."""
+        return self.task if isinstance(self.task, Songs) else None
 
     @property
     def equation_files(self) -> set[str]:

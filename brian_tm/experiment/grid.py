@@ -48,7 +48,9 @@ class Grid:
             layer = layers.nest({key: sweep[key][k] for key, k in chosen.items()})
             try:
                 layer = layers.with_task_read(layer, self._task_in)
-                experiment = Experiment(**layers.overlay(base._given(layer), layer))
+                # No point chooses another preset by itself.
+                given = base._given(layer) | {"preset": base.preset}
+                experiment = Experiment(**layers.overlay(given, layer))
             except InputError as error:
                 raise InputError(f"sweep: {error}") from None
             yield Point({key: labels[key][k] for key, k in chosen.items()}, experiment)

@@ -12,11 +12,25 @@ if TYPE_CHECKING:
 
 log = logging.getLogger("brian_tm")
 
+FOR_SONGS = ("training.practice", "training.theta", "replay.longest")
+NOT_FOR_SONGS = (
+    *(f"task.{name}" for name in ("sequences_per_episode", "episode", "markers")),
+    *(f"replay.{name}" for name in ("hold", "cue_interval", "cue_interval_max", "keep_state")),
+)
+
 
 def warn(experiment: Experiment, base: Experiment | None) -> None:
     """Of those that `base` did not have already."""
     _ignored_noise(experiment, base)
-    _foreign_parameters(experiment, base)
+    _foreign_settings(experiment, base)
+
+
+def foreign(experiment: Experiment) -> set[str]:
+    """The settings that mean something in other presets only."""
+    model = set(type(experiment.model).model_fields) - set(experiment.definition.parameters)
+    return {f"model.{name}" for name in model}.union(
+        NOT_FOR_SONGS if experiment.songs else FOR_SONGS
+    )
 
 
 def _ignored_noise(experiment: Experiment, base: Experiment | None) -> None:
@@ -28,12 +42,20 @@ def _ignored_noise(experiment: Experiment, base: Experiment | None) -> None:
             log.warning(f"{stage}.noise.{new[0]} has no effect on noise of kind {noise.kind!r}")
 
 
-def _foreign_parameters(experiment: Experiment, base: Experiment | None) -> None:
-    if experiment.own_preset or experiment.model.mechanisms:
-        return  # their equations may use any
-    known = base.model.model_fields_set if base and base.preset == experiment.preset else set()
-    foreign = experiment.model.model_fields_set - known - set(experiment.definition.parameters)
-    if names := sorted(f"model.{n}" for n in foreign if getattr(experiment.model, n) is not None):
+def _foreign_settings(experiment: Experiment, base: Experiment | None) -> None:
+    own_equations = experiment.own_preset or experiment.model.mechanisms  # which may use any
+    known = base if base and base.preset == experiment.preset else None
+    names = []
+    for key in sorted(foreign(experiment)):
+        table, name = key.split(".")
+        section = getattr(experiment, table)
+        before = getattr(known, table) if known else None
+        value, default = getattr(section, name), type(section).model_fields[name].default
+        changed = value is not None and section.model_dump(include={name})[name] != default
+        inherited = before and name in before.model_fields_set
+        if changed and name in section.model_fields_set and not inherited:
+            names += [] if table == "model" and own_equations else [key]
+    if names:
         log.warning(
             f"{listed(names)}: no effect in preset {experiment.preset}; if these settings were "
             f"made for another, begin with `brian-tm init --preset {experiment.preset}`"

@@ -14,7 +14,7 @@ from .readers.settings import Reading
 from .readers.text import INVISIBLE, read_text
 from .section import UNSET
 
-MAX_BYTES = 10**6
+MAX_BYTES = 10**7
 TYPOGRAPHY = str.maketrans({"“": '"', "”": '"', "„": '"', "‘": "'", "’": "'", "\xa0": " "})
 
 Table = dict[str, Any]

@@ -5,10 +5,12 @@ from collections.abc import Collection
 from ..support.errors import InputError
 from ..support.machine import memory
 from . import Experiment, sizes
-from .protocol import Kind
+from .protocol import MAX_STEPS, PAUSE_MS, PRACTICE, REPLAY, TRAINING, Kind
+from .songs import size_of
 
 MAX_JOBS = 20_000
-MAX_STEPS = MAX_SYNAPSES = 2**31 - 1  # Brian2 counts both in 32 bits
+MAX_SYNAPSES = 2**31 - 1  # Brian2 counts them in 32 bits
+SUNG_MS_PER_ELEMENT = 35
 
 # Python and the compiled program together, rounded up.
 BYTES_PER_SYNAPSE = 80
@@ -25,6 +27,21 @@ def synapses(experiment: Experiment) -> int:
     return own + experiment.neurons * max(noise.synapses_per_neuron for noise in noises)
 
 
+def duration_ms(experiment: Experiment, kind: Kind) -> float:
+    """At most; or as expected, if the network sets the pace."""
+    training, replay, songs = experiment.training, experiment.replay, experiment.songs
+    if kind.practises:
+        return (training.practice or 0) * SUNG_MS_PER_ELEMENT
+    if kind.trains:
+        return training.episodes * experiment.episode_ms
+    if not songs:
+        return replay.trials * len(experiment.cues) * experiment.cue_intervals[1]
+    length = size_of(songs.corpus.heard) / songs.corpus.heard.total()
+    return replay.trials * (
+        (min(length, replay.longest or length) + 2) * SUNG_MS_PER_ELEMENT + PAUSE_MS
+    )
+
+
 def memory_for(experiment: Experiment, record: Collection[str] = ()) -> float:
     """An estimate in bytes for one job."""
     task, size = experiment.task, experiment.model.subpopulation_size
@@ -33,22 +50,23 @@ def memory_for(experiment: Experiment, record: Collection[str] = ()) -> float:
     )
     stimuli = experiment.training.episodes * episode
     trials = experiment.replay.trials * len(experiment.cues)
-    spikes = trials * 3 * size + (stimuli * size if {"spikes", "daps"} & set(record) else 0)
+    volleys, samples = 3 * trials, (stimuli + trials) * len(task.elements)
+    if experiment.songs:  # listening is not sampled
+        volleys, samples = round(duration_ms(experiment, REPLAY) / SUNG_MS_PER_ELEMENT), stimuli
+        stimuli += experiment.training.practice or 0
+    spikes = size * (volleys + (stimuli if {"spikes", "daps"} & set(record) else 0))
     variables = len(experiment.definition.saved.learned) - 1
     return (
         BYTES_PER_PROGRAM
         + (BYTES_PER_SYNAPSE + BYTES_PER_VARIABLE * variables) * synapses(experiment)
         + BYTES_PER_SPIKE * spikes
-        + BYTES_PER_SAMPLE * (stimuli + trials) * len(task.elements)
-        + BYTES_PER_VOLTAGE * ("voltage" in record) * _voltages(experiment, trials)
+        + BYTES_PER_SAMPLE * samples
+        + BYTES_PER_VOLTAGE * ("voltage" in record) * _voltages(experiment)
     )
 
 
-def _voltages(experiment: Experiment, trials: int) -> int:
-    stages_ms = (
-        experiment.training.episodes * experiment.episode_ms,
-        trials * experiment.cue_intervals[1],
-    )
+def _voltages(experiment: Experiment) -> int:
+    stages_ms = (duration_ms(experiment, kind) for kind in (TRAINING, PRACTICE, REPLAY))
     steps = experiment.model.steps(min(experiment.recording.duration, max(stages_ms)))
     return steps * len(experiment.recording.neurons or experiment.task.elements)
 
@@ -56,11 +74,13 @@ def _voltages(experiment: Experiment, trials: int) -> int:
 def check_size(experiment: Experiment, record: Collection[str] = ()) -> None:
     needed = memory_for(experiment, record)
     if needed > memory() or synapses(experiment) > MAX_SYNAPSES:
+        cure = "model.connection_probability, use fewer elements or episodes"
+        cure = "task.max_states or replay.trials" if experiment.songs else cure
         raise InputError(
             f"{experiment.neurons:,} neurons with {synapses(experiment):,} synapses need about "
             f"{needed / 1e9:,.1f} GB of memory, and we may use {memory() / 1e9:.1f} GB here (the "
-            f"limit is {MAX_SYNAPSES:,} synapses); lower model.subpopulation_size or "
-            "model.connection_probability, use fewer elements or episodes, or record less "
+            f"limit is {MAX_SYNAPSES:,} synapses); lower model.subpopulation_size or {cure}, "
+            "or record less "
             "(recording.duration, recording.neurons)"
         )
 
@@ -68,10 +88,12 @@ def check_size(experiment: Experiment, record: Collection[str] = ()) -> None:
 def check_clock(experiment: Experiment, kinds: Collection[Kind], clock_ms: float) -> None:
     """Time goes on from `clock_ms`, where earlier training ended, and into a replay that asks."""
     if any(kind.trains for kind in kinds):
-        clock_ms += experiment.training.episodes * experiment.episode_ms
+        clock_ms += duration_ms(experiment, TRAINING)
         check_duration(experiment, "training.episodes", clock_ms)
+    if any(kind.practises for kind in kinds):
+        check_duration(experiment, "training.practice", duration_ms(experiment, PRACTICE))
     if any(kind.cued for kind in kinds):
-        replay_ms = experiment.replay.trials * len(experiment.cues) * experiment.cue_intervals[1]
+        replay_ms = duration_ms(experiment, REPLAY)
         check_duration(experiment, "replay.trials", replay_ms)
         if experiment.replay.keep_state:
             check_duration(experiment, "replay.trials with keep_state", clock_ms + replay_ms)

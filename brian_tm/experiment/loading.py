@@ -1,5 +1,6 @@
 """What must be settled about layers of settings before they make an experiment."""
 
+import logging
 import os
 from collections.abc import Iterable
 from dataclasses import dataclass, field
@@ -10,8 +11,13 @@ from pydantic import ValidationError
 from ..support.errors import InputError
 from . import layers
 from .messages import explain
+from .notation import split_all
 from .readers.settings import Reading
 from .section import Section, setting
+from .songs import HISTORY
+from .task import FOR_SONGS, past_the_limits
+
+log = logging.getLogger("brian_tm")
 
 
 class _WithReading(Section):
@@ -67,3 +73,22 @@ def wake_noise(
         if asked and noise.get("kind") == "none":
             del noise["kind"]
     return tables
+
+
+def fitting_preset(tables: layers.Table) -> layers.Table:
+    """With no preset given, recordings that are too much for the default get one that sings."""
+    sequences = tables["task"].get("sequences") if isinstance(tables.get("task"), dict) else None
+    if "preset" in tables or not isinstance(sequences, list):
+        return tables
+    texts = (" ".join(map(str, s)) if isinstance(s, list) else str(s) for s in sequences)
+    if not (excess := past_the_limits(split_all(texts))):
+        return tables
+    log.warning(f"using the preset {FOR_SONGS} (docs/songs.md): for the paper's model, {excess}")
+    return tables | {"preset": FOR_SONGS}
+
+
+def forget_history(tables: layers.Table, sequences: object, *above: layers.Table) -> layers.Table:
+    """A network's states and earlier songs do not carry over to another task, but by `start`."""
+    if "task" not in tables or (sequences is None and not any("task" in layer for layer in above)):
+        return tables
+    return tables | {"task": {k: v for k, v in tables["task"].items() if k not in HISTORY}}

@@ -7,6 +7,8 @@ from pydantic import ValidationError
 
 from ..support.errors import suggestion
 from .section import Section
+from .songs import Songs
+from .task import FOR_SONGS, Task
 
 
 def keys_of(section: type[Section], prefix: str = "") -> Iterator[str]:
@@ -44,6 +46,10 @@ def _nearest(key: str, value: object, root: type[Section], manual: str) -> str:
         name, value = next(iter(value.items()))
         key = f"{key}.{name}"
     known = [*keys_of(root), "task.file"]
+    songs_only = sorted(set(keys_of(Songs, "task.")) - set(keys_of(Task, "task.")))
+    if key in songs_only:
+        return f"it belongs to --preset {FOR_SONGS}"
+    known += songs_only
     misplaced = [k for k in known if k.split(".")[-1] == key.split(".")[-1].lower()]
     for candidates in (misplaced, known):
         if (cure := suggestion(key, candidates)).startswith("did"):

@@ -9,7 +9,6 @@ Elements = tuple[str, ...]
 SEPARATOR = re.compile(r"(?:[\s,;，、→⇒➔➜⟶]|[-=–—]{0,3}>)+")
 # These separate elements only where nothing else does, and every sequence has them.
 JOINERS = "-–_|/:."
-MAX_LENGTH = 50
 MAX_NAME = 100
 
 
@@ -48,9 +47,7 @@ def check_sequence(elements: Elements) -> None:
         raise ValueError(
             f"{shown!r} has fewer than two elements; separate them by spaces, or remove it"
         )
-    if len(elements) > MAX_LENGTH:
-        raise ValueError(f"{shown!r} has over {MAX_LENGTH} elements, the limit; shorten it")
-    for element in elements:
+    for element in dict.fromkeys(elements):
         unprintable = any(unicodedata.category(c) in ("Cc", "Cs") for c in element[:MAX_NAME])
         if element == "+" or len(element) > MAX_NAME or unprintable:
             raise ValueError(

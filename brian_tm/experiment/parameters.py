@@ -18,7 +18,7 @@ class Model(Section):
 
     subpopulation_size: Count = parameter("excitatory neurons for each element", ge=1)
     rho: Count = parameter("neurons that must fire together to recruit inhibition", ge=1)
-    connection_probability: Number = parameter("in-degree over network size", gt=0, le=1)
+    connection_probability: Number | None = optional("in-degree over network size", gt=0, le=1)
     in_degree: Count | None = optional("replaces connection_probability", ge=1, examples=[180])
 
     tau_m: Time = parameter("membrane time constant", gt=0)
@@ -37,13 +37,15 @@ class Model(Section):
     theta_inh: Voltage = parameter("inhibitory neuron: spike threshold", gt=0)
 
     inhibitory_neurons: Count = parameter("in the place of each single one", ge=1)
-    inhibitory_share: Number = parameter("if several: the part of connections made", gt=0, le=1)
+    inhibitory_share: Number | None = optional(
+        "if several: the part of connections made", gt=0, le=1
+    )
 
     j_ie: Current | None = optional(
         "weight onto the inhibitory neuron; scales as 1/rho", ge=0, examples=["532.76 pA"]
     )
     j_ei: Current = parameter("weight of inhibition", le=0)
-    j_ii: Current = parameter("weight of inhibition among several inhibitory neurons", le=0)
+    j_ii: Current | None = optional("weight of inhibition among several inhibitory neurons", le=0)
     j_ex: Current = parameter("weight of a stimulus", ge=0)
     tau_ee: Time = parameter("time constant of the dendritic alpha kernel", gt=0)
     tau_ie: Time = parameter("time constant of input to the inhibitory neuron", gt=0)
@@ -55,18 +57,19 @@ class Model(Section):
     d_ei: Time = parameter("delay of inhibition", gt=0, le=1000)
     d_ex: Time = parameter("delay of a stimulus", gt=0, le=1000)
     d_b: Time = parameter("delay of background spikes", ge=0, le=1000)
+    d_presynaptic: Time | None = optional("delay of inhibition at the terminals", gt=0, le=1000)
 
     primed: Count | None = optional("neurons of a first element that are primed", ge=0)
     j_prime: Current | None = optional("weight of the priming spike", ge=0)
     priming_lead: Time | None = optional("from priming to the first element", gt=0)
 
-    lambda_plus: Number = parameter("potentiation rate", ge=0)
+    lambda_plus: Number | None = optional("potentiation rate", ge=0)
     lambda_minus: Number | None = optional("depression rate", ge=0, examples=[0.8])
     lambda_h: Number | None = optional(
         "homeostasis rate; derived from the task", ge=0, examples=[0.0008]
     )
     y_depression: Number | None = optional("depression decrement", ge=0)
-    tau_plus: Time = parameter("time constant of the spike trace", gt=0)
+    tau_plus: Time | None = optional("time constant of the spike trace", gt=0)
     lag_min: Time = parameter("only longer lags change a weight", ge=0)
     lag_max: Time = parameter("only shorter lags change a weight", gt=0)
     j_min: Current | None = optional("smallest weight", ge=0)
@@ -85,6 +88,12 @@ class Model(Section):
     z_star: Number | None = optional(
         "target of the dAP trace; derived from the task", ge=0, examples=[10.35]
     )
+
+    j_certain: Current | None = optional("compound weight of a certain transition", gt=0)
+    j_rare: Current | None = optional("smallest compound weight of a heard transition", gt=0)
+    surprise_delay: Number | None = optional("how much later a rarer context is", ge=0)
+    practice_gain: Number | None = optional("size of the corrections in practice", ge=0)
+    practice_prior: Number | None = optional("expected transitions that halve them", gt=0)
 
     inhibition: Literal["current", "conductance"] = parameter('or "conductance"')
     e_inh: Voltage = parameter("conductance only: reversal potential")
@@ -128,6 +137,7 @@ class Model(Section):
             ("p0_min", "p0_max"),
             ("p0_max", "p_max"),
             ("p_mature", "p_max"),
+            ("j_rare", "j_certain"),
         ):
             bounds = getattr(self, low), getattr(self, high)
             if None not in bounds and bounds[0] > bounds[1]:
@@ -150,7 +160,7 @@ class Model(Section):
     @property
     def connected_share(self) -> float:
         """A single inhibitory neuron is connected to all."""
-        return self.inhibitory_share if self.inhibitory_neurons > 1 else 1
+        return (self.inhibitory_share or 1) if self.inhibitory_neurons > 1 else 1
 
     @property
     def lead(self) -> float:
@@ -158,7 +168,8 @@ class Model(Section):
         return (self.priming_lead or 0) if self.primed else 0
 
     def inputs_per_neuron(self, neurons: int) -> int:
-        return self.in_degree or min(neurons - 1, round(self.connection_probability * neurons))
+        share = self.connection_probability or 1
+        return self.in_degree or min(neurons - 1, round(share * neurons))
 
     def steps(self, time_ms: float) -> int:
         return round(time_ms / self.dt)

@@ -7,6 +7,7 @@ from pydantic import Field, model_validator
 from ..support.errors import suggestion
 from ..support.version import digest
 from .section import Section
+from .task import FOR_SONGS
 from .units import SI, Count, Number, Time, any_quantity
 
 # These become names in generated code.
@@ -16,11 +17,12 @@ FileName = Annotated[str, Field(pattern=r"^[\w-]{1,100}$")]
 Size = Annotated[Count, Field(ge=1)] | Name
 When = Literal[
     "always", "never", "plastic", "current", "conductance", "population", "primed", "context",
-    "counted", "voltage",
+    "counted", "voltage", "listening", "practising", "singing",
 ]  # fmt: skip
 
 # The protocol and the analysis know these parts by their names.
 NEEDED = ("excitatory", "stimulus", "background", "readout", "ee")
+NEEDED_TO_SING = ("conductor", "inhibitory")
 RESERVED = ("spikes", "daps", "voltage", "samples", "network", "defaultclock", "run")
 
 
@@ -34,7 +36,9 @@ class Group(Section):
 class Projection(Section):
     source: Name
     target: Name
-    wiring: Literal["all_to_all", "within_subpopulation", "fixed_in_degree"]
+    wiring: Literal[
+        "all_to_all", "within_subpopulation", "between_subpopulations", "fixed_in_degree"
+    ]
     in_degree: Size | None = None
     # Of the sources that the wiring allows, a target draws this part.
     share: Annotated[Number, Field(gt=0, le=1)] | Name = 1
@@ -46,6 +50,10 @@ class Projection(Section):
     @property
     def local(self) -> bool:
         return self.wiring == "within_subpopulation"
+
+    @property
+    def lateral(self) -> bool:
+        return self.wiring == "between_subpopulations"
 
     @model_validator(mode="after")
     def _complete(self) -> Self:
@@ -69,7 +77,12 @@ class Saved(Section):
 class Protocol(Section):
     onset: Time = Field(gt=0, le=10_000)
     # A sequence counts as replayed by its last element, or by all its elements in their order.
-    scoring: Literal["last", "order"]
+    # With "songs", the subpopulations are contexts, and the network practises and sings by itself.
+    scoring: Literal["last", "order", "songs"]
+
+    @property
+    def sings(self) -> bool:
+        return self.scoring == "songs"
 
 
 class Learns(Section):
@@ -134,6 +147,8 @@ class Preset(Section):
                 raise ValueError(f"{name!r} is taken; give this group or projection another name")
         if missing := [name for name in NEEDED if name not in self.parts]:
             raise ValueError(f'every model needs {missing[0]!r}; begin with base = "2023"')
+        if self.protocol.sings and (missing := sorted({*NEEDED_TO_SING} - {*self.groups})):
+            raise ValueError(f'singing needs {missing[0]!r}; begin with base = "{FOR_SONGS}"')
         for name, projection in self.projections.items():
             self._check_ends(f"projections.{name}", projection)
         recurrent = self.projections.get("ee")
@@ -147,7 +162,7 @@ class Preset(Section):
         for end in (projection.source, projection.target):
             if end not in self.groups:
                 raise ValueError(f"{key}: {end!r} is no group; {suggestion(end, self.groups)}")
-            if projection.local and self.groups[end].per == "network":
+            if (projection.local or projection.lateral) and self.groups[end].per == "network":
                 raise ValueError(
                     f'{key}: {end!r} has no subpopulations; give it per = "subpopulation"'
                 )

@@ -1,7 +1,7 @@
 """What is presented when, and under which conditions: the stages of the paper's protocol."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -9,7 +9,9 @@ import numpy as np
 
 from ..support.seeds import Stream, generator
 from . import Experiment
+from .contexts import START
 from .noise import Noise
+from .songs import Songs
 
 
 @dataclass(frozen=True)
@@ -22,12 +24,19 @@ class Kind:
     trains: bool = False
     # It consists of trials, which are scored from spikes. The other stages use the readout.
     cued: bool = False
+    # It trains with no stimuli, on what the network sings.
+    practises: bool = False
 
 
 TRAINING = Kind("training", Stream.TRAINING_NOISE, trains=True)
+PRACTICE = Kind("practice", Stream.PRACTICE_NOISE, trains=True, practises=True)
 REPLAY = Kind("replay", Stream.REPLAY_NOISE, cued=True)
 PREDICTION = Kind("prediction", Stream.REPLAY_NOISE)
-KINDS = {kind.name: kind for kind in (TRAINING, REPLAY, PREDICTION)}
+KINDS = {kind.name: kind for kind in (TRAINING, PRACTICE, REPLAY, PREDICTION)}
+
+MAX_STEPS = 2**31 - 1  # Brian2 counts them in 32 bits
+# A song has died after this silence. The next one begins after this pause.
+SILENCE_MS, PAUSE_MS = 120.0, 60.0
 
 
 class Signal(NamedTuple):
@@ -36,6 +45,24 @@ class Signal(NamedTuple):
     times: np.ndarray
     channels: np.ndarray
     width: int
+
+
+@dataclass(frozen=True)
+class Singing:
+    """What the network is to sing at its own pace."""
+
+    # Songs, or in practice elements.
+    wanted: int
+    # The elements that each song begins with, and the state in which they leave it.
+    cue: tuple[str, ...]
+    state: str
+    # Of a song, with its cue.
+    longest: int
+
+    @property
+    def most_steps(self) -> int:
+        """The first is the cue's state; the last may be the end."""
+        return self.longest - len(self.cue) + 2
 
 
 @dataclass(frozen=True)
@@ -58,6 +85,8 @@ class Stage:
     switches: np.ndarray | None = None
     # Training: the sequence at each place (columns) of each episode (rows).
     order: np.ndarray | None = None
+    # With this, `stop` is only a bound.
+    singing: Singing | None = None
 
     @cached_property
     def signals(self) -> dict[str, Signal]:
@@ -80,10 +109,50 @@ def stage_of(
     kind: Kind, experiment: Experiment, realization: int, clock_ms: float, episodes_done: int = 0
 ) -> Stage:
     """Training or replay, of a network whose earlier training ended at `clock_ms`."""
+    if experiment.songs:
+        return _song_stage(kind, experiment, realization, experiment.songs)
     clock = experiment.model.steps(clock_ms)
     if kind.trains:
         return training(experiment, realization, clock, episodes_done)
     return replay(experiment, realization, clock)
+
+
+def with_practice(stages: Sequence[str], experiment: Experiment) -> tuple[str, ...]:
+    """The stages that a preset which sings needs for these."""
+    practises = experiment.training.practice or experiment._sweeps("training.practice")
+    after = {TRAINING.name: [PRACTICE.name]} if experiment.songs and practises else {}
+    return tuple(name for stage in stages for name in (stage, *after.get(stage, ())))
+
+
+def _song_stage(kind: Kind, experiment: Experiment, realization: int, songs: Songs) -> Stage:
+    """Each begins at time 0, with what has been learned and nothing else."""
+    settings = experiment.replay
+    if kind.practises:
+        singing = Singing(experiment.training.practice or 0, (), START, songs.longest)
+        steps = 3 * singing.wanted + singing.most_steps
+    elif kind.cued:
+        cue = songs.read(settings.cue) if settings.cue is not None else ()
+        state = songs.path_to(cue)[-1] if cue else START
+        singing = Singing(settings.trials, cue, state, settings.longest or songs.longest)
+        steps = singing.wanted * singing.most_steps
+    else:
+        listening = training(experiment, realization, 0, 0)
+        return replace(listening, noise=Noise(kind="none"), keeps_state=False)
+    bound = experiment.model.steps((steps + 2) * (SILENCE_MS + PAUSE_MS))
+    nothing = np.zeros(0, np.int32)
+    return Stage(
+        kind=kind,
+        experiment=experiment,
+        realization=realization,
+        start=0,
+        stop=min(bound, MAX_STEPS - 10**6),
+        times=nothing,
+        elements=nothing,
+        firsts=nothing,
+        noise=settings.noise if kind.cued else experiment.training.noise,
+        plastic=kind.practises or settings.plasticity,
+        singing=singing,
+    )
 
 
 def _presentations(experiment: Experiment, realization: int, episodes_done: int) -> np.ndarray:
@@ -189,4 +258,4 @@ def _onset(experiment: Experiment) -> int:
 
 
 def _numbers(experiment: Experiment, elements: Sequence[str]) -> np.ndarray:
-    return np.array([experiment.task.elements.index(element) for element in elements], np.int32)
+    return np.array([experiment.task.numbers[element] for element in elements], np.int32)

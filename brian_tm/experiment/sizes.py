@@ -41,10 +41,17 @@ def parts(experiment: Experiment, projection: Projection) -> int:
 
 
 def candidates(experiment: Experiment, projection: Projection) -> int:
-    """The sources that a target may have. No neuron is its own."""
+    """The sources that a target may have."""
     by_element = projection.signal in ("elements", "priming")
     sources = group_size(experiment, projection.source) if by_element else 1
-    return sources // parts(experiment, projection) - (projection.source == projection.target)
+    return sources // parts(experiment, projection) - spared(experiment, projection)
+
+
+def spared(experiment: Experiment, projection: Projection) -> int:
+    """The sources that are a target's own: itself, or its subpopulation's."""
+    if projection.lateral:
+        return group_size(experiment, projection.source) // len(experiment.task.elements)
+    return projection.source == projection.target
 
 
 def in_degree(experiment: Experiment, projection: Projection) -> int:

@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal
 from pydantic import Field, field_validator
 
 from .noise import Noise
-from .section import Section, setting
+from .section import Section, optional, setting
 from .units import Count, Current, Time, Voltage
 
 
@@ -14,6 +14,8 @@ class Training(Section):
     order: Literal["fixed", "shuffled"] = setting("fixed", 'or "shuffled"')
     element_interval: Time = setting("40 ms", "between the elements of a sequence", gt=0, le=10_000)
     sequence_interval: Time = setting("100 ms", "from a sequence's end to the next", gt=0, le=1e5)
+    practice: Count | None = optional("elements sung in practice; may be 0", ge=0, le=1_000_000)
+    theta: Voltage | None = optional("spike threshold in practice", gt=0)
     noise: Noise = setting({"kind": "none"}, "takes the keys of [replay.noise]")
 
 
@@ -40,6 +42,9 @@ class Replay(Section):
     )
     cue_interval_max: Time | None = setting(
         None, "makes intervals random; doubled with oscillations", le=200_000, examples=["400 ms"]
+    )
+    longest: Count | None = optional(
+        "a song is cut off here; 4 times the longest heard", ge=1, le=10**7, examples=[500]
     )
     plasticity: bool = setting(False, "go on learning during replay")
     keep_state: bool = setting(False, "start from the neurons' state after training, traces too")

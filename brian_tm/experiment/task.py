@@ -12,15 +12,14 @@ from .notation import Elements, check_sequence, split_all, split_letters, split_
 from .section import Section, setting
 from .units import Count, Number
 
-MAX_SEQUENCES = 100
+MAX_SEQUENCES, MAX_LENGTH = 100, 50
+FOR_SONGS = "syntax"
 PAPER_SEQUENCES = ("A F B D", "A F C E")
 PAPER_FREQUENCIES = (0.3, 0.7)
 
 
 class Task(Section):
-    sequences: tuple[str, ...] = setting(
-        PAPER_SEQUENCES, 'or file = "sequences.csv"', min_length=1, max_length=MAX_SEQUENCES
-    )
+    sequences: tuple[str, ...] = setting(PAPER_SEQUENCES, 'or file = "sequences.csv"', min_length=1)
     frequencies: tuple[Annotated[Number, Field(ge=0, le=1e18)], ...] = setting(
         PAPER_FREQUENCIES, "fractions or counts; 0 is allowed"
     )
@@ -56,11 +55,21 @@ class Task(Section):
     @classmethod
     def _one_spelling(cls, texts: tuple[str, ...]) -> tuple[str, ...]:
         sequences = split_all(texts)
-        for sequence, times in Counter(sequences).items():
+        for sequence in sequences:
             check_sequence(sequence)
+        cls._check_size(sequences)
+        return tuple(" ".join(sequence) for sequence in sequences)
+
+    @classmethod
+    def _check_size(cls, sequences: list[Elements]) -> None:
+        if excess := past_the_limits(sequences):
+            raise ValueError(
+                f"{excess}; use --preset {FOR_SONGS}, which learns whole recordings, or cut them "
+                "down with reading.commonest, reading.start_symbol or reading.silence"
+            )
+        for sequence, times in Counter(sequences).items():
             if times > 1:
                 raise ValueError(f"{' '.join(sequence)!r} is listed twice; add up its frequencies")
-        return tuple(" ".join(sequence) for sequence in sequences)
 
     @model_validator(mode="after")
     def _complete(self) -> Self:
@@ -79,18 +88,17 @@ class Task(Section):
     def shares(self) -> dict[Elements, float]:
         """Each sequence, with its repeats resolved, and its part of the whole."""
         shares: dict[Elements, float] = defaultdict(float)
+        total = sum(self.frequencies)
         for text, frequency in zip(self.sequences, self.frequencies, strict=True):
-            shares[self.without_repeats(tuple(text.split(" ")))] += frequency / sum(
-                self.frequencies
-            )
+            shares[self.without_repeats(tuple(text.split(" ")))] += frequency / total
         return dict(shares)
 
     def without_repeats(self, sequence: Elements) -> Elements:
+        if self.repeats in ("refuse", "keep"):
+            return sequence
         runs = [(element, len(list(run))) for element, run in itertools.groupby(sequence)]
         if self.repeats == "merge":
             return tuple(element for element, _ in runs)
-        if self.repeats != "number":
-            return sequence
         return tuple(e if k == 0 else f"{e}#{k + 1}" for e, length in runs for k in range(length))
 
     @cached_property
@@ -130,6 +138,19 @@ class Task(Section):
         return (*sorted(own), *sorted(markers))
 
     @cached_property
+    def numbers(self) -> dict[str, int]:
+        """Of each element's subpopulation."""
+        return {element: number for number, element in enumerate(self.elements)}
+
+    @cached_property
+    def labels(self) -> Elements:
+        """The names that cues and settings may use."""
+        return self.elements
+
+    def label_of(self, element: str) -> str:
+        return element
+
+    @cached_property
     def cues(self) -> Elements:
         return tuple(dict.fromkeys(sequence[0] for sequence in self.shares))
 
@@ -159,9 +180,9 @@ class Task(Section):
     def read(self, text: str) -> Elements:
         """A cue or a context as a user writes it: `A F`, or `AF` if that is no element."""
         words = split_words(text)
-        if len(words) == 1 and words[0] not in self.elements:
+        if len(words) == 1 and words[0] not in self.labels:
             letters = split_letters(words[0])
-            words = letters if set(letters) <= set(self.elements) else words
+            words = letters if set(letters) <= set(self.labels) else words
         return self.without_repeats(words)
 
     def with_opening(self, words: Elements) -> Elements:
@@ -177,9 +198,19 @@ class Task(Section):
 
     def trained(self, cue: str) -> dict[str, float]:
         """The frequency of each sequence among those that begin with `cue`."""
-        begin = self.beginning_with(cue)
+        begin = set(self.beginning_with(cue))
         counts = [n * (name in begin) for name, n in zip(self.names, self.counts, strict=True)]
-        return {name: n / max(sum(counts), 1) for name, n in zip(self.names, counts, strict=True)}
+        total = max(sum(counts), 1)
+        return {name: n / total for name, n in zip(self.names, counts, strict=True)}
+
+
+def past_the_limits(sequences: list[Elements]) -> str | None:
+    """Of a model that gives each whole history an assembly."""
+    if (different := len(set(sequences))) > MAX_SEQUENCES:
+        return f"{different:,} different sequences are over {MAX_SEQUENCES}, the limit"
+    if len(longest := max(sequences, key=len, default=())) > MAX_LENGTH:
+        return f"{' '.join(longest)[:60]!r} has over {MAX_LENGTH} elements, the limit"
+    return None
 
 
 def _successors(sequences: tuple[Elements, ...]) -> dict[Elements, set[str]]:

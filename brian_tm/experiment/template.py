@@ -5,17 +5,19 @@ from collections.abc import Iterator
 from typing import Any
 
 from .experiment import Experiment
-from .parameters import Model
+from .idle import foreign
 from .section import Section
+from .songs import HISTORY
 
 HEAD = """\
 # A brian-tm experiment. Every value is the default, and may be left out.
 # A commented key is derived from the others, or unset, unless you give it.
 """
-TAIL = """
+NOISE = """
 # [training.noise]                  # none, unless you add this; the keys of [replay.noise]
 # kind = "poisson"
-
+"""
+SWEEP = """
 # [sweep]                           # any keys; the grid is their product
 # "task.frequencies" = [[0.1, 0.9], [0.3, 0.7]]
 # "replay.noise.sigma" = ["0 pA", "26 pA", "104 pA"]
@@ -23,9 +25,10 @@ TAIL = """
 
 
 def template(experiment: Experiment) -> str:
-    foreign = set(Model.model_fields) - set(experiment.definition.parameters)
-    hidden = {"sweep", "own_preset", "training.noise", *(f"model.{name}" for name in foreign)}
-    return "\n".join([HEAD, *_lines(experiment, "", hidden), TAIL])
+    hidden = {"sweep", "own_preset", *foreign(experiment), *(f"task.{name}" for name in HISTORY)}
+    if experiment.training.noise.kind != "none":
+        return "\n".join([HEAD, *_lines(experiment, "", hidden), SWEEP])
+    return "\n".join([HEAD, *_lines(experiment, "", {*hidden, "training.noise"}), NOISE + SWEEP])
 
 
 def _lines(section: Section, prefix: str, hidden: set[str]) -> Iterator[str]:

@@ -131,13 +131,13 @@ def is_carried(name: str, same_noise: bool) -> bool:
 
 def _parameters(member: Member, blueprint: Blueprint) -> Arrays:
     stage = member.stage
-    size, sizes = stage.experiment.model.subpopulation_size, group_sizes(stage)
-    values: dict[str, np.ndarray | float] = {name: v for name, (v, _) in scalars(stage).items()}
-    values |= {name: each.repeat(size) for name, each in per_subpopulation(stage).items()}
+    sizes = group_sizes(stage)
+    values = {name: np.array([value]) for name, (value, _) in scalars(stage).items()}
+    values |= per_subpopulation(stage)
     if "voltage" in blueprint.monitors:
         values["sampled"] = np.isin(np.arange(sizes["excitatory"]), _sampled(member))
     return {
-        f"{group}.{name}": np.broadcast_to(values[name], sizes[group])
+        f"{group}.{name}": values[name].repeat(sizes[group] // values[name].size)
         for group, parameters in blueprint.parameters.items()
         for name in parameters
     }

@@ -88,7 +88,7 @@ def _wire_pool(
         return sources[order], first + order // noise.inputs, np.ones(order.size, np.int32)
     # A few more zeros make each row begin and end on a whole vector.
     start = first - first % VECTOR
-    stop = min(experiment.neurons, first + size + (start - first - size) % (2 * VECTOR))
+    stop = min(experiment.neurons, first + size + (start - first - size) % VECTOR)
     matrix = np.zeros((pool, stop - start), np.int32)
     matrix[drawn, first - start + np.arange(size)[:, None]] = 1
     sources, targets = np.indices(matrix.shape, np.int32).reshape(2, -1)

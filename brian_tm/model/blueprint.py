@@ -15,7 +15,7 @@ from ..support.version import digest
 from . import circuit
 from .circuit import Monitor
 from .equations import Block, EquationFiles
-from .values import PER_NEURON, scalars
+from .values import per_neuron, scalars
 
 
 @dataclass(frozen=True)
@@ -31,6 +31,8 @@ class Blueprint:
     monitors: dict[str, Monitor]
     # The parts whose state the program writes at its end.
     saved: list[str]
+    # A variable that counts down. The program ends early once it is 0 or less for every neuron.
+    countdown: str | None = None
 
     @classmethod
     def from_dict(cls, content: dict[str, Any]) -> Self:
@@ -64,15 +66,17 @@ def make_blueprint(
     }
     projections = {n: (p.source, p.target) for n, p in preset.projections.items() if n in owners}
     saved = owners - set(preset.saved.transient) if first.plastic else ()
+    individual = per_neuron(first)
     return Blueprint(
         blocks=blocks,
         sizes={name: size * len(stages) for name, size in sizes.items()},
         projections=projections,
         dt=MS.si(first.experiment.model.dt)[0],
         constants={name: value for name, value in values[0].items() if name in compiled},
-        parameters=_place(blocks, projections, units | PER_NEURON, varying | set(PER_NEURON)),
+        parameters=_place(blocks, projections, units | individual, varying | set(individual)),
         monitors=circuit.monitors(first, record),
         saved=[name for name in preset.parts if name in saved],
+        countdown="conductor.left" if first.singing else None,
     )
 
 
@@ -82,12 +86,17 @@ def _place(
     units: dict[str, str],
     individual: set[str],
 ) -> dict[str, dict[str, tuple[str, bool]]]:
-    """A parameter lives in the group that uses it; a synapse finds it in its target."""
+    """A parameter lives in the group that uses it; a synapse finds it in its target.
+
+    As in Brian2, `_pre` or `_post` after a name says which end is meant.
+    """
     homes = [projections[b.owner][1] if b.owner in projections else b.owner for b in blocks]
     placed: dict[str, dict[str, tuple[str, bool]]] = {home: {} for home in homes}
     for block, home in zip(blocks, homes, strict=True):
-        for name in sorted(block.names & set(units)):
-            placed[home][name] = (units[name], name not in individual)
+        ends = zip(("_pre", "_post"), projections.get(block.owner, ()), strict=False)
+        for suffix, group in (("", home), *ends):
+            for name in sorted(name for name in units if name + suffix in block.names):
+                placed.setdefault(group, {})[name] = (units[name], name not in individual)
     for block, home in zip(blocks, homes, strict=True):
         if block.key == "model":
             # A variable of the equations' own hides a parameter of the same name.

@@ -20,6 +20,9 @@ MONITORS = {
     "daps": Monitor("excitatory", "dap"),
     "voltage": Monitor("excitatory", "sample", ("i", "t", "v")),
     "samples": Monitor("readout", "spike", ("i", "spikes", "plateaus")),
+    "contexts_read": Monitor("readout", "spike"),
+    "calls": Monitor("conductor", "spike"),
+    "inhibitory_spikes": Monitor("inhibitory", "spike"),
 }
 
 
@@ -49,7 +52,10 @@ def _conditions(stage: Stage, record: Collection[str]) -> dict[str, bool]:
         "population": model.inhibitory_neurons > 1,
         "primed": bool(model.primed),
         "context": stage.switches is not None,
-        "counted": not stage.kind.cued,
+        "counted": "samples" in _needed(stage),
+        "listening": stage.plastic and not stage.singing,
+        "practising": stage.plastic and bool(stage.singing),
+        "singing": bool(stage.singing),
         "voltage": "voltage" in record,
     }
 
@@ -73,10 +79,17 @@ def first_channel(stage: Stage, signal: str) -> int:
     return sum(other.width for other in list(signals.values())[: list(signals).index(signal)])
 
 
+def _needed(stage: Stage) -> tuple[str, ...]:
+    """The monitors from which a stage's own tables are made."""
+    if stage.singing:
+        return ("calls", *("contexts_read", "inhibitory_spikes", "spikes") * stage.kind.cued)
+    if stage.experiment.songs and stage.kind.trains:
+        return ()
+    return ("spikes",) if stage.kind.cued else ("samples",)
+
+
 def monitors(stage: Stage, record: Collection[str]) -> dict[str, Monitor]:
-    wanted = {
-        name: MONITORS[name] for name in (*record, "spikes" if stage.kind.cued else "samples")
-    }
+    wanted = {name: MONITORS[name] for name in (*record, *_needed(stage))}
     if "spikes" in record:
         groups = stage.experiment.definition.groups
         wanted |= {f"{n}_spikes": Monitor(n, "spike") for n, g in groups.items() if g.recorded}

@@ -195,6 +195,8 @@ class Network:
             )
         neurons = int(max(self.pre.max(), self.post.max())) + 1
         size = experiment.model.subpopulation_size
+        if self.experiment and experiment.songs:
+            return self._check_keeps(experiment, "subpopulation_size", "dt")
         if self.experiment and self.experiment.task.elements != experiment.task.elements:
             raise InputError(
                 f"task.sequences: the network has the elements "
@@ -208,8 +210,13 @@ class Network:
                 f"the network has {neurons} neurons, but the experiment needs "
                 f"{experiment.neurons}; set task.sequences and model.subpopulation_size to match"
             )
-        if self.experiment and self.experiment.model.dt != experiment.model.dt:
-            raise InputError(f"model.dt: keep the network's, {self.experiment.model.dt:g} ms")
+        return self._check_keeps(experiment, "dt")
+
+    def _check_keeps(self, experiment: Experiment, *parameters: str) -> None:
+        own = self.experiment.model.model_dump() if self.experiment else {}
+        for name in own.keys() & parameters:
+            if own[name] != experiment.model.model_dump()[name]:
+                raise InputError(f"model.{name}: keep the network's, {own[name]}")
 
     def _check_learns(self, experiment: Experiment) -> None:
         """Refuse a bare file that lacks what the preset learns, or was made for another."""

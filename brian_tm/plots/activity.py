@@ -11,7 +11,7 @@ from ..experiment.protocol import KINDS
 from ..experiment.sizes import recorded_groups
 from .style import INHIBITORY_COLOUR, SEQUENCE_COLOURS, short
 
-MAX_TRACES_NAMED = 12
+MAX_TRACES_NAMED, MAX_BANDS_NAMED = 12, 20
 
 
 def plot_learning(ax: Axes, learning: pd.DataFrame, experiment: Experiment) -> None:
@@ -71,7 +71,8 @@ def plot_raster(
                 linewidths=0,
                 label=label,
             )
-    ax.set_yticks((np.arange(len(elements)) + 0.5) * size, [short(e, 16) for e in elements])
+    named = np.arange(0, len(elements), -(-len(elements) // MAX_BANDS_NAMED))
+    ax.set_yticks((named + 0.5) * size, [short(elements[k], 16) for k in named])
     ax.set(xlabel="time (ms)", ylabel="subpopulation", ylim=(0, experiment.neurons + size / 2))
     ax.set_xlim(start, min(start + duration, last))
     ax.set_title(stage, loc="left")
@@ -94,6 +95,7 @@ def plot_voltage(ax: Axes, voltage: pd.DataFrame, experiment: Experiment, stage:
             label=f"neuron {neuron} ({short(element, 16)})",
         )
     theta = experiment.replay.theta if KINDS[stage].cued else experiment.model.theta
+    theta = (KINDS[stage].practises and experiment.training.theta) or theta
     ax.axhline(theta, color="black", linestyle=":", linewidth=0.8, label="threshold")
     ax.set(xlabel="time (ms)", ylabel="membrane potential (mV)")
     ax.set_title(stage, loc="left")

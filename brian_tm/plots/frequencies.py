@@ -9,6 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
 from ..analysis.trials import JOIN, NONE
+from ..experiment.task import MAX_SEQUENCES
 from .style import outcome_colours, short
 
 MAX_OUTCOMES, MAX_TICKS = 24, 12
@@ -26,8 +27,10 @@ def plot_frequencies(ax: Axes, frequencies: pd.DataFrame) -> None:
 
 
 def _worth_showing(table: pd.DataFrame) -> pd.DataFrame:
-    """Of many joint outcomes, only the commonest."""
+    """Of many joint outcomes, or of a bird's many songs, only the commonest."""
     counts = table.groupby("outcome", sort=False)["count"].sum()
+    if sum(JOIN not in str(outcome) for outcome in counts.index) > MAX_SEQUENCES + 1:
+        return table[table["outcome"].isin(counts.nlargest(MAX_OUTCOMES).index)]
     joint = counts[[JOIN in str(outcome) for outcome in counts.index]]
     if len(joint) <= 1:
         return table

@@ -12,12 +12,11 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-import pyarrow.parquet as pq
 from filelock import FileLock, Timeout
 
 from ..support import files
 from ..support.errors import InputError
-from .jobs import KEY, STAGING, JobStore
+from .jobs import KEY, STAGING, JobStore, read_frame
 
 log = logging.getLogger("brian_tm")
 
@@ -98,8 +97,7 @@ def own_keys(folder: Path) -> set[str]:
     store, listed = JobStore(folder), []
     if "networks.parquet" in _listed(folder):
         with contextlib.suppress(OSError, ValueError, KeyError):
-            with (folder / "networks.parquet").open("rb") as file:
-                listed = pq.read_table(file)["file"].to_pylist()
+            listed = read_frame(folder / "networks.parquet")["file"].tolist()
     copies = {key for file in listed if not store.about(key := Path(file).stem)}
     return {key for key in copies if KEY.fullmatch(key)} | store.private_keys()
 

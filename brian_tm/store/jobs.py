@@ -22,6 +22,12 @@ STAGING = ".brian-tm-staging"
 BATCH_ROWS = 250_000
 
 
+def read_frame(path: Path) -> pd.DataFrame:
+    """Without Arrow's threads, which may still hold a Python file when the interpreter exits."""
+    with path.open("rb") as file:
+        return pq.ParquetFile(file).read(use_threads=False).to_pandas(use_threads=False)
+
+
 @dataclass(frozen=True)
 class Output:
     tables: dict[str, pd.DataFrame]
@@ -75,7 +81,7 @@ class JobStore:
 
     def copy_network(self, key: str, experiment: Experiment, path: Path) -> None:
         """Runs share a training whatever their replay settings, so the copy gets this run's."""
-        own = self.network_path(key)
+        own, experiment = self.network_path(key), experiment._settled()
         in_place = path.resolve() == own.resolve()
         if read_about(own)["experiment"] != experiment.to_dict():
             replace(self.network(key), experiment=experiment).save(path)

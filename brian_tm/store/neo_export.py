@@ -24,7 +24,11 @@ def to_neo(spikes: pd.DataFrame, stages: Iterable[tuple[dict[str, Any], Stage]])
         for key in labels.keys() & set(rows.columns):
             rows = rows[rows[key] == labels[key]]
         segment, dt = neo.Segment(name=stage.kind.name, **labels), stage.experiment.model.dt
-        span = {"t_start": round(stage.start * dt, 6), "t_stop": round(stage.stop * dt, 6)}
+        # A network that sings decides itself when it has finished.
+        stop_ms = (
+            np.max(rows["time_ms"].to_numpy(), initial=0) + dt if stage.singing else stage.stop * dt
+        )
+        span = {"t_start": round(stage.start * dt, 6), "t_stop": round(stop_ms, 6)}
         times = dict(list(rows.groupby("neuron")["time_ms"]))
         for neuron, element in enumerate(_elements(stage.experiment)):
             own = np.asarray(times.get(neuron, []), float)

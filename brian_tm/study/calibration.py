@@ -63,6 +63,11 @@ def calibrate(
         raise InputError("give --trials from 10 to 100,000, and --tolerance from 0 to 1")
     chosen = Options(**options)
     plan = make_plan(("replay",), experiment, network, chosen)
+    if plan.experiment.songs:
+        raise InputError(
+            f"preset {plan.experiment.preset} needs no calibration: practice has matched it to "
+            "training.noise; for other strategies, sweep replay.noise.sigma (docs/songs.md)"
+        )
     if not plan.experiment.definition.learns.frequencies:
         raise InputError(
             f"preset {plan.experiment.preset} cannot be calibrated: its weights do not store how "

@@ -6,6 +6,7 @@ from concurrent.futures import FIRST_COMPLETED, Future, wait
 from functools import partial
 from typing import Any
 
+from ..experiment.limits import duration_ms
 from ..experiment.protocol import KINDS
 from ..model.arrays import noise_goes_on
 from ..model.blueprint import make_blueprint
@@ -64,7 +65,7 @@ class Dispatcher:
     def _batches(self, stage: str) -> Iterator[list[Unit]]:
         waiting: dict[object, list[Unit]] = defaultdict(list)
         for unit in self._missing(stage):
-            if stage != self.plan.stages[0] and not self.store.has(unit.keys["training"]):
+            if (before := self.plan.before(stage)) and not self.store.has(unit.keys[before]):
                 continue  # its training has failed, and is reported
             structure = self._structure(unit, stage) if self.batch > 1 else None
             waiting[structure].append(unit)
@@ -83,11 +84,11 @@ class Dispatcher:
             trained, trained_ms = experiment, experiment.training.episodes * experiment.episode_ms
         # A program reads a variable's saved state for all its members, or for none.
         inherited = stage.keeps_state and (trained_ms, noise_goes_on(trained, stage.noise))
-        return blueprint.digest, stage.plastic and stage.stop, inherited
+        return blueprint.digest, stage.plastic and not stage.singing and stage.stop, inherited
 
     def _job(self, unit: Unit, stage: str) -> Job:
-        first = stage == self.plan.stages[0]
-        network = self.plan.start if first else self.store.network(unit.keys["training"])
+        before = self.plan.before(stage)
+        network = self.store.network(unit.keys[before]) if before else self.plan.start
         return Job(stage, unit.point.experiment, unit.realization, network)
 
     def _collect(self, stage: str, workers: Workers) -> None:
@@ -120,14 +121,7 @@ class Dispatcher:
 
 def _cost(unit: Unit, stage: str) -> float:
     """Roughly proportional to the time that a job takes."""
-    experiment = unit.point.experiment
-    if KINDS[stage].trains:
-        noise, time_ms = (
-            experiment.training.noise,
-            experiment.training.episodes * experiment.episode_ms,
-        )
-    else:
-        trials = experiment.replay.trials * len(experiment.cues)
-        noise, time_ms = experiment.replay.noise, trials * sum(experiment.cue_intervals) / 2
+    experiment, kind = unit.point.experiment, KINDS[stage]
+    noise = experiment.replay.noise if kind.cued else experiment.training.noise
     private = noise.kind == "poisson" and noise.correlation < 1
-    return time_ms * experiment.neurons * (5 if private else 1)
+    return duration_ms(experiment, kind) * experiment.neurons * (5 if private else 1)

@@ -16,7 +16,7 @@ from ..support.progress import Meter
 from .dispatch import Dispatcher
 from .options import Options
 from .plan import Plan
-from .summary import warn_of_unlearned
+from .summary import warn_of_shortage, warn_of_unlearned
 from .workers import Workers, local_workers
 from .writer import claim_for, write_result
 
@@ -36,6 +36,7 @@ def carry_out(plan: Plan, options: Options) -> Result:
 
 
 def execute(plan: Plan, options: Options, folder: Path, pictures: bool) -> Result:
+    warn_of_shortage(plan)
     if options.overwrite or not holds(folder, plan.identity):
         _make(plan, options, folder, pictures)
     result = Result.load(folder)

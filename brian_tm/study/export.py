@@ -2,6 +2,7 @@
 
 import shlex
 import time
+from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 
@@ -14,7 +15,7 @@ from ..backends.simulator import Simulator
 from ..backends.toolchain import Toolchain, cpp_toolchain, curand_files
 from ..experiment import Experiment
 from ..experiment.limits import check_batch
-from ..experiment.protocol import KINDS
+from ..experiment.protocol import with_practice
 from ..model.arrays import Member, is_carried, noise_goes_on, pack
 from ..model.equations import Block, EquationFiles
 from ..model.recording import unpack
@@ -27,7 +28,7 @@ from ..support.version import __version__, versions
 from .options import Options, PathLike
 from .plan import Plan
 from .request import make_plan
-from .summary import warn_of_unlearned
+from .summary import warn_of_shortage, warn_of_unlearned
 from .workers import local_workers
 from .writer import claim_for, write_result
 
@@ -52,15 +53,21 @@ def build(
     if experiment.sweep:
         raise InputError("sweep: a project holds one setting; fix the swept keys with --set")
     check_batch(plan.size, plan.job_memory, "realizations")
+    warn_of_shortage(plan)
     if Path(out).exists() and (Path(out).is_file() or any(Path(out).iterdir())):
         raise InputError(f"--out: {out} is not empty; choose a new folder")
     toolchain = _toolchain(device, compute_capability)
-    with files.atomically(Path(out).resolve()) as project, local_workers(len(STAGES)) as workers:
+    with (
+        files.atomically(Path(out).resolve()) as project,
+        local_workers(len(plan.stages)) as workers,
+    ):
         project.mkdir()
         if toolchain.curand:
             _copy_curand(Path(toolchain.curand), project / "curand")
             toolchain = replace(toolchain, curand="../curand")
-        builds = [workers.executor.submit(_export, plan, s, toolchain, project / s) for s in STAGES]
+        builds = [
+            workers.executor.submit(_export, plan, s, toolchain, project / s) for s in plan.stages
+        ]
         for future in builds:
             future.result()
         _describe(plan, toolchain, project)
@@ -83,13 +90,13 @@ def _copy_curand(source: Path, folder: Path) -> None:
 
 
 def _members(plan: Plan, stage: str) -> list[Member]:
-    """Replay gets untrained networks here, whose weights the project replaces by trained ones."""
+    """Later stages get untrained networks here, whose weights the project replaces."""
     members = []
     for unit in plan:
         experiment = unit.point.experiment
         job = runner.Job("training", experiment, unit.realization, None)
         member = runner.prepare(job)
-        if not KINDS[stage].trains:
+        if plan.before(stage):
             clock_ms = member.stage.stop * experiment.model.dt
             network = replace(member.network, experiment=experiment, _clock_ms=clock_ms)
             member = runner.prepare(replace(job, stage=stage, network=network))
@@ -106,13 +113,22 @@ def _export(plan: Plan, stage: str, toolchain: Toolchain, folder: Path) -> None:
     program.write_inputs(folder, pack(members, blueprint))
 
 
-def _carried(experiment: Experiment, project: Path) -> list[str]:
-    """The outputs of training that are inputs of replay."""
-    outputs = program.array_types(project / "training", "outputs")
-    inputs = program.array_types(project / "replay", "inputs")
-    kept = outputs if experiment.replay.keep_state else experiment.definition.saved.learned
+def _carried(experiment: Experiment, earlier: Path, later: Path) -> list[str]:
+    """The outputs of one stage that are inputs of the next."""
+    outputs, inputs = program.array_types(earlier, "outputs"), program.array_types(later, "inputs")
+    whole = experiment.replay.keep_state and not experiment.songs
+    kept = outputs if whole else experiment.definition.saved.learned
     same_noise = noise_goes_on(experiment, experiment.replay.noise)
     return [n for n in outputs if n in kept and n in inputs and is_carried(n, same_noise)]
+
+
+def _steps(plan: Plan, project: Path) -> Iterator[str]:
+    """The lines of run.sh."""
+    for stage in plan.stages:
+        if before := plan.before(stage):
+            names = _carried(plan.experiment, project / before, project / stage)
+            yield f"carry {before} {stage} {' '.join(names)}"
+        yield f"(cd {stage} && ./main)"
 
 
 def _describe(plan: Plan, toolchain: Toolchain, project: Path) -> None:
@@ -122,7 +138,8 @@ def _describe(plan: Plan, toolchain: Toolchain, project: Path) -> None:
         "device": plan.simulator.device,
         "compiler": Path(compiler).name,
         "flags": shlex.join(flags).replace("$", "$$"),
-        "carried": " ".join(_carried(plan.experiment, project)),
+        "stages": " ".join(plan.stages),
+        "steps": "\n".join(_steps(plan, project)),
     }
     for name in ("README.md", "Makefile", "run.sh"):
         text = (TEMPLATES / name).read_text(encoding="utf-8")
@@ -134,7 +151,7 @@ def _describe(plan: Plan, toolchain: Toolchain, project: Path) -> None:
     about = {
         "format": FORMAT,
         "versions": versions(),
-        "experiment": plan.experiment.to_dict(),
+        "experiment": plan.experiment._settled().to_dict(),
         "record": simulator.record,
         "device": simulator.device,
         "compiler": simulator.compiler,
@@ -151,9 +168,9 @@ def collect(project: PathLike, out: PathLike | None = None, *, overwrite: bool =
     started, project = time.perf_counter(), Path(project)
     plan, folder = _plan_of(project), Path(out or project / "result")
     store = JobStore(folder)
-    outputs = {stage: program.read_outputs(project / stage) for stage in STAGES}
+    outputs = {stage: program.read_outputs(project / stage) for stage in plan.stages}
     with hold(claim := claim_for(plan, folder, overwrite, pictures=True)):
-        for stage in STAGES:
+        for stage in plan.stages:
             members = _as_it_ran(project, plan, store, stage)
             recordings = unpack(members, plan.simulator.blueprint(members), outputs.pop(stage))
             for unit, member, recording in zip(plan, members, recordings, strict=True):
@@ -167,7 +184,7 @@ def collect(project: PathLike, out: PathLike | None = None, *, overwrite: bool =
 def _as_it_ran(project: Path, plan: Plan, store: JobStore, stage: str) -> list[Member]:
     members = []
     for unit in plan:
-        network = None if KINDS[stage].trains else store.network(unit.keys["training"])
+        network = store.network(unit.keys[before]) if (before := plan.before(stage)) else None
         members.append(
             runner.prepare(runner.Job(stage, unit.point.experiment, unit.realization, network))
         )
@@ -193,4 +210,5 @@ def _plan_of(project: Path) -> Plan:
     }
     setup = tuple(about["record"]), about["device"], about.get("compiler", {})
     experiment = Experiment._saved(about["experiment"]).model_copy(update={"sweep": {}})
-    return Plan(experiment, STAGES, None, Simulator(EquationFiles(blocks), *setup))
+    stages = with_practice(STAGES, experiment)
+    return Plan(experiment, stages, None, Simulator(EquationFiles(blocks), *setup))

@@ -48,6 +48,15 @@ class Plan:
         return any(kind.cued for kind in self.kinds)
 
     @property
+    def last_training(self) -> str:
+        """The stage that gives the trained network."""
+        return [kind.name for kind in self.kinds if kind.trains][-1]
+
+    def before(self, stage: str) -> str | None:
+        """The stage whose network this one takes."""
+        return self.stages[place - 1] if (place := self.stages.index(stage)) else None
+
+    @property
     def size(self) -> int:
         return self.experiment.realizations * math.prod(map(len, self.experiment.sweep.values()))
 
@@ -100,7 +109,11 @@ class Plan:
         )
         for realization in realizations:
             training = digest(settings, realization, self._context)
-            keys = {"training": training, "replay": digest(training, replay, self.stages)}
+            keys = {
+                "training": training,
+                "practice": digest(training, "practice"),
+                "replay": digest(training, replay, self.stages),
+            }
             yield Unit(point, realization, {stage: keys[stage] for stage in self.stages})
 
     def __iter__(self) -> Iterator[Unit]:

@@ -4,7 +4,9 @@ import numpy as np
 import pandas as pd
 
 from .. import runner
+from ..analysis.singing import ENDED
 from ..analysis.trials import JOIN
+from ..experiment.contexts import END
 from ..support.errors import InputError, suggestion
 from .execution import carry_out
 from .options import Options
@@ -14,13 +16,36 @@ from .plan import Plan
 def predict(plan: Plan, text: str, trials: int | None, options: Options) -> pd.DataFrame:
     assert plan.start is not None
     plan.check()
-    words, known = plan.experiment.task.read(text), plan.experiment.task.elements
+    words, known = plan.experiment.task.read(text), plan.experiment.task.labels
     for word in words or ("",):
         if word not in known:
             cure = suggestion(word, known)
             raise InputError(f"{word!r} is not an element of this network; {cure}")
     table = runner.predict(plan.start, plan.experiment, words, plan.simulator)
-    return table.join(_choices(plan, words, trials, options)) if trials else table
+    choices = _sung_choices if plan.experiment.songs else _choices
+    return table.join(choices(plan, words, trials, options)) if trials else table
+
+
+def _sung_choices(
+    plan: Plan, words: tuple[str, ...], trials: int, options: Options
+) -> pd.DataFrame:
+    """Songs that are cut off one element after each cue. Unknown after an unheard transition."""
+    songs = plan.experiment.songs
+    assert songs
+    chosen = pd.DataFrame(np.nan, range(len(words)), [f"chosen_{e}" for e in (*songs.labels, END)])
+    single = plan.experiment.model_copy(update={"sweep": {}})
+    cues = [words[: n + 1] for n in chosen.index if not songs.unheard(words[: n + 1])]
+    points = [{"cue": " ".join(cue), "longest": len(cue) + 1, "trials": trials} for cue in cues]
+    swept = single.model_copy(update={"sweep": {"replay": points}})
+    sung = carry_out(Plan(swept, ("replay",), plan.start, plan.simulator), options).trials
+    chosen.iloc[: len(cues)] = 0.0
+    for row, cue in enumerate(cues):
+        own = sung[sung["cue"] == " ".join(cue)]
+        following = own["song"].str.split(" ").str[len(cue)]
+        following = following.mask(following.isna() & (own["ending"] == ENDED), END)
+        for element, count in following.value_counts().items():
+            chosen.loc[row, f"chosen_{element}"] = count / trials
+    return chosen
 
 
 def _choices(plan: Plan, words: tuple[str, ...], trials: int, options: Options) -> pd.DataFrame:

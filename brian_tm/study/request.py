@@ -1,10 +1,13 @@
 """From what a user asks for to a plan: what a given network settles, and what it ignores."""
 
 import logging
+from collections import Counter
 from dataclasses import replace
 
 from ..experiment import Experiment
 from ..experiment.layers import flatten
+from ..experiment.notation import Elements
+from ..experiment.protocol import with_practice
 from ..model.network import Network
 from ..support.errors import InputError, listed
 from .options import Options
@@ -23,8 +26,11 @@ def make_plan(
     experiment = experiment or (start and start.experiment) or Experiment()
     if start and start.experiment:
         experiment = _with_preset_of(start.experiment, experiment)
-    plan = Plan(experiment, stages, start, options.simulator(experiment))
+    plan = Plan(experiment, with_practice(stages, experiment), start, options.simulator(experiment))
     _check_equations(plan)
+    if plan.trains and experiment.songs:
+        experiment = _with_history(experiment, start)
+        plan = replace(plan, experiment=experiment)
     if plan.trains and not plan.replays:
         swept = {k: values for k, values in experiment.sweep.items() if not k.startswith("replay")}
         plan = replace(plan, experiment=experiment.model_copy(update={"sweep": swept}))
@@ -35,6 +41,17 @@ def _with_preset_of(trained: Experiment, experiment: Experiment) -> Experiment:
     if experiment.preset == trained.preset or "preset" in experiment.model_fields_set:
         return experiment
     return Experiment(**experiment._given() | trained._given_preset())
+
+
+def _with_history(experiment: Experiment, start: Network | None) -> Experiment:
+    """More songs are heard in the contexts of the first, and are counted on top of them."""
+    assert experiment.songs
+    trained, states, earlier = start and start.experiment, None, Counter[Elements]()
+    if trained and trained.songs:
+        states, earlier = trained.songs.elements, trained.songs.all_heard(trained.training.episodes)
+    # Each point of the plan is validated anew, and with that these.
+    task = experiment.songs.with_history(states, earlier)
+    return experiment.model_copy(update={"task": task})
 
 
 def _check_equations(plan: Plan) -> None:

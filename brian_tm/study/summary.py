@@ -7,6 +7,7 @@ import pandas as pd
 
 from ..experiment import Experiment
 from ..experiment.learnable import advice
+from ..experiment.songs import Songs, size_of
 from ..experiment.units import format_si
 from ..support.errors import listed
 from .plan import Plan
@@ -22,10 +23,27 @@ def describe(plan: Plan) -> Iterator[str]:
         yield f"Sweep:       {points} points of {', '.join(experiment.sweep)}"
         if any(key.startswith(("task", "model", "training")) for key in experiment.sweep):
             return
+    if experiment.songs:
+        yield from _songs(plan, experiment.songs)
+        return
     yield f"Network:     {len(task.elements)} elements, {experiment.neurons:,} neurons"
     if plan.trains:
         yield from _training(experiment)
     yield f"Cues:        {listed(experiment.cues)}, every {_span(experiment.cue_intervals)} ms"
+
+
+def _songs(plan: Plan, songs: Songs) -> Iterator[str]:
+    experiment, corpus = plan.experiment, songs.corpus
+    scored = f"{corpus.held_out.total():,} held out" if corpus.held_out else "scored against those"
+    earlier = f", after {sum(songs.earlier.values()):,} earlier ones" if songs.earlier else ""
+    heard = f"{corpus.heard.total():,} heard ({size_of(corpus.heard):,} elements)"
+    yield f"Songs:       {heard}{earlier}, {scored}"
+    yield (
+        f"Network:     {len(songs.elements)} states for {len(songs.labels)} elements, "
+        f"{experiment.neurons:,} neurons"
+    )
+    if plan.trains:
+        yield f"Practice:    {experiment.training.practice or 0:,} elements"
 
 
 def _training(experiment: Experiment) -> Iterator[str]:
@@ -42,12 +60,28 @@ def _training(experiment: Experiment) -> Iterator[str]:
     yield f"Markers:     {listed(e for e in task.elements if e.endswith('>')) or 'none'}"
 
 
+def warn_of_shortage(plan: Plan) -> None:
+    if plan.trains and plan.experiment.songs:
+        tasks = (point.experiment.songs for point in plan.points())
+        for message in dict.fromkeys(task.shortage() for task in tasks if task):
+            if message:
+                log.warning(message)
+
+
 def _span(values: Collection[float]) -> str:
     return " to ".join(f"{value:g}" for value in sorted({min(values), max(values)}))
 
 
 def warn_of_unlearned(plan: Plan, transitions: pd.DataFrame) -> None:
     """One message, with advice for the first point of a sweep that fell short."""
+    if plan.experiment.songs:
+        if len(rows := transitions[~transitions["learned"]]):
+            log.warning(
+                f"listening has not stored how often these came: "
+                f"{listed(rows['source'] + ' -> ' + rows['target'], 6)}. Check the settings of "
+                "[model] and [training] that you have changed"
+            )
+        return
     missed, wrong = transitions[~transitions["learned"]], transitions[transitions["wrong"] != ""]
     findings = [
         f"{finding}: {listed(rows['history'] + ' -> ' + rows[column], 6)}"

@@ -19,7 +19,10 @@ ROW_GROUP = 20_000
 def sources(plan: Plan) -> dict[str, tuple[str, ...]]:
     """For each table, the stages whose jobs give its rows."""
     tables = {"weights": plan.stages[-1:], **dict.fromkeys(plan.simulator.record, plan.stages)}
-    if plan.trains:
+    if plan.experiment.songs:
+        names = ["transitions", "contexts", *("generated", "scores", "raster") * plan.replays]
+        tables |= dict.fromkeys(names, plan.stages[-1:])
+    elif plan.trains:
         tables |= {"learning": ("training",), "transitions": ("training",)}
     return tables | ({"trials": ("replay",)} if plan.replays else {})
 
@@ -48,7 +51,7 @@ def _labelled(table: pa.Table, unit: Unit, plan: Plan, name: str) -> pa.Table:
     if "stage" in table.column_names:  # a job keeps it as a category, to save memory
         table = table.set_column(0, "stage", table["stage"].cast(pa.string()))
     labels = {**unit.point.labels, "realization": unit.realization}
-    if plan.size == 1 and name in plan.simulator.record:
+    if plan.size == 1 and name in (*plan.simulator.record, "scores"):
         del labels["realization"]
     for place, (key, value) in enumerate(labels.items()):
         table = table.add_column(place, key, pa.repeat(value, len(table)))
@@ -73,6 +76,13 @@ def frequencies(plan: Plan, store: JobStore) -> pd.DataFrame:
         table = frequency_table(point.experiment, tallies)
         tables.append(table.assign(**point.labels)[[*point.labels, *table.columns]])
     return pd.concat(tables, ignore_index=True)
+
+
+def write_songs(trials: Path, path: Path) -> None:
+    """One a line, in the order of the trials. A song that died at once is an empty line."""
+    with trials.open("rb") as source, path.open("w", encoding="utf-8", newline="\n") as file:
+        for batch in pq.ParquetFile(source).iter_batches(ROW_GROUP, columns=["song"]):
+            file.writelines(f"{song}\n" for song in batch["song"].to_pylist())
 
 
 def write_frame(frame: pd.DataFrame, path: Path) -> None:

@@ -10,14 +10,16 @@ from ..analysis.recordings import envelope
 from ..experiment import Experiment
 from ..experiment.units import format_si
 from ..model.network import Network
+from ..plots import DRAWN_FROM, pictures_of
 from ..store.folder import FORMAT, NETWORK, Claim, own_keys, publish
-from ..store.jobs import STAGING, JobStore
+from ..store.jobs import STAGING, JobStore, read_frame
 from ..support.version import versions
 from . import tables
 from .plan import Plan
 
-# The tables that are drawn, and the picture of each.
-PICTURE_OF = {n: n for n in ("frequencies", "learning", "spikes", "voltage")} | {"daps": "spikes"}
+# The tables of songs that are also written for a spreadsheet.
+AS_CSV = ("scores", "contexts", "transitions")
+SONGS = "generated.txt"
 
 
 def claim_for(plan: Plan, folder: Path, overwrite: bool, pictures: bool) -> Claim:
@@ -27,8 +29,10 @@ def claim_for(plan: Plan, folder: Path, overwrite: bool, pictures: bool) -> Clai
         names.append("frequencies")
         writes.append("frequencies.csv")
     writes += [f"{name}.parquet" for name in names]
+    if plan.experiment.songs:
+        writes += [f"{name}.csv" for name in AS_CSV if name in names] + [SONGS] * plan.replays
     if pictures:
-        writes += [f"{PICTURE_OF[name]}.png" for name in names if name in PICTURE_OF]
+        writes += [f"{name}.png" for name in pictures_of(names, bool(plan.experiment.songs))]
     source = _source(plan.start, folder)
     inputs = plan.experiment._inputs.with_any(*plan.grid.files).paths
     return Claim(folder, plan.identity, writes, overwrite, source, not plan.trains, inputs)
@@ -46,8 +50,8 @@ def write_result(plan: Plan, store: JobStore, claim: Claim, started: float) -> N
     folder, staging = claim.folder, claim.folder / STAGING / "result"
     staging.mkdir(parents=True)
     _write_tables(plan, store, staging)
-    if any(name.endswith(".png") for name in claim.writes):
-        _draw(plan, store, staging)
+    if pictures := [name.removesuffix(".png") for name in claim.writes if name.endswith(".png")]:
+        _draw(plan, store, staging, pictures)
     own = own_keys(folder)
     _keep_networks(plan, store, claim, staging)
     publish(claim, staging, _manifest(plan, store, time.perf_counter() - started))
@@ -64,6 +68,11 @@ def _write_tables(plan: Plan, store: JobStore, staging: Path) -> None:
         frequencies = tables.frequencies(plan, store)
         tables.write_frame(frequencies, staging / "frequencies.parquet")
         tables.write_csv(frequencies, staging / "frequencies.csv")
+    if plan.experiment.songs:
+        for name in tables.sources(plan).keys() & set(AS_CSV):
+            tables.write_csv(read_frame(staging / f"{name}.parquet"), staging / f"{name}.csv")
+        if plan.replays:
+            tables.write_songs(staging / "trials.parquet", staging / SONGS)
 
 
 def _keep_networks(plan: Plan, store: JobStore, claim: Claim, staging: Path) -> None:
@@ -73,11 +82,11 @@ def _keep_networks(plan: Plan, store: JobStore, claim: Claim, staging: Path) -> 
             plan.start.save(staging / NETWORK)
     elif plan.size == 1:
         (unit,) = plan
-        store.copy_network(unit.keys["training"], unit.point.experiment, staging / NETWORK)
+        store.copy_network(unit.keys[plan.last_training], unit.point.experiment, staging / NETWORK)
     else:
         rows, copied = [], set()
         for unit in plan:
-            key = unit.keys["training"]
+            key = unit.keys[plan.last_training]
             path = JobStore(claim.folder).network_path(key)
             if key not in copied:  # a network of several points has the first one's settings
                 store.copy_network(key, unit.point.experiment, path)
@@ -87,7 +96,7 @@ def _keep_networks(plan: Plan, store: JobStore, claim: Claim, staging: Path) -> 
         tables.write_frame(pd.DataFrame(rows), staging / "networks.parquet")
 
 
-def _draw(plan: Plan, store: JobStore, staging: Path) -> None:
+def _draw(plan: Plan, store: JobStore, staging: Path, pictures: list[str]) -> None:
     """Of a sweep's recordings and learning curves, the pictures show the first point's."""
     from ..plots.pictures import draw_pictures
 
@@ -100,11 +109,11 @@ def _draw(plan: Plan, store: JobStore, staging: Path) -> None:
             for stage in stages
         )
         for name, stages in tables.sources(plan).items()
-        if name in PICTURE_OF
+        if any(name in DRAWN_FROM[picture] for picture in pictures)
     }
     if plan.replays:
-        drawn["frequencies"] = pd.read_parquet(staging / "frequencies.parquet")
-    draw_pictures(drawn, point.experiment, staging)
+        drawn["frequencies"] = read_frame(staging / "frequencies.parquet")
+    draw_pictures(pictures, drawn, point.experiment, staging)
 
 
 def _to_draw(store: JobStore, key: str, name: str, experiment: Experiment) -> pd.DataFrame:
@@ -146,6 +155,15 @@ def _manifest(plan: Plan, store: JobStore, elapsed: float) -> dict[str, Any]:
 
 def _derived(experiment: Experiment) -> dict[str, Any]:
     task = experiment.task
+    if songs := experiment.songs:
+        return {
+            "elements": songs.labels,
+            "states": songs.elements,
+            "songs_heard": songs.corpus.heard.total(),
+            "songs_held_out": songs.corpus.held_out.total(),
+            "longest": experiment.replay.longest or songs.longest,
+            "j_ie_pA": experiment.model.weight_onto_inhibition,
+        }
     homeostasis = {
         "tau_h_ms": experiment.tau_h,
         "z_star": experiment.z_star,

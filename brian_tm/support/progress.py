@@ -41,7 +41,7 @@ class Meter:
             self.bar.stop()
 
     def expect(self, jobs: int, work: float) -> None:
-        self.jobs, self.total = jobs, work
+        self.jobs, self.total = jobs, work or 1.0
 
     def update(self, key: str, stage: str, work: float, activity: str, done: float) -> None:
         with self.lock:

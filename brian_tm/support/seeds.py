@@ -14,6 +14,8 @@ class Stream(enum.IntEnum):
     TRAINING_NOISE = 4
     REPLAY_NOISE = 5
     PROJECTIONS = 6  # those beside `ee` that are wired at random
+    PRACTICE_NOISE = 7
+    YARDSTICKS = 8  # the songs that chains sing, for comparison
 
 
 def generator(seed: int, realization: int, stream: Stream, part: str = "") -> np.random.Generator:

@@ -13,6 +13,7 @@ from brian2.core.variables import ArrayVariable, DynamicArrayVariable
 
 from ...model.blueprint import Blueprint
 from .assembly import Assembly
+from .validation import blame
 
 
 class Dialect:
@@ -77,8 +78,19 @@ class Driver:
             "const io::Control control = io::control();",
             self.dialect.seed("control.seed"),
             f"io::simulate(control, [](int64_t first, int64_t last) {{\n{advance}",
-            "return int64_t(defaultclock.timestep[0]); });",
+            f"return int64_t(defaultclock.timestep[0]); }}{self._countdown()});",
         ]
+
+    def _countdown(self) -> str:
+        """A further argument of `io::simulate`, which gives the most that any neuron has left."""
+        if not self.blueprint.countdown:
+            return ""
+        group, name = self.blueprint.countdown.split(".")
+        with blame(self.blueprint.of(group, "model")):
+            variable = self.assembly.groups[group].variables[name]
+        array, size = _array(variable), _size(variable)
+        download = self.dialect.download(array, size)
+        return f", [] {{ {download} return *std::max_element({array}, {array} + {size}); }}"
 
     def save(self) -> None:
         lines = ["using namespace brian;"]

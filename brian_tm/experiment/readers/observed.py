@@ -10,8 +10,8 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from ...support.errors import InputError, listed
-from ..notation import MAX_LENGTH, Elements, check_sequence
-from ..task import MAX_SEQUENCES
+from ..notation import Elements, check_sequence
+from ..songs import MAX_HEARD
 from . import cells, sources
 from .found import Found
 from .rows import FORM as ROWS
@@ -53,18 +53,16 @@ class Observed:
         return listed(f"{count:,} x {what}" for what, count in self.left_out.items() if count)
 
     def task(self) -> dict[str, Any]:
-        for number, sequence in enumerate(self.weights):
+        heard = 0
+        for sequence in self.weights:
             try:
                 check_sequence(sequence)
             except ValueError as error:
-                cure = ", or split it by reading.start_symbol or reading.silence" * (
-                    len(sequence) > MAX_LENGTH
-                )
-                raise InputError(f"{self.places[sequence]}: {error}{cure}") from None
-            if number == MAX_SEQUENCES:
+                raise InputError(f"{self.places[sequence]}: {error}") from None
+            if (heard := heard + len(sequence)) > MAX_HEARD:
                 raise InputError(
-                    f"{self.places[sequence]}: over {MAX_SEQUENCES} different sequences, the "
-                    "limit; set reading.commonest to keep so many, or cut them down"
+                    f"{self.places[sequence]}: over {MAX_HEARD:,} elements in all, the limit; "
+                    "set reading.commonest to keep fewer sequences, or cut the file down"
                 )
         return {
             "sequences": [" ".join(s) for s in self.weights],

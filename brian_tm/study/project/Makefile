@@ -1,6 +1,6 @@
 COMPILER = @compiler@
 
-all: training/main replay/main
+all: $(addsuffix /main,@stages@)
 
 %/main:
 	cd $* && $(COMPILER) @flags@

@@ -1,12 +1,19 @@
 #!/bin/sh
 set -e
 cd "$(dirname "$0")"
-mkdir -p training/out replay/out
-rm -f training/out/run.seconds replay/out/run.seconds # each marks its stage as finished
-export CUDA_DEVICE_ORDER="${CUDA_DEVICE_ORDER:-PCI_BUS_ID}" # GPUs as nvidia-smi numbers them
-(cd training && ./main)
-for name in @carried@; do
-  cp "training/out/$name" replay/in/
-  grep -qxF "$name" replay/in/index.txt || echo "$name" >> replay/in/index.txt
+for stage in @stages@; do
+  mkdir -p "$stage/out"
+  rm -f "$stage/out/run.seconds" # it marks its stage as finished
 done
-(cd replay && ./main)
+export CUDA_DEVICE_ORDER="${CUDA_DEVICE_ORDER:-PCI_BUS_ID}" # GPUs as nvidia-smi numbers them
+
+carry() {
+  from=$1 to=$2
+  shift 2
+  for name; do
+    cp "$from/out/$name" "$to/in/"
+    grep -qxF "$name" "$to/in/index.txt" || echo "$name" >> "$to/in/index.txt"
+  done
+}
+
+@steps@

@@ -99,15 +99,20 @@ inline Control control() {
 inline double seconds;
 
 // `advance` returns the step that it has reached.
+// `left`, if given, counts down from its first value; at 0 the run ends before `stop`.
 // If nobody reads the progress any more, SIGPIPE ends the program.
-template <class Advance> void simulate(const Control& control, Advance advance) {
+template <class Advance>
+void simulate(const Control& control, Advance advance, double (*left)() = nullptr) {
     const int64_t steps = control.stop - control.start;
     const int64_t chunk = std::min<int64_t>(steps / 50 + 1, 20000);
     const auto started = std::chrono::steady_clock::now();
-    for (int64_t first = control.start; first < control.stop; first += chunk) {
+    const double all = left ? left() : 1;
+    double now = all;
+    for (int64_t first = control.start; first < control.stop && now > 0; first += chunk) {
         const int64_t last = std::min(first + chunk, control.stop);
         if (advance(first, last) != last) fail("main", "stopped before its last step; run it again");
-        std::printf("progress %.4f\n", double(last - control.start) / steps);
+        now = left ? std::max(0.0, left()) : double(control.stop - last) / steps;
+        std::printf("progress %.4f\n", 1 - now / all);
         std::fflush(stdout);
     }
     seconds = std::chrono::duration<double>(std::chrono::steady_clock::now() - started).count();

@@ -23,7 +23,7 @@
         }
         {% else %}
         const int32_t _presynaptic_idx = _neuron;
-        if (&_arrival != &_pathway.arrivals().back())
+        if (_last - _first > tuning::ROW && &_arrival != &_pathway.arrivals().back())
         {
             // A neuron's synapses are too few for the processor to notice the stream in time.
             const int32_t* _next = &_pathway.first[(&_arrival)[1]];
@@ -31,20 +31,22 @@
             tuning::prefetch({{array}} + _next[0], {{array}} + _next[1]);
             {% endfor %}
         }
+        int64_t _done = _first;
         {% if owner.source.name != owner.target.name and '_presynaptic_idx' not in written_indices %}
-        if (_pathway.consecutive && _first < _last)
+        // A loop of fixed length becomes whole vectors, with nothing to decide before or after.
+        for (; _pathway.consecutive && _done + tuning::ROW <= _last; _done += tuning::ROW)
         {
-            const int64_t _offset = _partners[_first] - _first;
-            INDEPENDENT_ITERATIONS
-            for (int64_t _idx = _first; _idx < _last; _idx++)
+            const int64_t _partner = _partners[_first] + _done - _first;
+            INDEPENDENT_ITERATIONS NOT_UNROLLED
+            for (int64_t _lane = 0; _lane < tuning::ROW; _lane++)
             {
-                const int64_t _postsynaptic_idx = _idx + _offset, _vectorisation_idx = _idx;
+                const int64_t _idx = _done + _lane, _vectorisation_idx = _idx;
+                const int64_t _postsynaptic_idx = _partner + _lane;
                 {{vector_code|autoindent}}
             }
-            continue;
         }
         {% endif %}
-        for (int64_t _idx = _first; _idx < _last; _idx++)
+        for (int64_t _idx = _done; _idx < _last; _idx++)
         {
             const int64_t _postsynaptic_idx = _partners[_idx], _vectorisation_idx = _idx;
             {{vector_code|autoindent}}

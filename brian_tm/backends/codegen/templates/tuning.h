@@ -15,6 +15,8 @@
 #else
 #define INDEPENDENT_ITERATIONS _Pragma("GCC ivdep")
 #endif
+// Nor a short one that it has unrolled first.
+#define NOT_UNROLLED _Pragma("GCC unroll 1")
 
 // Brian2 allocates state with new[]. A vector load that straddles two cache lines costs double.
 void* operator new[](std::size_t bytes) {
@@ -46,6 +48,9 @@ alignas(64) inline constexpr auto BITS = [] {
     for (int k = 0; k < 64; k++) bits[k] = 1ull << k;
     return bits;
 }();
+
+// So many synapses onto consecutive neurons are visited at once.
+constexpr int ROW = 8;
 
 template <class T> void prefetch(const T* first, const T* last) {
     for (; first < last; first += 64 / sizeof(T)) __builtin_prefetch(first);
