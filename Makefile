@@ -7,7 +7,7 @@ DEVICE ?= cpp
 # Without bytecode, every child process would compile Brian2 and pandas from source again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: run test lint test-long test-cuda test-slow paper beyond presets redraw benchmark
+.PHONY: run test lint test-long test-cuda test-slow paper beyond presets songs redraw benchmark
 
 run: $(VENV)/with-core
 	$(BIN)/brian-tm run
@@ -39,10 +39,14 @@ beyond: $(VENV)/with-core
 presets: $(VENV)/with-core
 	$(BIN)/python runs/presets.py $(if $(QUICK),--quick)
 
+songs: $(VENV)/with-core
+	$(BIN)/python runs/songs.py "$(SONGS)" $(if $(QUICK),--quick)
+
 redraw: $(VENV)/with-core
 	$(BIN)/python runs/paper.py --redraw
 	$(BIN)/python runs/beyond.py --redraw
 	$(BIN)/python runs/presets.py --redraw
+	$(BIN)/python runs/songs.py --redraw
 
 benchmark: $(VENV)/with-$(if $(filter cuda,$(DEVICE)),cuda,core)
 	$(BIN)/python benchmarks/$(if $(filter cuda,$(DEVICE)),on_gpu,against_nest).py $(ARGS)

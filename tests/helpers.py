@@ -1,8 +1,10 @@
 import os
+import runpy
 import subprocess
 import sys
 import time
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 
@@ -10,14 +12,21 @@ import brian_tm as tm
 
 ROOT = Path(__file__).parents[1]
 REFERENCE = ROOT / "tests" / "reference"
+SONGS = ROOT / "examples" / "songs"
 COMMAND = [sys.executable, "-m", "brian_tm"]
 QUIET = {"replay.noise.kind": "none"}
+SYNTAX = {"preset": "syntax"}
 TINY = {"training.episodes": 1, "replay.trials": 2}
 SHORT = {"training.episodes": 12, "replay.trials": 10}
 
 
 def experiment(*layers):
     return tm.Experiment.load(settings={k: v for layer in layers for k, v in layer.items()})
+
+
+def grammar(name):
+    """The generator of one of the example files."""
+    return SimpleNamespace(**runpy.run_path(str(SONGS / f"{name}.py")))
 
 
 def flags(*layers):

@@ -16,7 +16,7 @@ from brian_tm.study import calibration
 
 
 @pytest.mark.long
-def test_the_tutorial_goes_from_a_file_to_a_calibrated_network(tmp_path):
+def test_the_tutorial_goes_from_a_file_to_a_calibrated_network_and_to_songs(tmp_path):
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
     env = {**os.environ, "PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
     text = (ROOT / "docs" / "tutorial.md").read_text()
@@ -28,6 +28,10 @@ def test_the_tutorial_goes_from_a_file_to_a_calibrated_network(tmp_path):
         assert done.returncode == 0, done.stderr
     result = tm.Result.load(tmp_path / "finch-replay")
     assert len(result.trials) == 1000 and distance_from(result.frequencies, "trained") < 0.10
+    scores = tm.Result.load(tmp_path / "bird").scores.set_index("measure").loc["7-gram distance"]
+    assert scores["network"] < scores["heard"] + 0.04 < scores["markov_2"]
+    noisy = tm.Result.load(tmp_path / "bird-noise").scores.query("measure == 'context entropy'")
+    assert noisy["network"].is_monotonic_increasing
 
 
 def test_the_reported_distance_is_from_trials_that_the_search_never_saw(trained, monkeypatch):

@@ -12,6 +12,7 @@ from cuda_shim import shim_toolchain
 from helpers import (
     QUIET,
     REFERENCE,
+    SYNTAX,
     TINY,
     assert_same_spikes,
     assert_sigma_and_correlation,
@@ -116,8 +117,18 @@ def test_the_other_presets_give_their_reference_and_replay_from_a_context(preset
     pd.testing.assert_frame_equal(on_cuda.spikes, tm.run(settings, **options).spikes)
 
 
-def test_nvcc_builds_the_2025_preset(tmp_path):
-    tm.build(tm.Experiment(preset=2025), tmp_path, device="cuda", compute_capability="8.6")
+def test_songs_are_heard_practised_and_sung_as_on_cpp():
+    task = {"sequences": ["A B B C", "A B D"], "frequencies": [600, 1400], "held_out": 0.9}
+    settings = experiment(SYNTAX, {"task": task, "training.practice": 100, "replay.trials": 10})
+    on_cuda, on_cpp = tm.run(settings, **ON_CUDA), tm.run(settings)
+    assert on_cuda.trials["song"].nunique() == 2
+    for name in ("generated", "weights"):
+        pd.testing.assert_frame_equal(getattr(on_cuda, name), getattr(on_cpp, name))
+
+
+@pytest.mark.parametrize("preset", ["2025", "syntax"])
+def test_nvcc_builds_the_other_presets(tmp_path, preset):
+    tm.build(tm.Experiment(preset=preset), tmp_path, device="cuda", compute_capability="8.6")
     assert all(b"sm_86" in (tmp_path / s / "main").read_bytes() for s in ("training", "replay"))
 
 

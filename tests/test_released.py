@@ -9,6 +9,7 @@ import shutil
 
 import numpy as np
 import pandas as pd
+import pytest
 from helpers import ROOT
 
 import brian_tm as tm
@@ -60,6 +61,21 @@ def test_a_result_and_a_project_of_format_2_open_whole(tmp_path):
     collected = tm.collect(shutil.copytree(FORMAT_2 / "project", tmp_path / "project"))
     pd.testing.assert_frame_equal(collected.trials, result.trials)
     np.testing.assert_array_equal(collected.network.weight_pA, result.network.weight_pA)
+
+
+def test_songs_of_format_2_open_whole():
+    result = tm.Result.load(FORMAT_2 / "songs")
+    assert list(result.trials["song"]) == (result.folder / "generated.txt").read_text().splitlines()
+    assert result.network.experiment.task.elements == tuple(result.contexts["context"])
+    for name in ("generated", "scores", "transitions", "weights", "frequencies"):
+        assert len(getattr(result, name))
+
+
+@pytest.mark.long
+def test_a_network_of_format_2_sings_as_it_did(caplog):
+    result = tm.Result.load(FORMAT_2 / "songs")
+    pd.testing.assert_frame_equal(tm.replay(result.network).generated, result.generated)
+    assert "other equations" not in caplog.text
 
 
 def test_a_project_of_format_1_is_collected(tmp_path):

@@ -33,10 +33,14 @@ def ngram_distance(
 
 
 def score_table(stage: Stage, task: Songs, trials: pd.DataFrame, joint: float) -> pd.DataFrame:
-    """A row for each measure. With nothing held out, distances are from the heard songs."""
+    """A row for each measure. With nothing held out, distances are from the heard songs.
+
+    If some songs begin with the cue, only those are compared.
+    """
     assert stage.singing
     heard, automaton = task.all_heard(stage.experiment.training.episodes), task.corpus.automaton
-    held_out, wanted, longest = task.corpus.held_out, len(trials), stage.singing.longest
+    cue = stage.singing.cue if _beginning(heard, stage.singing.cue) else ()
+    held_out, alike = _beginning(task.corpus.held_out, cue), _beginning(heard, cue)
     seed = generator(stage.experiment.seed, stage.realization, Stream.YARDSTICKS).integers(2**63)
     rng = random.Random(int(seed))
     memories: dict[str, Callable[[Elements], Sequence[Hashable]]] = {
@@ -47,12 +51,12 @@ def score_table(stage: Stage, task: Songs, trials: pd.DataFrame, joint: float) -
     endings = trials["ending"].value_counts(normalize=True)
     sung = Counter(tuple(song.split(" ")) if song else () for song in trials["song"])
     singers = {"network": (sung, joint, endings.get(DIED, 0.0), endings.get(ENDLESS, 0.0))}
-    singers["heard"] = heard, 0.0, 0.0, 0.0
+    singers["heard"] = alike, 0.0, 0.0, 0.0
     for name, memory in memories.items():
-        songs, endless = _chain(heard, memory, wanted, longest, rng)
+        songs, endless = _chain(heard, memory, cue, len(trials), stage.singing.longest, rng)
         singers[name] = songs, 0.0, 0.0, endless
     singers |= {"held_out": (held_out, 0.0, 0.0, 0.0)} if held_out else {}
-    reference, known = _distributions(held_out or heard), _ngrams(heard, 2).keys()
+    reference, known = _distributions(held_out or alike), _ngrams(heard, 2).keys()
     failures = "joint steps", "songs that died", "endless songs"
     columns = {
         name: _measures(songs, reference, known, automaton) | dict(zip(failures, rest, strict=True))
@@ -65,6 +69,10 @@ def score_table(stage: Stage, task: Songs, trials: pd.DataFrame, joint: float) -
 def runs(songs: Repertoire) -> Counter[tuple[str, int]]:
     """How often each element comes so many times in a row."""
     return _tally(songs, lambda song: ((e, len(list(run))) for e, run in itertools.groupby(song)))
+
+
+def _beginning(songs: Repertoire, cue: Elements) -> Repertoire:
+    return Counter({song: n for song, n in songs.items() if song[: len(cue)] == cue})
 
 
 def _measures(
@@ -132,6 +140,7 @@ def _entropy(pairs: Counter[Any]) -> float:
 def _chain(
     heard: Repertoire,
     memory: Callable[[Elements], Sequence[Hashable]],
+    cue: Elements,
     wanted: int,
     longest: int,
     rng: random.Random,
@@ -149,8 +158,8 @@ def _chain(
             choices[state] += [choice] * times
     songs, endless = Counter[Elements](), 0
     for _ in range(wanted):
-        elements: list[str] = []
-        element, state = rng.choice(choices[memory(())[0]])
+        elements = list(cue)
+        element, state = rng.choice(choices[memory(cue)[-1]])
         while element != END and len(elements) < longest:
             elements.append(element)
             element, state = rng.choice(choices[state])

@@ -37,6 +37,8 @@ KINDS = {kind.name: kind for kind in (TRAINING, PRACTICE, REPLAY, PREDICTION)}
 MAX_STEPS = 2**31 - 1  # Brian2 counts them in 32 bits
 # A song has died after this silence. The next one begins after this pause.
 SILENCE_MS, PAUSE_MS = 120.0, 60.0
+# Up to this is added under periodic noise, as between the paper's cues, or songs would lock to it.
+JITTER_MS = 200.0
 
 
 class Signal(NamedTuple):
@@ -138,7 +140,7 @@ def _song_stage(kind: Kind, experiment: Experiment, realization: int, songs: Son
     else:
         listening = training(experiment, realization, 0, 0)
         return replace(listening, noise=Noise(kind="none"), keeps_state=False)
-    bound = experiment.model.steps((steps + 2) * (SILENCE_MS + PAUSE_MS))
+    bound = experiment.model.steps((steps + 2) * (SILENCE_MS + PAUSE_MS + JITTER_MS))
     nothing = np.zeros(0, np.int32)
     return Stage(
         kind=kind,

@@ -191,7 +191,9 @@ def _whole_songs(task: Songs) -> tuple[Counter[Elements], bool]:
     total, whole = sum(task.frequencies), all(f == int(f) for f in task.frequencies)
     songs = Counter({song: round(share * total) for song, share in shares.items()})
     few = len(shares) <= TABLE_SEQUENCES and sum(map(len, shares)) <= TABLE_ELEMENTS
-    is_table = not whole or (few and (total < TABLE_SONGS or size_of(songs) > MAX_HEARD))
+    # Further songs weigh what they number, beside the earlier ones.
+    scaled = (total < TABLE_SONGS and not task.earlier) or size_of(songs) > MAX_HEARD
+    is_table = not whole or (few and scaled)
     if is_table:
         counts = apportion(list(shares.values()), max(TABLE_SONGS, len(shares)))
         songs = Counter({song: max(1, n) for song, n in zip(shares, counts, strict=True)})

@@ -4,7 +4,7 @@ import numpy as np
 
 from ..experiment import Experiment
 from ..experiment.contexts import END, START
-from ..experiment.protocol import PAUSE_MS, SILENCE_MS, Stage
+from ..experiment.protocol import JITTER_MS, PAUSE_MS, SILENCE_MS, Stage
 from ..experiment.sizes import share_of
 from ..experiment.units import MS, MV, PA, SI, any_quantity
 from ..support.errors import InputError
@@ -76,6 +76,7 @@ def _singing(stage: Stage) -> dict[str, SI]:
         "most_steps": (stage.singing.most_steps, "1"),
         "silence": MS.si(SILENCE_MS),
         "pause": MS.si(PAUSE_MS),
+        "jitter": MS.si(JITTER_MS * stage.noise.periodic),
     }
 
 

@@ -37,6 +37,7 @@ class Study:
     out: Path
     quick: bool
     options: dict[str, Any]
+    folder: Path | None = None
 
     def experiment(self, *layers: Settings) -> tm.Experiment:
         """The paper's size: five realizations. A quick run cuts everything down."""
@@ -105,10 +106,13 @@ class Script:
             figure.savefig(study.out / f"{self.name}.pdf")
 
 
-def main(*scripts: Script, then: Callable[[Study], None] | None = None) -> None:
+def main(*scripts: Script, then: Callable[[Study], None] | None = None, folder: str = "") -> None:
+    """`folder` describes an argument, for a script that reads the user's data."""
     # Several scripts train too briefly on purpose, and their tables say what was learned.
     logging.getLogger("brian_tm.learning").setLevel(logging.ERROR)
     parser = argparse.ArgumentParser(description=sys.modules["__main__"].__doc__)
+    if folder:
+        parser.add_argument("folder", type=Path, nargs="?", help=folder)
     parser.add_argument("--quick", action="store_true", help="a small run, into results/quick")
     parser.add_argument("--redraw", action="store_true", help="draw from the saved tables only")
     parser.add_argument("--out", type=Path, help="where pictures go; by default figures/")
@@ -119,8 +123,9 @@ def main(*scripts: Script, then: Callable[[Study], None] | None = None) -> None:
     parser.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask scheduler")
     options = vars(parser.parse_args())
     quick, redraw, out = (options.pop(name) for name in ("quick", "redraw", "out"))
+    given = options.pop("folder", None)
     default = ROOT / "results" / "quick" if quick else ROOT / "figures"
-    study = Study(out or default, quick, options | {"progress": True})
+    study = Study(out or default, quick, options | {"progress": True}, given)
     try:
         for script in scripts:
             script.make(study, redraw)

@@ -1,0 +1,47 @@
+"""Time the preset syntax on a made-up bird, against the default run. Run it on an idle machine."""
+
+import random
+import runpy
+import sys
+import tempfile
+from pathlib import Path
+
+from timing import HERE, timed
+
+SYLLABLES = 20_000
+
+
+def write_songs(path: Path, syllables: int) -> Path:
+    song = runpy.run_path(str(HERE.parent / "examples" / "songs" / "made_up.py"))["song"]
+    rng, lines = random.Random(1), []
+    while syllables > 0:
+        lines.append(" ".join(elements := song(rng)))
+        syllables -= len(elements)
+    path.write_text("\n".join(lines))
+    return path
+
+
+def main(folder: Path, given: list[str]) -> None:
+    """A file of songs may be given, in the place of the made-up bird's."""
+    songs = Path(given[0]) if given else write_songs(folder / "songs.txt", SYLLABLES)
+    more = folder / "more.txt"
+    more.write_text(10 * (songs.read_text().rstrip() + "\n"))
+    bird = ["--preset", "syntax", "--set", "task.held_out=0", "--sequences"]
+    # Ten times the songs support more contexts, and so make a larger network too.
+    works = {
+        "default run, empty cache": [],
+        "default run": [],
+        "songs, empty cache": [*bird, songs],
+        "songs": [*bird, songs],
+        "ten times the songs heard and sung": [*bird, more, "--set", "replay.trials=3000"],
+    }
+    for place, (work, arguments) in enumerate(works.items()):
+        command = [sys.executable, "-m", "brian_tm", "run", *arguments, "--out"]
+        env = {"BRIAN_TM_CACHE": str(folder / "cache")}
+        _, seconds, peak = timed([*command, folder / str(place)], env)
+        print(f"{work}: {seconds:.1f} s, {peak:.0f} MB", flush=True)
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as temporary:
+        main(Path(temporary), sys.argv[1:])
