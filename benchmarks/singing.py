@@ -21,13 +21,9 @@ def write_songs(path: Path, syllables: int) -> Path:
     return path
 
 
-def main(folder: Path, given: list[str]) -> None:
-    """A file of songs may be given, in the place of the made-up bird's."""
-    songs = Path(given[0]) if given else write_songs(folder / "songs.txt", SYLLABLES)
-    more = folder / "more.txt"
-    more.write_text(10 * (songs.read_text().rstrip() + "\n"))
+def main(folder: Path) -> None:
+    songs, more = (write_songs(folder / f"{n}.txt", n * SYLLABLES) for n in (1, 10))
     bird = ["--preset", "syntax", "--set", "task.held_out=0", "--sequences"]
-    # Ten times the songs support more contexts, and so make a larger network too.
     works = {
         "default run, empty cache": [],
         "default run": [],
@@ -44,4 +40,4 @@ def main(folder: Path, given: list[str]) -> None:
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as temporary:
-        main(Path(temporary), sys.argv[1:])
+        main(Path(temporary))

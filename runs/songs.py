@@ -121,25 +121,29 @@ def draw(tables: Tables) -> Figure:
     colours = dict(zip(birds, sns.color_palette("colorblind", len(birds)), strict=True))
     lines = {"hue": "bird", "palette": colours, "marker": "o", "legend": False}
     score_panel(axes["A"], tables["scores"])
-    sigma = tables["sigma"]
-    sns.lineplot(sigma, x="sigma", y="transition entropy", ax=axes["B"], **lines | {"legend": True})
+    sigma = in_pA(tables["sigma"])
+    sns.lineplot(sigma, x="sigma", y="context entropy", ax=axes["B"], **lines | {"legend": True})
     figure.legend(*axes["B"].get_legend_handles_labels(), loc="outside lower center", ncols=4)
     axes["B"].legend().remove()
-    axes["B"].set(ylabel="transition entropy (bits)")
+    axes["B"].set(ylabel="context entropy (bits)")
     sns.lineplot(sigma, x="sigma", y="7-gram distance", ax=axes["C"], **lines)
     for letter, column in (("D", "7-gram distance"), ("E", "songs that died")):
         sns.lineplot(tables["noises"], x="noise", y=column, linestyle="", ax=axes[letter], **lines)
         axes[letter].set(xlabel="", ylim=(-0.03, 1.03))
         axes[letter].tick_params("x", rotation=30)
     if "lesion" in tables:
-        sns.lineplot(tables["lesion"], x="sigma", y="judging", ax=axes["F"], **lines)
+        sns.lineplot(in_pA(tables["lesion"]), x="sigma", y="judging", ax=axes["F"], **lines)
         for bird, rows in tables["lesion"].groupby("bird"):
             axes["F"].axhline(rows["lesioned_bird"].iloc[0], color=colours[bird], linestyle="--")
-    axes["F"].set(ylabel="7-gram distance from the lesioned bird\n(dashed: between its halves)")
+    axes["F"].set(ylabel="7-gram distance from lesioned\n(dashed: between its halves)")
     for letter in "BCF":
         axes[letter].axvline(DEFAULT_SIGMA, color=looks.GREY, linestyle=":", zorder=0)
         axes[letter].set(xlabel="σ (pA)", ylim=(0, None))
     return figure
+
+
+def in_pA(table: pd.DataFrame) -> pd.DataFrame:
+    return table.assign(sigma=table["sigma"].str.removesuffix(" pA").astype(float))
 
 
 def score_panel(ax: Axes, scores: pd.DataFrame) -> None:

@@ -70,7 +70,9 @@ def test_the_noise_sets_the_strategy_and_no_song_is_dropped(sung, caplog):
     sigmas = ["0 pA", "26 pA", "208 pA"]
     result = replay(sung, {"sweep.replay.noise.sigma": sigmas, "replay.longest": 30})
     assert not caplog.text.count("no effect")
-    none, usual, strong = (rows for _, rows in result.trials.groupby("replay.noise.sigma"))
+    none, usual, strong = (
+        rows for _, rows in result.trials.groupby("replay.noise.sigma", sort=False)
+    )
     assert len(none) == len(usual) == len(strong) == 100
     assert none["song"].nunique() == 1
     entropy = result.scores.query("measure == 'context entropy'")["network"]
