@@ -1,35 +1,35 @@
 """What a job costs the client, which is what limits a large cluster."""
 
-import tempfile
 import time
-from pathlib import Path
 
 import psutil
 from distributed import LocalCluster
 
 import brian_tm as tm
 
-REALIZATIONS = 30
+NETWORKS, POINTS = 10, 30
 
 
 def main() -> None:
-    # Training is cut short, which changes nothing on the client's side.
-    experiment = tm.Experiment(realizations=REALIZATIONS, training={"episodes": 2})
+    # The stages are cut short, which changes little on the client's side.
+    short = {"training.episodes": 2, "replay.trials": 5}
+    experiment = tm.Experiment.load(settings=short | {"realizations": NETWORKS})
+    sweep = {"sweep.replay.noise.sigma": [f"{sigma} pA" for sigma in range(POINTS)]}
     # The scheduler lives in this process, so its work counts as the client's.
-    with (
-        LocalCluster(
-            n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address="127.0.0.1:0"
-        ) as cluster,
-        tempfile.TemporaryDirectory() as store,
-    ):
-        tm.run(experiment.with_settings({"realizations": 1}), scheduler=cluster.scheduler_address)
+    with LocalCluster(
+        n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address="127.0.0.1:0"
+    ) as cluster:
+        tm.run(experiment, scheduler=cluster.scheduler_address)  # compiles
         started, sent = time.process_time(), psutil.net_io_counters().bytes_sent
-        tm.run(experiment, scheduler=cluster.scheduler_address, store=store)
+        clock = time.perf_counter()
+        tm.run(experiment.with_settings(sweep), scheduler=cluster.scheduler_address)
         seconds, sent = time.process_time() - started, psutil.net_io_counters().bytes_sent - sent
-        stored = sum(path.stat().st_size for path in Path(store).rglob("*"))
-    jobs = 2 * REALIZATIONS
-    print(f"for each job: {1000 * seconds / jobs:.0f} ms of the client's and scheduler's CPU,")
-    print(f"{sent / jobs / 1e6:.1f} MB over all hops, {stored / jobs / 1e6:.1f} MB stored")
+        clock = time.perf_counter() - clock
+    jobs = NETWORKS * POINTS
+    print(f"{jobs} replays of {NETWORKS} networks, with their trainings and the result's tables")
+    print(f"client and scheduler: {1000 * seconds / jobs:.1f} ms of CPU a replay, ", end="")
+    print(f"or {jobs / seconds:.0f} replay jobs a second; {sent / jobs / 1e6:.2f} MB over all hops")
+    print(f"these two workers: {jobs / clock:.0f} a second")
 
 
 if __name__ == "__main__":

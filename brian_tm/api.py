@@ -86,16 +86,21 @@ def run_command(
     experiment: Experiment,
     start: Network | None,
     announce: Callable[[str], None],
+    show: Callable[[Result], None],
     **options: Unpack[RunOptions],
-) -> tuple[Result, Path]:
-    """As the command line has it: always into a folder, and `train` with the whole sweep."""
+) -> Path:
+    """As the command line has it: always into a folder, and `train` with the whole sweep.
+
+    `show` gets the tables as soon as they are there.
+    """
     chosen = Options(**options)
     plan = make_plan(STAGES[name], experiment, start, chosen)
     # The name follows from the settings, so that the same command finds its folder again.
     folder = Path(chosen.out or Path("results", f"{name}-{plan.identity[:8]}"))
     for line in describe(plan):
         announce(line)
-    return execute(plan, chosen, folder, pictures=True), folder
+    execute(plan, chosen, folder, pictures=True, show=show)
+    return folder
 
 
 def describe_sequences(source: Path | list[Path], settings: Mapping[str, Any]) -> str:

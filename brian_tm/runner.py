@@ -19,6 +19,7 @@ from .experiment.limits import check_duration
 from .experiment.songs import Songs
 from .model.arrays import Member
 from .model.circuit import dynamics
+from .model.equations import EquationFiles
 from .model.network import Network
 from .model.recording import Recording
 from .model.wiring import draw_network, grown
@@ -129,8 +130,10 @@ def predict(
     presented = songs.path_to(words) if songs else experiment.task.with_opening(words)
     duration_ms = (len(presented) + 1) * experiment.training.element_interval
     check_duration(experiment, "the number of elements", duration_ms)
-    stage = protocol.prediction(experiment, presented)
-    (recording,) = replace(simulator, record=("daps",)).simulate([Member(stage, network)])
+    # Edited equations may have more to their noise than its strength turns off.
+    edited = experiment.own_preset or simulator.equations != EquationFiles.load()
+    stage = protocol.prediction(experiment, presented, as_replay=not (songs or edited))
+    (recording,) = simulator.simulate([Member(stage, network)])
     table = prediction_table(stage, recording.events, presented)
     table = table.tail(len(words)).reset_index(drop=True)
     if not songs:

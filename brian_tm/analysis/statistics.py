@@ -1,12 +1,12 @@
 """Distances between distributions of outcomes, and 95% intervals across realizations."""
 
 from collections.abc import Mapping
+from statistics import NormalDist
 from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
-from scipy import special
 
 Frequencies: TypeAlias = Mapping[Any, float] | pd.Series
 
@@ -24,7 +24,11 @@ def mean_interval(values: ArrayLike) -> tuple[Any, Any]:
     """Student's interval for the mean over realizations (rows). A single one gives no width."""
     rows = np.asarray(values, dtype=float)
     n, mean = len(rows), rows.mean(axis=0)
-    half = special.stdtrit(n - 1, 0.975) * rows.std(axis=0, ddof=1) / np.sqrt(n) if n > 1 else 0
+    if n == 1:
+        return mean, mean
+    from scipy import special  # slow to import
+
+    half = special.stdtrit(n - 1, 0.975) * rows.std(axis=0, ddof=1) / np.sqrt(n)
     return mean - half, mean + half
 
 
@@ -40,7 +44,7 @@ def frequency_interval(counts: ArrayLike, trials: int) -> tuple[Any, Any]:
 
 
 def _wilson(successes: np.ndarray, trials: int) -> tuple[np.ndarray, np.ndarray]:
-    z, p = special.ndtri(0.975), successes / trials
+    z, p = NormalDist().inv_cdf(0.975), successes / trials
     centre = (p + z**2 / (2 * trials)) / (1 + z**2 / trials)
     half = z * np.sqrt(p * (1 - p) / trials + z**2 / (4 * trials**2)) / (1 + z**2 / trials)
     return centre - half, centre + half

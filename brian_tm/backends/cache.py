@@ -21,11 +21,17 @@ CHECKSUM = "sha256"
 DEFAULT_MEGABYTES = 200
 
 
-def fetch(key: str, build: Callable[[Path], None], folder: Path) -> None:
+def fetch(
+    key: str,
+    build: Callable[[Path], None],
+    folder: Path,
+    on_miss: Callable[[], None] = lambda: None,
+) -> None:
     """Put the program into `folder`, where no other run can evict it. Build it if need be."""
     entry = cache_folder() / "programs" / key
     megabytes = whole_number("BRIAN_TM_CACHE_MB", DEFAULT_MEGABYTES)
     if not _take(entry, folder):
+        on_miss()
         with contextlib.ExitStack() as stack:
             with contextlib.suppress(OSError):  # a read-only cache has no builds to wait for
                 stack.enter_context(_lock(entry))

@@ -44,6 +44,18 @@ def generate(blueprint: Blueprint, toolchain: Toolchain, project: Path) -> None:
         raise SimulationError(f"Brian2 could not generate the code: {cause}")
 
 
+def provide(blueprint: Blueprint, toolchain: Toolchain, folder: Path, progress: Progress) -> None:
+    """Put the compiled program into the folder, and into the cache."""
+
+    def build(project: Path) -> None:
+        generate(blueprint, toolchain, project)
+        toolchain.compile(project)
+
+    libraries = [installed(name) for name in ("brian2", "brian2cuda", "sympy", "scipy")]
+    key = digest(blueprint.digest, asdict(toolchain), libraries, source_digest("model", "backends"))
+    cache.fetch(key, build, folder, on_miss=lambda: progress("compiling", 0.0))
+
+
 def execute(
     blueprint: Blueprint,
     toolchain: Toolchain,
@@ -52,19 +64,12 @@ def execute(
 ) -> dict[str, np.ndarray]:
     """`inputs` is a function, so that large arrays are freed before the program starts."""
 
-    def build(project: Path) -> None:
-        progress("compiling", 0.0)
-        generate(blueprint, toolchain, project)
-        toolchain.compile(project)
-
     def follow(line: str) -> None:
         if line.startswith("progress "):
             progress("simulating", float(line.split()[1]))
 
-    libraries = [installed(name) for name in ("brian2", "brian2cuda", "sympy", "scipy")]
-    key = digest(blueprint.digest, asdict(toolchain), libraries, source_digest("model", "backends"))
     with scratch() as folder:
-        cache.fetch(key, build, folder)
+        provide(blueprint, toolchain, folder, progress)
         toolchain.furnish(folder)
         write_inputs(folder, inputs())
         status, output = run_process(["./main"], folder, follow)

@@ -3,11 +3,13 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
+from ..experiment.protocol import Stage
 from ..model.arrays import Member, pack
 from ..model.blueprint import Blueprint, make_blueprint
 from ..model.equations import EquationFiles
 from ..model.recording import Recording, unpack
-from .program import Progress, execute
+from .program import Progress, execute, provide
+from .scratch import scratch
 from .toolchain import Toolchain, compiler_settings, cpp_toolchain
 
 
@@ -34,6 +36,12 @@ class Simulator:
 
     def blueprint(self, members: Sequence[Member]) -> Blueprint:
         return make_blueprint([member.stage for member in members], self.equations, self.record)
+
+    def compile(self, stage: Stage) -> None:
+        """For a job to come, which then finds its program in the cache."""
+        blueprint = make_blueprint([stage], self.equations, self.record)
+        with scratch() as folder:
+            provide(blueprint, self.toolchain(), folder, quiet)
 
     def simulate(self, members: Sequence[Member], progress: Progress = quiet) -> list[Recording]:
         blueprint = self.blueprint(members)

@@ -83,10 +83,15 @@ def find_compiler() -> tuple[str, ...]:
 @functools.cache
 def _cpp_toolchain(compiler: tuple[str, ...], extra: tuple[str, ...], native: bool) -> Toolchain:
     command = [*compiler, *PORTABLE_FLAGS]
-    for choices in NATIVE_FLAGS if native else ():
-        command += [flag for flag in choices if _macros([*compiler, "-Werror", flag])][:1]
-    command += extra
-    macros = _macros(command)
+    # Most compilers take the first choice of each, which spares asking about them one by one.
+    usual = [choices[0] for choices in NATIVE_FLAGS if native]
+    if macros := _macros([*command, "-Werror", *usual, *extra]):
+        command += [*usual, *extra]
+    else:
+        for choices in NATIVE_FLAGS if native else ():
+            command += [flag for flag in choices if _macros([*compiler, "-Werror", flag])][:1]
+        command += extra
+        macros = _macros(command)
     if macros is None:
         raise SimulationError(
             f"`{shlex.join(command)}` does not work; install a g++ or clang that knows C++17, "

@@ -208,9 +208,10 @@ def collect(
     overwrite: arg.Overwrite = False,
 ) -> None:
     """Read a project's output back into a result folder."""
-    from .report import print_result
+    from .report import note, print_result
 
-    print_result(tm.collect(project, out, overwrite=overwrite), out or project / "result")
+    print_result(tm.collect(project, out, overwrite=overwrite))
+    note(f"Results are in {out or project / 'result'}")
 
 
 @app.command()
@@ -274,4 +275,5 @@ def _simulate(
     from ..api import run_command
     from .report import note, print_result
 
-    print_result(*run_command(command, loaded, network, note, **chosen, progress=True))
+    folder = run_command(command, loaded, network, note, print_result, **chosen, progress=True)
+    note(f"Results are in {folder}")

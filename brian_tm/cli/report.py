@@ -41,9 +41,8 @@ def print_table(table: pd.DataFrame, rounded: Collection[str] = ROUNDED) -> None
     sys.stdout.flush()
 
 
-def print_result(result: Result, folder: Path) -> None:
+def print_result(result: Result) -> None:
     (_print_songs if "contexts.parquet" in result.manifest["files"] else _print_sequences)(result)
-    note(f"Results are in {folder}")
 
 
 def _print_songs(result: Result) -> None:

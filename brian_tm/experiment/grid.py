@@ -2,14 +2,18 @@
 
 import itertools
 import json
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, Self
 
 from ..support.errors import InputError
 from . import layers
 from .experiment import Experiment
 from .readers.observed import read_task
+
+KEPT_POINTS = 200
 
 
 @dataclass(frozen=True)
@@ -22,7 +26,7 @@ class Point:
 
 @dataclass(frozen=True)
 class Grid:
-    """It is walked anew whenever it is needed, so its size costs no memory."""
+    """A large one is walked anew whenever it is needed, so its size costs no memory."""
 
     experiment: Experiment
     # The task in each swept file, read once: the files may change or go.
@@ -40,6 +44,14 @@ class Grid:
         return cls(experiment, files)
 
     def __iter__(self) -> Iterator[Point]:
+        small = math.prod(map(len, self.experiment.sweep.values())) <= KEPT_POINTS
+        return iter(self._points) if small else self._walk()
+
+    @cached_property
+    def _points(self) -> list[Point]:
+        return list(self._walk())
+
+    def _walk(self) -> Iterator[Point]:
         sweep = self.experiment.sweep
         base = self.experiment.model_copy(update={"sweep": {}, "realizations": 1})
         labels = {key: _labels(values) for key, values in sweep.items()}

@@ -232,12 +232,13 @@ def shown_cues(experiment: Experiment) -> list[tuple[str, ...]]:
     return cues if experiment.context_ms else [cue[:1] for cue in cues]
 
 
-def prediction(experiment: Experiment, sequence: Sequence[str]) -> Stage:
+def prediction(experiment: Experiment, sequence: Sequence[str], as_replay: bool) -> Stage:
     """Present elements as in training, with frozen weights and no noise.
 
     A last sample (element -1) falls at the time at which the next element would be due.
+    With `as_replay`, the noise is the usual replay's at no strength, so that its program serves.
     """
-    model = experiment.model
+    model, silent = experiment.model, as_replay and experiment.replay.noise.kind != "none"
     elements = np.append(_numbers(experiment, sequence), -1)
     within = model.steps(experiment.training.element_interval)
     times = _onset(experiment) + within * np.arange(elements.size + 1)
@@ -250,7 +251,7 @@ def prediction(experiment: Experiment, sequence: Sequence[str]) -> Stage:
         times=times[:-1],
         elements=elements,
         firsts=np.zeros(1, int),
-        noise=Noise(kind="none"),
+        noise=Noise.model_validate({"sigma": "0 pA"}) if silent else Noise(kind="none"),
         plastic=False,
     )
 

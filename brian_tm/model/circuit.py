@@ -85,7 +85,19 @@ def _needed(stage: Stage) -> tuple[str, ...]:
         return ("calls", *("contexts_read", "inhibitory_spikes", "spikes") * stage.kind.cued)
     if stage.experiment.songs and stage.kind.trains:
         return ()
-    return ("spikes",) if stage.kind.cued else ("samples",)
+    if stage.kind.trains:
+        return ("samples",)
+    return ("spikes", "samples", "daps") if _may_predict(stage) else ("spikes",)
+
+
+def _may_predict(stage: Stage) -> bool:
+    """The usual replay has the instruments of a prediction too, so that they share a program."""
+    noise = stage.noise
+    usual = noise.kind == "none" or (noise.kind == "poisson" and noise.correlation == 1)
+    shipped = not stage.experiment.own_preset
+    return not stage.kind.cued or (
+        usual and shipped and not stage.plastic and stage.switches is None
+    )
 
 
 def monitors(stage: Stage, record: Collection[str]) -> dict[str, Monitor]:

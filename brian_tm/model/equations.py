@@ -1,6 +1,7 @@
 """The files of `equations/`, read as text. Nothing here imports Brian2."""
 
 import difflib
+import functools
 import logging
 import os
 import re
@@ -55,9 +56,11 @@ class EquationFiles:
         cls, folder: str | os.PathLike[str] | None = None, experiment: Experiment | None = None
     ) -> Self:
         paths = {path.stem: path for path in EQUATIONS.glob("*.toml")}
+        files = {name: _shipped(path, path.stat().st_mtime_ns) for name, path in paths.items()}
         if folder is not None:
-            paths |= _own_files(Path(folder), list(paths), experiment or Experiment())
-        return cls({name: tuple(_blocks(path)) for name, path in sorted(paths.items())})
+            own = _own_files(Path(folder), list(paths), experiment or Experiment())
+            files |= {name: tuple(_blocks(path)) for name, path in sorted(own.items())}
+        return cls(dict(sorted(files.items())))
 
     def require(self, names: Iterable[str]) -> None:
         if missing := [f"{name}.toml" for name in sorted(names) if name not in self.files]:
@@ -113,6 +116,12 @@ def _own_files(folder: Path, shipped: list[str], experiment: Experiment) -> dict
         if read_toml(path).keys() & set(experiment.definition.parts):
             log.warning(f"{path} is not used; to use it, add {name!r} to model.mechanisms")
     return used
+
+
+@functools.cache
+def _shipped(path: Path, modified: int) -> tuple[Block, ...]:
+    """Read again only if it has changed, as it may in a clone."""
+    return tuple(_blocks(path))
 
 
 def _blocks(path: Path) -> Iterator[Block]:

@@ -41,6 +41,7 @@ def unpack(members: Sequence[Member], blueprint: Blueprint, outputs: Arrays) -> 
         events = {
             name: _events(name, monitor, member.stage, place, len(members), outputs)
             for name, monitor in blueprint.monitors.items()
+            if f"{name}.i" in outputs  # the project of an earlier release may have fewer
         }
         recordings.append(Recording(events, weights, state, seconds))
     return recordings

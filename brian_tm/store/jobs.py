@@ -1,11 +1,12 @@
 """Finished jobs on disk: `jobs/KEY/` for tables, and `networks/KEY.npz`."""
 
+import io
 import re
 import tempfile
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
+from typing import IO, Any, Self
 
 import pandas as pd
 import pyarrow as pa
@@ -30,9 +31,29 @@ def read_frame(path: Path) -> pd.DataFrame:
 
 @dataclass(frozen=True)
 class Output:
-    tables: dict[str, pd.DataFrame]
+    """What a job gives. Bytes are a file's, as a worker sends them: a client need not read them."""
+
+    tables: Mapping[str, pd.DataFrame | bytes]
     seconds: float
-    network: Network | None = None
+    network: Network | bytes | None = None
+
+    def as_files(self) -> Self:
+        def content(part: pd.DataFrame | Network | bytes) -> bytes:
+            _write(part, file := io.BytesIO())
+            return file.getvalue()
+
+        tables = {name: content(table) for name, table in self.tables.items()}
+        return replace(self, tables=tables, network=self.network and content(self.network))
+
+
+def _write(part: pd.DataFrame | Network | bytes, file: IO[bytes]) -> None:
+    if isinstance(part, bytes):
+        file.write(part)
+    elif isinstance(part, Network):
+        part._write(file)
+    else:
+        table = pa.Table.from_pandas(part, preserve_index=False, nthreads=1)
+        pq.write_table(table, file, row_group_size=BATCH_ROWS)
 
 
 @dataclass(frozen=True)
@@ -62,14 +83,12 @@ class JobStore:
         staging = self.root if self.shared else self.root / STAGING
         staging.mkdir(parents=True, exist_ok=True)
         with tempfile.TemporaryDirectory(prefix=files.PARTIAL, dir=staging) as folder:
-            staged = {self.table_path(key, name): Path(folder, name) for name in output.tables}
-            for path, table in zip(staged.values(), output.tables.values(), strict=True):
-                with path.open("wb") as file:
-                    arrow = pa.Table.from_pandas(table, preserve_index=False, nthreads=1)
-                    pq.write_table(arrow, file, row_group_size=BATCH_ROWS)
-            if output.network:
-                staged[self.network_path(key)] = Path(folder, "network.npz")
-                output.network.save(staged[self.network_path(key)])
+            parts: dict[Path, Any] = {self.table_path(key, n): t for n, t in output.tables.items()}
+            parts |= {self.network_path(key): output.network} if output.network else {}
+            staged = {path: Path(folder, path.name) for path in parts}
+            for path, part in parts.items():
+                with staged[path].open("wb") as file:
+                    _write(part, file)
             for path, partial in staged.items():
                 path.parent.mkdir(parents=True, exist_ok=True)
                 partial.replace(path)

@@ -6,12 +6,13 @@ import time
 import warnings
 from collections.abc import Callable, Iterator
 from concurrent.futures import Executor, Future
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
+from weakref import WeakKeyDictionary
 
 from ..support.errors import SimulationError
 from ..support.machine import whole_number
-from .workers import ClusterUnfit, Workers, check_worker, installation
+from .workers import ClusterUnfit, Reply, Workers, check_worker, installation
 
 log = logging.getLogger("brian_tm")
 
@@ -48,7 +49,7 @@ def cluster_workers(address: str, jobs: int | None) -> Iterator[Workers]:
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", message="Sending large graph")
             cluster = _Cluster(client, address, patience, had_workers=bool(threads))
-            yield Workers(cluster, slots, remote=True, watch=cluster.watch)
+            yield Workers(cluster, slots, remote=True, watch=cluster.watch, hold=cluster.hold)
 
 
 @contextlib.contextmanager
@@ -74,6 +75,8 @@ class _Cluster(Executor):
     patience: int
     had_workers: bool
     deserted_at: float | None = None
+    # Dask keeps a result on its worker for as long as we keep its future.
+    remotes: WeakKeyDictionary[Future[Any], Any] = field(default_factory=WeakKeyDictionary)
 
     def submit(self, function: Callable[..., Any], /, *arguments: Any, **named: Any) -> Future[Any]:
         with self._connected():
@@ -89,7 +92,15 @@ class _Cluster(Executor):
                 future.set_exception(self._lost(error) if lost else SimulationError(repr(error)))
 
         remote.add_done_callback(settle)
+        self.remotes[future] = remote
         return future
+
+    def hold(self, reply: Reply | Future[Any]) -> Any:
+        if isinstance(reply, Future):
+            return self.remotes[reply]
+        # Scattered data would be lost with its worker. The scheduler can send a task's again.
+        with self._connected():
+            return self.client.submit(dict, reply, pure=False)
 
     def watch(self) -> None:
         """Workers may be long in coming, but once all have gone there may never be others."""

@@ -1,8 +1,10 @@
 """Run the jobs that the store lacks, and store each as soon as it ends."""
 
+import itertools
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, wait
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -14,46 +16,72 @@ from ..runner import Job, stage_of
 from ..store.jobs import JobStore
 from ..support.errors import BrianTMError, InputError, SimulationError
 from ..support.progress import Meter
+from .networks import Networks
 from .plan import Plan, Unit
 from .workers import ClusterUnfit, Workers
 
 MAX_NAMED = 20
-WATCH_SECONDS = 2
+WATCH_SECONDS, POLL_SECONDS = 2, 0.02
 
 
 class Dispatcher:
-    def __init__(self, plan: Plan, store: JobStore, batch: int, meter: Meter) -> None:
+    def __init__(
+        self, plan: Plan, store: JobStore, batch: int, meter: Meter, workers: Workers
+    ) -> None:
         self.plan, self.store, self.batch, self.meter = plan, store, batch, meter
+        self.workers, self.networks = workers, Networks(plan, store, workers)
         self.running: dict[Future[Any], list[Unit]] = {}
         self.failures: list[str] = []
+        self.meanwhile: Callable[[], None] | None = None
 
     def has_work(self) -> bool:
-        """Also tells the meter how much there is."""
-        costs = [_cost(unit, stage) for stage in self.plan.stages for unit in self._missing(stage)]
+        """Also tells the meter how much there is, and which networks will be needed."""
+        costs = []
+        for stage in self.plan.stages:
+            for unit in self._missing(stage):
+                costs.append(_cost(unit, stage))
+                self.networks.expect(unit, stage)
         self.meter.expect(len(costs), sum(costs))
         return bool(costs)
 
-    def run(self, workers: Workers) -> None:
+    def run(self, meanwhile: Callable[[], None] | None = None) -> None:
+        """`meanwhile` is called once, while the jobs leave Python with nothing to do."""
+        self.meanwhile = meanwhile
         try:
             for stage in self.plan.stages:
-                self._run_stage(stage, workers)
+                self._run_stage(stage)
         finally:
             for future in self.running:
                 future.cancel()
         if self.failures:
             raise SimulationError(self._report())
 
-    def _run_stage(self, stage: str, workers: Workers) -> None:
+    def _run_stage(self, stage: str) -> None:
         for units in self._batches(stage):
-            while len(self.running) >= workers.slots:
-                self._collect(stage, workers)
-            key, cost = units[0].keys[stage], sum(_cost(unit, stage) for unit in units)
-            jobs = [self._job(unit, stage) for unit in units]
-            progress = partial(self.meter.update, key, stage, cost)
-            self.running[workers.submit(jobs, self.plan.simulator, progress)] = units
-            del jobs  # or their networks would stay in memory
+            while len(self.running) >= self.workers.slots:
+                self._collect(stage)
+            self.running[self._submit(units, stage)] = units
+        if stage == self.plan.stages[0] and 0 < len(self.running) < self.workers.slots:
+            self._compile_ahead()
         while self.running:
-            self._collect(stage, workers)
+            self._collect(stage)
+
+    def _submit(self, units: list[Unit], stage: str) -> Future[Any]:
+        jobs = [Job(stage, unit.point.experiment, unit.realization, None) for unit in units]
+        if self.workers.remote:
+            return self.workers.send(jobs, self.plan.simulator, self.networks.handles(units, stage))
+        networks = (self.networks.load(unit, stage) for unit in units)
+        jobs = [replace(job, network=network) for job, network in zip(jobs, networks, strict=True)]
+        key, cost = units[0].keys[stage], sum(_cost(unit, stage) for unit in units)
+        progress = partial(self.meter.update, key, stage, cost)
+        return self.workers.submit(jobs, self.plan.simulator, progress)
+
+    def _compile_ahead(self) -> None:
+        """On a core that is free. If that fails, the job itself meets the error, and reports it."""
+        for stage in () if self.workers.remote or self.batch > 1 else self.plan.stages[1:]:
+            for unit in itertools.islice(self._missing(stage), 1):
+                job = Job(stage, unit.point.experiment, unit.realization, self.plan.start)
+                self.workers.executor.submit(self.plan.simulator.compile, stage_of(job))
 
     def _missing(self, stage: str) -> Iterator[Unit]:
         seen = set()
@@ -86,18 +114,21 @@ class Dispatcher:
         inherited = stage.keeps_state and (trained_ms, noise_goes_on(trained, stage.noise))
         return blueprint.digest, stage.plastic and not stage.singing and stage.stop, inherited
 
-    def _job(self, unit: Unit, stage: str) -> Job:
-        before = self.plan.before(stage)
-        network = self.store.network(unit.keys[before]) if before else self.plan.start
-        return Job(stage, unit.point.experiment, unit.realization, network)
+    def _use_the_wait(self) -> None:
+        """Sooner, it would hold up the jobs' own Python."""
+        while self.meanwhile and not wait(self.running, POLL_SECONDS, FIRST_COMPLETED).done:
+            if self.meter.begun or self.workers.remote:
+                self.meanwhile()
+                self.meanwhile = None
 
-    def _collect(self, stage: str, workers: Workers) -> None:
+    def _collect(self, stage: str) -> None:
+        self._use_the_wait()
         while not (done := wait(self.running, WATCH_SECONDS, FIRST_COMPLETED).done):
-            workers.watch()
+            self.workers.watch()
         for future in done:
             units = self.running.pop(future)
             try:
-                outputs = workers.outputs(future)
+                outputs = self.workers.outputs(future)
             except (InputError, ClusterUnfit):
                 raise  # every other job would meet the same
             except Exception as error:
@@ -106,7 +137,9 @@ class Dispatcher:
             else:
                 for unit, output in zip(units, outputs, strict=True):
                     self.store.put(unit.keys[stage], output)
-            self.meter.finish(units[0].keys[stage], len(units), sum(_cost(u, stage) for u in units))
+                self.networks.keep(units, stage, future)
+            cost = sum(_cost(unit, stage) for unit in units)
+            self.meter.finish(units[0].keys[stage], stage, len(units), cost)
 
     def _report(self) -> str:
         lines = self.failures[:MAX_NAMED]
@@ -123,5 +156,6 @@ def _cost(unit: Unit, stage: str) -> float:
     """Roughly proportional to the time that a job takes."""
     experiment, kind = unit.point.experiment, KINDS[stage]
     noise = experiment.replay.noise if kind.cued else experiment.training.noise
-    private = noise.kind == "poisson" and noise.correlation < 1
-    return duration_ms(experiment, kind) * experiment.neurons * (5 if private else 1)
+    quiet = noise.kind == "none" or (experiment.songs and kind.trains and not kind.practises)
+    pace = 0.3 if quiet else 5 if noise.kind == "poisson" and noise.correlation < 1 else 1
+    return duration_ms(experiment, kind) * experiment.neurons * pace

@@ -18,7 +18,7 @@ from .options import Options
 from .plan import Plan
 from .summary import warn_of_shortage, warn_of_unlearned
 from .workers import Workers, local_workers
-from .writer import claim_for, write_result
+from .writer import Show, claim_for, prepare_to_draw, write_result
 
 
 def carry_out(plan: Plan, options: Options) -> Result:
@@ -35,27 +35,33 @@ def carry_out(plan: Plan, options: Options) -> Result:
     return result
 
 
-def execute(plan: Plan, options: Options, folder: Path, pictures: bool) -> Result:
+def execute(
+    plan: Plan, options: Options, folder: Path, pictures: bool, show: Show = lambda _: None
+) -> Result:
+    def report(result: Result) -> None:
+        if plan.trains:
+            warn_of_unlearned(plan, result.transitions)
+        show(result)
+
     warn_of_shortage(plan)
     if options.overwrite or not holds(folder, plan.identity):
-        _make(plan, options, folder, pictures)
-    result = Result.load(folder)
-    if plan.trains:
-        warn_of_unlearned(plan, result.transitions)
-    return result
+        _make(plan, options, folder, pictures, report)
+    else:
+        report(Result.load(folder))
+    return Result.load(folder)
 
 
-def _make(plan: Plan, options: Options, folder: Path, pictures: bool) -> None:
+def _make(plan: Plan, options: Options, folder: Path, pictures: bool, show: Show) -> None:
     started = time.perf_counter()
     store = JobStore(Path(options.store or folder), shared=bool(options.store))
     claim = claim_for(plan, folder, options.overwrite, pictures)
     batch = _batch(plan, options)
-    with _workers(plan, options, plan.job_memory * batch) as workers:
-        with hold(claim), Meter(options.progress) as meter:
-            dispatcher = Dispatcher(plan, store, batch, meter)
+    with _workers(plan, options, plan.job_memory * batch) as workers, hold(claim):
+        with Meter(options.progress) as meter:
+            dispatcher = Dispatcher(plan, store, batch, meter, workers)
             if dispatcher.has_work():
-                dispatcher.run(workers)
-            write_result(plan, store, claim, started)
+                dispatcher.run(meanwhile=prepare_to_draw if pictures else None)
+        write_result(plan, store, claim, started, show)
 
 
 def _batch(plan: Plan, options: Options) -> int:

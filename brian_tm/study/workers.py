@@ -1,13 +1,11 @@
 """Where jobs run: threads that each drive a compiled program, or an executor of the user's."""
 
 import contextlib
-import io
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
-from dataclasses import dataclass
-from typing import Any
-
-import pandas as pd
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, NamedTuple
 
 from ..backends.process import CHILDREN, Children
 from ..backends.program import Progress
@@ -31,6 +29,13 @@ Reply = dict[str, Any]
 ERRORS = {error.__name__: error for error in (InputError, SimulationError, ClusterUnfit)}
 
 
+class Handle(NamedTuple):
+    """A network for a remote job: a reply that holds it, or the cluster's future of one."""
+
+    reply: Any
+    place: int
+
+
 @dataclass(frozen=True)
 class Workers:
     executor: Executor
@@ -39,15 +44,45 @@ class Workers:
     remote: bool
     # Called while jobs are awaited. It raises if they will never come.
     watch: Callable[[], None] = lambda: None
+    # If the workers can hold data: the future by which later jobs name a reply, given or awaited.
+    hold: Callable[[Reply | Future[Any]], Any] | None = None
 
     def submit(self, jobs: Sequence[Job], simulator: Simulator, progress: Progress) -> Future[Any]:
-        if self.remote:
-            expected = installation() | {"flags": flags_of(simulator.compiler)}
-            return self.executor.submit(_perform_remotely, jobs, simulator, expected)
         return self.executor.submit(perform, jobs, simulator, progress)
+
+    def send(
+        self, jobs: Sequence[Job], simulator: Simulator, networks: list[Handle]
+    ) -> Future[Any]:
+        """The jobs come without their networks."""
+        replies, places = [n.reply for n in networks], [n.place for n in networks]
+        request = _Request(jobs, places, simulator, self._expected, flags_of(simulator.compiler))
+        return self.executor.submit(_perform_remotely, request, *replies)
+
+    def handle(self, network: bytes) -> Handle:
+        reply = {"outputs": [{"network": network}]}
+        return Handle(self.hold(reply) if self.hold else reply, 0)
 
     def outputs(self, future: Future[Any]) -> list[Output]:
         return _received(future.result()) if self.remote else list(future.result())
+
+    @cached_property
+    def _expected(self) -> dict[str, Any]:
+        return installation()
+
+
+class _Request:
+    """No dataclass, which Dask would search for futures, field by field."""
+
+    def __init__(
+        self,
+        jobs: Sequence[Job],
+        places: list[int],
+        simulator: Simulator,
+        installed: dict[str, Any],
+        flags: str,
+    ) -> None:
+        self.jobs, self.places, self.simulator = jobs, places, simulator
+        self.expected = installed | {"flags": flags}
 
 
 @contextlib.contextmanager
@@ -79,30 +114,23 @@ def check_worker(name: str, found: dict[str, Any], expected: dict[str, Any]) -> 
             )
 
 
-def _perform_remotely(jobs: Sequence[Job], simulator: Simulator, expected: dict[str, Any]) -> Reply:
+def _perform_remotely(request: _Request, *replies: Reply) -> Reply:
     try:
         found = installation() | {"flags": flags_of(compiler_settings())}
-        check_worker("a worker", found, expected)
-        return {"outputs": [_as_bytes(output) for output in perform(jobs, simulator)]}
+        check_worker("a worker", found, request.expected)
+        jobs = list(request.jobs)
+        for k, (reply, place) in enumerate(zip(replies, request.places, strict=True)):
+            if "error" in reply:  # of a training that was lost with its worker, and done again
+                return reply
+            network = Network._from_bytes(reply["outputs"][place]["network"])
+            jobs[k] = replace(jobs[k], network=network)
+        return {"outputs": [vars(output.as_files()) for output in perform(jobs, request.simulator)]}
     except Exception as error:
         known = type(error).__name__ in ERRORS
         return {"error": type(error).__name__, "message": str(error) if known else repr(error)}
 
 
-def _as_bytes(output: Output) -> dict[str, Any]:
-    tables = {name: table.to_parquet(index=False) for name, table in output.tables.items()}
-    network = output.network and output.network._to_bytes()
-    return {"tables": tables, "seconds": output.seconds, "network": network}
-
-
 def _received(reply: Reply) -> list[Output]:
     if "error" in reply:
         raise ERRORS.get(reply["error"], SimulationError)(reply["message"])
-    return [
-        Output(
-            {name: pd.read_parquet(io.BytesIO(data)) for name, data in sent["tables"].items()},
-            sent["seconds"],
-            sent["network"] and Network._from_bytes(sent["network"]),
-        )
-        for sent in reply["outputs"]
-    ]
+    return [Output(**sent) for sent in reply["outputs"]]

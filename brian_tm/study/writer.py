@@ -1,6 +1,8 @@
 """Assemble a result folder from finished jobs. The manifest comes last, and marks it whole."""
 
+import importlib
 import time
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -11,6 +13,7 @@ from ..experiment import Experiment
 from ..experiment.units import format_si
 from ..model.network import Network
 from ..plots import DRAWN_FROM, pictures_of
+from ..result import Result
 from ..store.folder import FORMAT, NETWORK, Claim, own_keys, publish
 from ..store.jobs import STAGING, JobStore, read_frame
 from ..support.version import versions
@@ -20,6 +23,8 @@ from .plan import Plan
 # The tables of songs that are also written for a spreadsheet.
 AS_CSV = ("scores", "contexts", "transitions")
 SONGS = "generated.txt"
+
+Show = Callable[[Result], None]
 
 
 def claim_for(plan: Plan, folder: Path, overwrite: bool, pictures: bool) -> Claim:
@@ -46,15 +51,36 @@ def _source(network: Network | None, folder: Path) -> Path | None:
     return source if Network.load(source)._digest() == network._digest() else None
 
 
-def write_result(plan: Plan, store: JobStore, claim: Claim, started: float) -> None:
-    folder, staging = claim.folder, claim.folder / STAGING / "result"
+def write_result(
+    plan: Plan, store: JobStore, claim: Claim, started: float, show: Show = lambda _: None
+) -> None:
+    """`show` gets the tables before the pictures are drawn."""
+    staging = claim.folder / STAGING / "result"
     staging.mkdir(parents=True)
     _write_tables(plan, store, staging)
+    manifest = _manifest(plan, store)
+    try:
+        show(Result(staging, manifest | {"files": claim.writes}))
+    except OSError:  # a reader that has gone, as in `| head`, must not cost the result
+        _finish(plan, store, claim, manifest, started)
+        raise
+    _finish(plan, store, claim, manifest, started)
+
+
+def prepare_to_draw() -> None:
+    importlib.import_module("..plots.pictures", __package__)
+
+
+def _finish(
+    plan: Plan, store: JobStore, claim: Claim, manifest: dict[str, Any], started: float
+) -> None:
+    folder, staging = claim.folder, claim.folder / STAGING / "result"
     if pictures := [name.removesuffix(".png") for name in claim.writes if name.endswith(".png")]:
         _draw(plan, store, staging, pictures)
     own = own_keys(folder)
     _keep_networks(plan, store, claim, staging)
-    publish(claim, staging, _manifest(plan, store, time.perf_counter() - started))
+    manifest["timings"]["total_s"] = time.perf_counter() - started
+    publish(claim, staging, manifest)
     # A sweep keeps its jobs, so that a wider one can reuse them.
     keys = {key for unit in plan for key in unit.keys.values()}
     earlier = own - keys if claim.overwrite else set()
@@ -124,7 +150,7 @@ def _to_draw(store: JobStore, key: str, name: str, experiment: Experiment) -> pd
     return envelope(pd.concat(envelope(part, samples, dt) for part in parts), samples, dt)
 
 
-def _manifest(plan: Plan, store: JobStore, elapsed: float) -> dict[str, Any]:
+def _manifest(plan: Plan, store: JobStore) -> dict[str, Any]:
     experiment, simulator = plan.experiment, plan.simulator
     keys = {(stage, key) for unit in plan for stage, key in unit.keys.items()}
     seconds = {
@@ -149,7 +175,7 @@ def _manifest(plan: Plan, store: JobStore, elapsed: float) -> dict[str, Any]:
         "device": simulator.device,
         "compiler": simulator.compiler,
         "record": simulator.record,
-        "timings": {**seconds, "total_s": elapsed},
+        "timings": seconds,
     }
 
 

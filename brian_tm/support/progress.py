@@ -1,12 +1,13 @@
 """Progress on stderr: a bar in a terminal or notebook, and a line now and then in a log."""
 
 import datetime
+import math
 import threading
 import time
 from typing import Self
 
 from rich.console import Console
-from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn
+from rich.progress import BarColumn, Progress, TextColumn
 
 
 class Meter:
@@ -15,9 +16,9 @@ class Meter:
     def __init__(self, shown: bool) -> None:
         self.console = Console(stderr=True, quiet=not shown, highlight=False, markup=False)
         live = shown and (self.console.is_terminal or self.console.is_jupyter)
-        columns = TextColumn("{task.description:<10}"), BarColumn(), TaskProgressColumn()
         self.bar = Progress(
-            *columns,
+            TextColumn("{task.description:<10}"),
+            BarColumn(),
             TextColumn("{task.fields[detail]}"),
             console=self.console,
             transient=True,
@@ -28,8 +29,11 @@ class Meter:
         self.lock = threading.Lock()
         self.partial: dict[str, float] = {}
         self.jobs, self.jobs_done, self.total, self.done = 0, 0, 1.0, 0.0
-        self.activity, self.logged, self.logged_at = "running", "", 0.0
-        self.started = time.monotonic()
+        self.compiling: set[str] = set()
+        # Whether some job has got as far as its compiler or its program.
+        self.begun = False
+        self.stage, self.logged, self.logged_at = "running", "", 0.0
+        self.elapsed, self.ticked = 0.0, time.monotonic()
 
     def __enter__(self) -> Self:
         if not self.bar.disable:
@@ -45,27 +49,46 @@ class Meter:
 
     def update(self, key: str, stage: str, work: float, activity: str, done: float) -> None:
         with self.lock:
-            if not self.done and not any(self.partial.values()) and self.activity == "compiling":
-                self.started = time.monotonic()  # compiling says nothing about the pace
-            self.partial[key] = work * done
-            self.activity = stage if activity == "simulating" else activity
+            self._tick()
+            if activity == "simulating":
+                self.partial[key], self.stage = work * done, stage
+                self.compiling.discard(key)
+            else:
+                self.compiling.add(key)
+            self.begun = True
             self._show()
 
-    def finish(self, key: str, jobs: int, work: float) -> None:
+    def finish(self, key: str, stage: str, jobs: int, work: float) -> None:
         with self.lock:
+            self._tick()
             self.partial.pop(key, None)
-            self.jobs_done, self.done = self.jobs_done + jobs, self.done + work
+            self.compiling.discard(key)
+            self.jobs_done, self.done, self.stage = self.jobs_done + jobs, self.done + work, stage
             self._show()
+
+    @property
+    def _waiting(self) -> bool:
+        return bool(self.compiling) and not self.partial
+
+    def _tick(self) -> None:
+        """Time spent compiling says nothing about the pace."""
+        now = time.monotonic()
+        self.elapsed += 0 if self._waiting else now - self.ticked
+        self.ticked = now
 
     def _show(self) -> None:
+        """Nobody knows how long the compiler takes, so meanwhile the bar only pulses."""
         fraction = min(1.0, (self.done + sum(self.partial.values())) / self.total)
-        elapsed = time.monotonic() - self.started
+        activity = "compiling" if self._waiting else self.stage
         detail = f"{self.jobs_done}/{self.jobs} jobs"
-        if fraction > 0 and elapsed > 0.3:
-            left = datetime.timedelta(seconds=round(elapsed * (1 - fraction) / fraction))
-            detail += f", {left} left"
-        self.bar.update(self.task, description=self.activity, completed=fraction, detail=detail)
-        due = time.monotonic() - self.logged_at > min(30, 1 + elapsed / 10)
-        if self.bar.disable and (due or self.activity != self.logged):
-            self.console.print(f"{self.activity} {fraction:.0%}, {detail}")
-            self.logged, self.logged_at = self.activity, time.monotonic()
+        if not self._waiting:
+            detail = f"{math.floor(100 * fraction)}%, {detail}"
+            if 0 < fraction < 1 and self.elapsed > 0.3:
+                left = math.ceil(self.elapsed * (1 - fraction) / fraction)
+                detail += f", {datetime.timedelta(seconds=left)} left"
+        self.bar.tasks[0].total = None if self._waiting else 1
+        self.bar.update(self.task, description=activity, completed=fraction, detail=detail)
+        due = self.ticked - self.logged_at > min(30, 1 + self.elapsed / 10)
+        if self.bar.disable and (due or activity != self.logged):
+            self.console.print(f"{activity} {detail}")
+            self.logged, self.logged_at = activity, self.ticked

@@ -10,6 +10,7 @@ from ...model.blueprint import Blueprint
 from ...support.errors import InputError
 from . import driver, tuning, unity
 from .assembly import Assembler
+from .sleep import add_sleepers
 from .validation import blame
 
 
@@ -25,6 +26,8 @@ def _generate(blueprint: Blueprint, target: str) -> None:
     dialect = _activate(target)
     assembler = Assembler(blueprint, plain=target == "plain", watch=target == "cpp")
     assembly = assembler.assemble()
+    if target == "cpp":
+        add_sleepers(assembly)
     program = driver.Driver(assembly, blueprint, dialect)
     # Initial values may use parameters, and a saved state replaces them in turn.
     program.load_groups()

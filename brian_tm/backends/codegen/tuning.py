@@ -16,6 +16,7 @@ from brian2.utils.stringtools import get_identifiers, word_substitute
 
 from .driver import Dialect
 from .rendering import SelectRenderer
+from .sleep import sleeps
 
 # The pathway's template knows these two without looking them up.
 NEURON_INDICES = {"_presynaptic_idx", "_postsynaptic_idx"}
@@ -34,8 +35,10 @@ class TunedGenerator(CPPCodeGenerator):
         keywords |= {
             "alerts": [s.var for s in statements if s.var.startswith("_alert_")],
             "batched_draws": self.renderer.batched,
+            "sleeps": sleeps(self.owner),
+            "sleepers_used": self._sleepers_used(read, written),
             "synaptic_arrays": [self.get_array_name(variable) for variable in own],
-            "wake_lines": self._wake_lines(written),
+            "alert_lines": self._alert_lines(written),
             "written_indices": sorted({self.variable_indices[name] for name in written}),
         }
         return scalar_code, vector_code, keywords
@@ -84,7 +87,18 @@ class TunedGenerator(CPPCodeGenerator):
             read, indices = read - NEURON_INDICES, indices - NEURON_INDICES
         return super().translate_to_read_arrays(read, write, indices)
 
-    def _wake_lines(self, written: set[str]) -> str:
+    def _sleepers_used(self, read: set[str], written: set[str]) -> list[tuple[str, str]]:
+        """The groups that must be caught up before this code runs, and by which index."""
+        used = set()
+        for name in read | written:
+            variable, group = self.variables[name], self.variables[name].owner
+            if sleeps(group) and (
+                name in written or variable.name in group.equations.diff_eq_names
+            ):
+                used.add((group.name, self.variable_indices[name]))
+        return sorted(used)
+
+    def _alert_lines(self, written: set[str]) -> str:
         """Code that writes a variable must alert every event whose condition reads it."""
         lines = set()
         for variable in (self.variables[name] for name in written):

@@ -19,7 +19,7 @@ UNUSED = re.compile(
 
 
 def merge(project: Path, suffix: str, tuned: bool) -> None:
-    headers = ["io.h", "draws.h", *(["tuning.h"] if tuned else [])]
+    headers = ["io.h", "draws.h", *(["tuning.h", "sleep.h"] if tuned else [])]
     for header in headers:
         shutil.copyfile(TEMPLATES / header, project / header)
     objects = project / f"objects{suffix}"

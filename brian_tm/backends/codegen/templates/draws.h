@@ -44,29 +44,50 @@ DRAWS_INLINE int poisson(uint64_t bits, double mean) {
 }
 
 // Draws for a whole group with one mean. The first 12 bits settle all but a percent of the counts,
-// by a table; the rest are inverted in full. The result is that of poisson(), bit for bit.
+// by a table; the rest go on from there. The result is that of poisson(), bit for bit.
 template <int N> struct PoissonBatch {
+    static constexpr int CELLS = 1 << 12, PART = 128, MOST = 1024;
     double mean = -1;
-    int16_t table[1 << 12];  // -1: not settled
+    int16_t table[CELLS];  // a count; or -1 less the lowest that the cell can give
+    double sums[MOST];     // the cumulative distribution
     alignas(64) int32_t counts[N];
 
     void fill(const int64_t* keys, int64_t step, int place, double wanted) {
-        if (wanted != mean) tabulate(wanted);
-        for (int k = 0; k < N; k++) counts[k] = bits(keys[k], 0, step, place) >> 52;
-#pragma GCC unroll 4
-        for (int k = 0; k < N; k++) {
-            counts[k] = table[counts[k]];
-            if (__builtin_expect(counts[k] < 0, 0))
-                counts[k] = poisson(bits(keys[k], 0, step, place), wanted);
+        // Only the first mean gets a table, lest one that changes in time rebuild it in every step.
+        if (mean == -1 && wanted <= LARGEST_MEAN) tabulate(wanted);
+        if (wanted != mean) return fill_slowly(keys, step, place, wanted);
+        for (int first = 0; first < N; first += PART) {
+            alignas(64) uint64_t cells[PART];
+            const int size = N - first < PART ? N - first : PART;
+            for (int k = 0; k < size; k++) cells[k] = bits(keys[first + k], 0, step, place) >> 52;
+#pragma GCC unroll 8
+            for (int k = 0; k < size; k++) {
+                int count = table[cells[k]];
+                if (__builtin_expect(count < 0, 0)) count = settle(-1 - count, keys[first + k], step, place);
+                counts[first + k] = count;
+            }
         }
     }
 
-    // Only the first mean gets a table, lest one that changes in time rebuild it in every step.
-    void tabulate(double wanted) {
-        const bool first = mean == -1 && wanted <= LARGEST_MEAN;
-        for (uint64_t cell = 0; cell < 1 << 12; cell++) {
-            const int low = first ? poisson(cell << 52, wanted) : -1;
-            table[cell] = first && low == poisson(((cell + 1) << 52) - 1, wanted) ? low : -1;
+    __attribute__((noinline)) int settle(int count, int64_t key, int64_t step, int place) const {
+        const uint64_t drawn = bits(key, 0, step, place);
+        while (count < MOST && uniform(drawn) >= sums[count]) count++;
+        return count < MOST ? count : poisson(drawn, mean);
+    }
+
+    __attribute__((noinline)) void fill_slowly(const int64_t* keys, int64_t step, int place, double wanted) {
+        for (int k = 0; k < N; k++) counts[k] = poisson(bits(keys[k], 0, step, place), wanted);
+    }
+
+    __attribute__((noinline)) void tabulate(double wanted) {
+        double term = exp(-wanted), sum = term;
+        for (int count = 0; count < MOST; count++) {
+            sums[count] = sum;
+            sum += term *= wanted / (count + 1);
+        }
+        for (uint64_t cell = 0; cell < CELLS; cell++) {
+            const int low = poisson(cell << 52, wanted);
+            table[cell] = low == poisson(((cell + 1) << 52) - 1, wanted) ? low : -1 - low;
         }
         mean = wanted;
     }

@@ -13,22 +13,30 @@
     _drawn_{{place}}.fill({{stream}}, t_in_timesteps, {{place}}, {{mean}});
     {% endfor %}
 
-    uint64_t _alerts = 0;
+    {% for alert in alerts %}
+    int64_t _any{{alert}} = 0;
+    {% endfor %}
     {# Synapses may share a neuron, and Brian2's own generator has a state. #}
-    {% if written_indices == ['_idx'] and '(_vectorisation_idx)' not in vector_code %}
-    INDEPENDENT_ITERATIONS
+    {% set independent = written_indices == ['_idx'] and '(_vectorisation_idx)' not in vector_code %}
+    {% if sleeps %}
+    for (const auto [_first, _last] : tuning::sleep<&_array_{{owner.name}}_i>.step())
+    {% elif independent and alerts and 256 < owner.N < 4096 %}
+    for (const auto [_first, _last] : tuning::sweep<{{owner.N}}>())
+    {% else %}
+    const int _first = 0, _last = _N;
     {% endif %}
-    for (int _idx = 0; _idx < _N; _idx++)
+    {{'INDEPENDENT_ITERATIONS' if independent}}
+    for (int _idx = _first; _idx < _last; _idx++)
     {
         const size_t _vectorisation_idx = _idx;
         {{vector_code|autoindent}}
         {% for alert in alerts %}
-        _alerts |= {{alert}} ? 1ull << {{loop.index0}} : 0;
+        _any{{alert}} |= {{alert}} ? -1ll : 0;
         {% endfor %}
     }
     {% if alerts %}
-    tuning::alerts<&_array_{{owner.name}}_i> = _alerts;
+    tuning::alerts<&_array_{{owner.name}}_i> = 0{% for alert in alerts %} | (_any{{alert}} & 1ull << {{loop.index0}}){% endfor %};
     {% else %}
-    {{wake_lines|autoindent}}
+    {{alert_lines|autoindent}}
     {% endif %}
 {% endblock %}

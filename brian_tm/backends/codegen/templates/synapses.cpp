@@ -8,6 +8,16 @@
     const size_t _vectorisation_idx = -1;
     {{scalar_code|autoindent}}
 
+    {% for group, index in sleepers_used %}
+    {% if index == '_%ssynaptic_idx' % pathway.prepost %}
+    for (const int32_t _neuron : _pathway.arrivals())
+        tuning::sleep<&_array_{{group}}_i>.wake(_neuron, _neuron);
+    {% else %}
+    for (const int32_t _neuron : _pathway.arrivals())
+        tuning::sleep<&_array_{{group}}_i>.wake(_pathway.lowest[_neuron], _pathway.highest[_neuron]);
+    {% endif %}
+    {% endfor %}
+
     const int32_t* __restrict _partners = _pathway.partners;
     for (const int32_t& _arrival : _pathway.arrivals())
     {
@@ -53,5 +63,5 @@
         }
         {% endif %}
     }
-    {{wake_lines|autoindent}}
+    {{alert_lines|autoindent}}
 {% endblock %}

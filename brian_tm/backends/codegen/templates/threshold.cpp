@@ -12,18 +12,28 @@
     {{scalar_code|autoindent}}
 
     int32_t _count = 0;
-    for (int64_t _first = 0; _first < N; _first += 64)
+    constexpr int _width = {{'tuning::Sleep::BLOCK' if sleeps else 64}};
+    for (int64_t _first = 0; _first < N; _first += _width)
     {
+        {% if sleeps %}
+        if (tuning::sleep<&_array_{{owner.name}}_i>.holds(_first)) continue;
+        {% endif %}
         // Collecting bits vectorises; appending to a list does not.
         uint64_t _found = 0;
-        const int64_t _lanes = std::min<int64_t>(64, N - _first);
+        const int64_t _lanes = std::min<int64_t>(_width, N - _first);
+        NOT_UNROLLED
         for (int64_t _lane = 0; _lane < _lanes; _lane++)
         {
             const size_t _idx = _first + _lane, _vectorisation_idx = _idx;
             {{vector_code|autoindent}}
             _found |= tuning::BITS[_lane] & (_cond ? ~0ull : 0);
         }
-        for (; _found; _found &= _found - 1)
+        if (_found == ~0ull >> (64 - _width))
+        {
+            for (int _lane = 0; _lane < _width; _lane++) {{_eventspace}}[_count + _lane] = _first + _lane;
+            _count += _width;
+        }
+        else for (; _found; _found &= _found - 1)
             {{_eventspace}}[_count++] = _first + __builtin_ctzll(_found);
     }
     {{_eventspace}}[N] = _count;

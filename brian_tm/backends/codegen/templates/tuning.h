@@ -1,5 +1,6 @@
 // What the tuned templates share. See brian_tm/backends/codegen/tuning.py.
 #pragma once
+#include <algorithm>
 #include <array>
 #include <cstdint>
 #include <cstdlib>
@@ -15,8 +16,12 @@
 #else
 #define INDEPENDENT_ITERATIONS _Pragma("GCC ivdep")
 #endif
-// Nor a short one that it has unrolled first.
+// Nor a short one that it has unrolled first. This lets it unroll only the vectorised loop.
+#ifdef __clang__
 #define NOT_UNROLLED _Pragma("GCC unroll 1")
+#else
+#define NOT_UNROLLED _Pragma("GCC unroll 4")
+#endif
 
 // Brian2 allocates state with new[]. A vector load that straddles two cache lines costs double.
 void* operator new[](std::size_t bytes) {
@@ -49,6 +54,20 @@ alignas(64) inline constexpr auto BITS = [] {
     return bits;
 }();
 
+struct Run { int first, last; };
+
+// A group in parts, forwards and backwards in turn: what was used last is still in the cache.
+template <int N> const auto& sweep() {
+    constexpr int PART = 128, PARTS = (N + PART - 1) / PART;
+    static constexpr auto orders = [] {
+        std::array<std::array<Run, PARTS>, 2> both{};
+        for (int k = 0; k < PARTS; k++)
+            both[0][k] = both[1][PARTS - 1 - k] = {k * PART, std::min(N, (k + 1) * PART)};
+        return both;
+    }();
+    return orders[brian::defaultclock.timestep[0] & 1];
+}
+
 // So many synapses onto consecutive neurons are visited at once.
 constexpr int ROW = 8;
 
@@ -61,12 +80,14 @@ struct Pathway {
     // A neuron's synapses are first[neuron] up to first[neuron + 1], in the two lists below.
     std::vector<int32_t> first, synapses, own_partners;
     const int32_t* partners;
+    std::vector<int32_t> lowest, highest;  // of each neuron's partners
     bool consecutive = true;  // the partners of each neuron have no gaps between them
 
     std::vector<std::vector<int32_t>> queue;
     size_t now = 0;
 
     // Outgoing synapses come sorted by neuron. Incoming ones are sorted here.
+    __attribute__((noinline))
     void prepare(int neurons, const std::vector<int32_t>& near, const std::vector<int32_t>& far,
                  bool outgoing, int delay) {
         queue.resize(delay + 1);
@@ -74,6 +95,12 @@ struct Pathway {
         for (const int32_t neuron : near) first[neuron + 1]++;
         for (int neuron = 0; neuron < neurons; neuron++) first[neuron + 1] += first[neuron];
         partners = far.data();
+        lowest.assign(neurons, INT32_MAX);
+        highest.assign(neurons, 0);
+        for (size_t k = 0; k < near.size(); k++) {
+            lowest[near[k]] = std::min(lowest[near[k]], far[k]);
+            highest[near[k]] = std::max(highest[near[k]], far[k]);
+        }
         for (size_t k = 1; k < near.size(); k++)
             consecutive &= near[k] != near[k - 1] || far[k] == far[k - 1] + 1;
         if (outgoing) return;

@@ -1,0 +1,105 @@
+// Which neurons of a group are stepped. See brian_tm/backends/codegen/sleep.py.
+#pragma once
+#include <algorithm>
+#include <cstdint>
+#include <cstdio>
+#include <cstdlib>
+#include <vector>
+
+namespace tuning {
+
+struct Sleep {
+    static constexpr int HORIZON = 1024, BLOCK = 32;
+    // Steps between tests, each of which costs about as much as a step.
+    static constexpr int PERIOD = 16;
+    static constexpr int64_t AWAKE = -1;
+
+    int neurons = 0, blocks = 0, asleep = 0, variables = 0;
+    bool allowed = true, changed = true;
+    int64_t steps = 0, skipped = 0;
+    std::vector<int64_t> since;  // for each block, `steps` when it fell asleep
+    std::vector<Run> runs;
+    std::vector<std::vector<double>> inputs;
+    std::vector<double*> factors;  // the variables, and then the inputs
+    std::vector<double> powers, later;
+
+    __attribute__((noinline, cold))
+    void prepare(int size, std::vector<double*> state, int input_count, std::vector<double> step) {
+        const char* step_all = std::getenv("BRIAN_TM_STEP_ALL");
+        allowed = !step_all || !*step_all;
+        neurons = size, blocks = (size + BLOCK - 1) / BLOCK, variables = state.size();
+        since.assign(blocks, AWAKE);
+        runs.reserve(blocks);
+        later.resize(variables * BLOCK);
+        inputs.assign(input_count, std::vector<double>(size));
+        factors = state;
+        for (auto& input : inputs) factors.push_back(input.data());
+        const int n = factors.size();
+        powers.assign((HORIZON + 1) * n * n, 0);
+        for (int i = 0; i < n; i++) powers[i * n + i] = 1;
+        for (int row = n; row < (HORIZON + 1) * n; row++)
+            for (int j = 0; j < n * n; j++)
+                powers[row * n + j % n] += powers[(row - n) * n + j / n] * step[j];
+    }
+
+    bool due() const { return steps % PERIOD == 0 && allowed; }
+
+    bool holds(int neuron) const { return since[neuron / BLOCK] != AWAKE; }
+
+    template <class Test> void review(Test is_quiet) {
+        for (int block = 0; block < blocks; block++) {
+            if (since[block] != AWAKE && steps + PERIOD - since[block] > HORIZON) catch_up(block);
+            if (since[block] == AWAKE && is_quiet(block * BLOCK, end_of(block)))
+                since[block] = steps, asleep++, changed = true;
+        }
+    }
+
+    // The neurons for this step's update.
+    const std::vector<Run>& step() {
+        steps++;
+        if (changed) list_runs();
+        return runs;
+    }
+
+    // Both ends are included.
+    void wake(int first, int last) {
+        for (int block = first / BLOCK; asleep && block <= last / BLOCK; block++)
+            if (since[block] != AWAKE) catch_up(block);
+    }
+
+    void finish(const char* name) {
+        wake(0, neurons - 1);
+        std::printf("skipped %.3f of %s\n", skipped / (double(steps) * neurons), name);
+    }
+
+    int end_of(int block) const { return std::min(neurons, (block + 1) * BLOCK); }
+
+    __attribute__((noinline)) void list_runs() {
+        runs.clear();
+        for (int block = 0; block < blocks; block++) {
+            if (since[block] != AWAKE) continue;
+            if (!block || since[block - 1] != AWAKE) runs.push_back({block * BLOCK, 0});
+            runs.back().last = end_of(block);
+        }
+        changed = false;
+    }
+
+    __attribute__((noinline)) void catch_up(int block) {
+        const int n = factors.size(), first = block * BLOCK, count = end_of(block) - first;
+        const double* gain = &powers[(steps - since[block]) * n * n];
+        std::fill(later.begin(), later.end(), 0);
+        for (int i = 0; i < variables; i++)
+            for (int j = 0; j < n; j++, gain++) {
+                double* __restrict sum = &later[i * BLOCK];
+                const double *now = factors[j] + first, factor = *gain;
+                for (int k = 0; factor && k < count; k++) sum[k] += factor * now[k];
+            }
+        for (int i = 0; i < variables; i++) std::copy_n(&later[i * BLOCK], count, factors[i] + first);
+        skipped += (steps - since[block]) * count;
+        since[block] = AWAKE, asleep--, changed = true;
+    }
+};
+
+template <auto* group> inline Sleep sleep;
+
+}  // namespace tuning
