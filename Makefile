@@ -48,7 +48,7 @@ redraw: $(VENV)/with-core
 	$(BIN)/python runs/presets.py --redraw
 	$(BIN)/python runs/songs.py --redraw
 
-benchmark: $(VENV)/with-$(if $(filter cuda,$(DEVICE)),cuda,core)
+benchmark: $(VENV)/with-test $(if $(filter cuda,$(DEVICE)),$(VENV)/with-cuda)
 	$(BIN)/python benchmarks/$(if $(filter cuda,$(DEVICE)),on_gpu,against_nest).py $(ARGS)
 
 $(BIN)/python:

@@ -1,7 +1,6 @@
 """Time NEST, plain Brian2 and brian-tm in turn, on one thread each. Run it on an idle machine."""
 
 import argparse
-import platform
 import sys
 import tempfile
 from collections.abc import Iterator
@@ -10,12 +9,22 @@ from pathlib import Path
 
 import nest_model
 import pandas as pd
-from timing import HERE, Timing, time_brian_tm
+from timing import HERE, Timing, time_brian_tm, time_command
 
 RESULTS = HERE.parent / "results" / "benchmark"
-REPLAYS = {"replay, c = 1": 1, "replay, c = 0": 0, "replay, c = 0.8": 0.8}
+# The correlation, and the part of the trials: NEST takes ten times as long below c = 1.
+REPLAYS = {"replay, c = 1": (1, 1), "replay, c = 0": (0, 1 / 3), "replay, c = 0.8": (0.8, 1 / 3)}
+PRESETS: dict[str, list[object]] = {
+    "2022, training": ["train", "--preset", "2022"],
+    "2025, training": ["train", "--preset", "2025"],
+    "syntax, run": [
+        *("run", "--preset", "syntax", "--sequences", HERE.parent / "examples/songs/reber.txt"),
+        *("--set", "training.practice=4000"),
+    ],
+}
+IMPORTS = "import pandas, pyarrow.parquet"
 BUILDS: dict[str, dict[str, str]] = {"plain Brian2": {}, "brian-tm": {}}
-if platform.machine() == "x86_64":
+if "avx512f" in "".join(path.read_text() for path in Path("/proc").glob("cpuinfo")):
     BUILDS["brian-tm, no AVX-512"] = {"BRIAN_TM_CXXFLAGS": "-mno-avx512f"}
 SIXTY = [" ".join(["a", "f", *(f"{branch}{k}" for k in range(29))]) for branch in "bc"]
 SIZES = {
@@ -50,8 +59,13 @@ class Bench:
         return time_brian_tm(arguments, env, self.folder / "out", plain=build == "plain Brian2")
 
     def commands(self, episodes: int, trials: int) -> dict[str, list[object]]:
-        replay = ["replay", self.network, "--set", f"replay.trials={trials}", "--set"]
-        replays = {work: [*replay, f"replay.noise.correlation={c}"] for work, c in REPLAYS.items()}
+        replays = {
+            work: [
+                *("replay", self.network, "--set", f"replay.trials={max(1, round(part * trials))}"),
+                *("--set", f"replay.noise.correlation={c}"),
+            ]
+            for work, (c, part) in REPLAYS.items()
+        }
         return {"training": ["train", "--set", f"training.episodes={episodes}"], **replays}
 
     def prepare(self) -> Iterator[Row]:
@@ -65,23 +79,36 @@ class Bench:
 
     def round(self) -> Iterator[Row]:
         network = self.folder / "nest.npz"
-        replay = ["replay", "--network", network, "--sigma", 26, "--trials", self.trials, "--c"]
-        on_nest = {work: [*replay, c] for work, c in REPLAYS.items()}
+        replay = ["replay", "--network", network, "--sigma", 26, "--trials"]
+        on_nest = {
+            work: [*replay, max(1, round(part * self.trials)), "--c", c]
+            for work, (c, part) in REPLAYS.items()
+        }
         on_nest["training"] = ["train", "--episodes", self.episodes, "--out", network]
         for work, command in self.commands(self.episodes, self.trials).items():
             yield work, "NEST", self.nest(*on_nest[work])
             for build in reversed(BUILDS):
                 yield work, build, self.ours(build, *command)
-        run = [
-            "run",
-            "--set",
-            f"training.episodes={self.episodes}",
-            "--set",
-            f"replay.trials={self.trials}",
-        ]
-        yield "run, warm cache", "brian-tm", self.ours("brian-tm", *run)
+        # Only their simulation counts, so the first round may compile.
+        for work, preset in PRESETS.items():
+            for build in ("brian-tm", "plain Brian2"):
+                yield work, build, self.ours(build, *preset)
+        yield from self.waiting()
+
+    def waiting(self) -> Iterator[Row]:
+        """Commands as users give them, on all cores, beside the imports that they cannot avoid."""
+        env, out = {"BRIAN_TM_CACHE": str(self.folder / "cache")}, self.folder / "out"
+        commands: dict[str, list[object]] = {"run": ["run"], "replay": ["replay", self.network]}
+        commands["predict"] = ["predict", self.network, "A", "F"]
+        for _ in range(5):
+            yield "imports", "Python", time_command(["-c", IMPORTS], {})
+            for name, command in commands.items():
+                own = None if name == "predict" else out
+                timing = time_command(["-m", "brian_tm", *command], env, own)
+                yield f"{name}, warm cache", "brian-tm", timing
         with tempfile.TemporaryDirectory(dir=self.folder) as empty:
-            yield "run, empty cache", "brian-tm", self.ours("brian-tm", *run, cache=Path(empty))
+            timing = time_command(["-m", "brian_tm", "run"], {"BRIAN_TM_CACHE": empty}, out)
+            yield "run, empty cache", "brian-tm", timing
 
     def sizes(self) -> Iterator[Row]:
         self.ours("brian-tm", *SIZES["training, 60 elements"], "--set", "training.episodes=1")
@@ -104,14 +131,18 @@ def comparison(table: pd.DataFrame) -> pd.DataFrame:
         spread = groups[column].agg(lambda s: f"{s.median():.3g} ({s.min():.3g} to {s.max():.3g})")
         ratios = (baseline[column] / summary[column]).map("{:.1f}x".format)
         columns |= {f"{name}, s": spread, f"{name} ratio": ratios.replace("nanx", "")}
-    return pd.DataFrame(
-        {**columns, "peak MB": summary["peak_MB"].round().astype(int)}
-    ).reset_index()
+    return pd.DataFrame({**columns, "peak MB": summary["peak_MB"].round()}).reset_index()
+
+
+def waiting(table: pd.DataFrame) -> pd.Series:
+    """The median time beyond simulation, in units of the imports'."""
+    beyond = (table["command_s"] - table["simulation_s"]).groupby(table["work"]).median()
+    return (beyond.filter(like="warm cache") / beyond["imports"]).round(2)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--rounds", type=int, default=3, help="about nine minutes each")
+    parser.add_argument("--rounds", type=int, default=3, help="about six minutes each")
     parser.add_argument("--episodes", type=int, default=151)
     parser.add_argument("--trials", type=int, default=151)
     parser.add_argument("--no-sizes", action="store_true", help="skip the larger and longer runs")
@@ -125,8 +156,10 @@ def main() -> None:
             for work, program, timing in part:
                 print(f"{work}, {program}: {timing}", file=sys.stderr, flush=True)
                 rows.append({"work": work, "program": program, **asdict(timing)})
-                pd.DataFrame(rows).to_csv(RESULTS / "timings.csv", index=False)
-    print(comparison(pd.DataFrame(rows)).to_string(index=False))
+                pd.DataFrame(rows).to_csv(RESULTS / "timings.csv", index=False, float_format="%.4g")
+    table = pd.DataFrame(rows)
+    print(comparison(table).to_string(index=False, na_rep=""))
+    print(f"\nBeyond simulation, over `{IMPORTS}`:\n{waiting(table).to_string(header=False)}")
 
 
 if __name__ == "__main__":

@@ -2,6 +2,7 @@
 
 import contextlib
 import json
+import math
 import os
 import subprocess
 import sys
@@ -52,5 +53,22 @@ def time_brian_tm(
     _, seconds, peak = timed(
         [sys.executable, *program, *arguments, "--out", out, "--overwrite", "--jobs", 1], env
     )
+    return Timing(_simulated(out), seconds, peak)
+
+
+def time_command(
+    arguments: Sequence[object], env: Mapping[str, str], out: Path | None = None
+) -> Timing:
+    """Of Python, without following its memory, which would slow a short command."""
+    words = [sys.executable, *arguments, *(["--out", out, "--overwrite"] if out else [])]
+    started = time.perf_counter()
+    subprocess.run(
+        list(map(str, words)), env={**os.environ, **env}, check=True, capture_output=True
+    )
+    seconds = time.perf_counter() - started
+    return Timing(_simulated(out) if out else 0, seconds, math.nan)
+
+
+def _simulated(out: Path) -> float:
     timings = json.loads((out / "manifest.json").read_text())["timings"]
-    return Timing(timings.get("training_s", 0) + timings.get("replay_s", 0), seconds, peak)
+    return float(sum(seconds for name, seconds in timings.items() if name != "total_s"))

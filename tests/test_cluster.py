@@ -15,6 +15,7 @@ from distributed import Client
 from helpers import COMMAND, REFERENCE, ROOT, SHORT, cli, experiment, wait_for
 
 import brian_tm as tm
+from brian_tm.study.workers import Workers
 
 GRID = {**SHORT, "realizations": 6, "sweep": {"replay.noise.sigma": ["10 pA", "52 pA"]}}
 DASK = [sys.executable, "-m", "dask"]
@@ -78,6 +79,19 @@ def test_a_sweep_survives_the_death_of_a_worker(cluster, tmp_path):
     remote, local = tm.Result.load(out), tm.run(experiment(GRID))
     for name in ("trials", "frequencies", "weights"):
         pd.testing.assert_frame_equal(getattr(remote, name), getattr(local, name), check_exact=True)
+
+
+@pytest.mark.long
+def test_a_network_goes_to_the_workers_at_most_once(cluster, trained, monkeypatch):
+    cluster("one", BRIAN_TM_CACHE=os.environ["BRIAN_TM_CACHE"])
+    sent, handle = [], Workers.handle
+    monkeypatch.setattr(Workers, "handle", lambda *given: sent.append(1) or handle(*given))
+    grid = experiment(GRID, {"realizations": 2})
+    remote = tm.run(grid, scheduler=cluster.address)
+    assert not sent
+    pd.testing.assert_frame_equal(remote.trials, tm.run(grid).trials)
+    assert len(tm.replay(trained, grid, scheduler=cluster.address).trials) == 20
+    assert len(sent) == 1
 
 
 @pytest.mark.long

@@ -23,7 +23,7 @@ class _Messages(logging.Handler):
 def _hurry() -> None:
     """Importing takes most of a short command's time. This process is ours to tune."""
     # Imports make many objects and little garbage, and at the end nothing needs collecting.
-    gc.set_threshold(200_000)
+    gc.disable()
     atexit.register(gc.freeze)
     # seaborn would take these, for pictures that we do not draw.
     unused: Any = dict.fromkeys(("scipy.stats", "scipy.cluster"))

@@ -1,5 +1,6 @@
 """The commands. Each imports what it needs only when it runs, so that `--help` answers at once."""
 
+import gc
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -152,6 +153,7 @@ def calibrate(
 
     path = (out or (network if network.is_dir() else network.parent)) / "calibrated.toml"
     calibrated.check_replaceable(path, experiment, overwrite)
+    _collect_garbage_again()
     found = tm.calibrate(
         loaded,
         strategy,
@@ -261,6 +263,13 @@ def _load(
     return tm.Experiment.load(path, changes, sequences=sequences, base=base), start
 
 
+def _collect_garbage_again() -> None:
+    """For a command that may run for long."""
+    gc.freeze()
+    gc.set_threshold(50_000)
+    gc.enable()
+
+
 def _simulate(
     command: str,
     experiment: Path | None,
@@ -275,5 +284,6 @@ def _simulate(
     from ..api import run_command
     from .report import note, print_result
 
+    _collect_garbage_again()
     folder = run_command(command, loaded, network, note, print_result, **chosen, progress=True)
     note(f"Results are in {folder}")

@@ -36,7 +36,7 @@ class Block:
     key: str
     code: str
 
-    @property
+    @functools.cached_property
     def names(self) -> set[str]:
         return set(re.findall(r"\b[A-Za-z_]\w*", self.code))
 

@@ -6,8 +6,6 @@ import os
 from collections.abc import Iterator
 from pathlib import Path
 
-import psutil
-
 from .errors import InputError
 
 ROOT = Path("/")
@@ -15,7 +13,7 @@ ROOT = Path("/")
 
 def memory() -> float:
     """In bytes."""
-    limits = [float(psutil.virtual_memory().total)]
+    limits = [float(os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE"))]
     for group in _control_groups("memory"):
         limits += _numbers(group / "memory.max") + _numbers(group / "memory.limit_in_bytes")
     # SLURM counts in MiB, and 0 means the whole node.

@@ -6,14 +6,15 @@ import threading
 import time
 from typing import Self
 
-from rich.console import Console
-from rich.progress import BarColumn, Progress, TextColumn
-
 
 class Meter:
     """Work is measured in any unit that is proportional to time."""
 
     def __init__(self, shown: bool) -> None:
+        # Here, so that commands without a bar do not wait for them.
+        from rich.console import Console
+        from rich.progress import BarColumn, Progress, TextColumn
+
         self.console = Console(stderr=True, quiet=not shown, highlight=False, markup=False)
         live = shown and (self.console.is_terminal or self.console.is_jupyter)
         self.bar = Progress(

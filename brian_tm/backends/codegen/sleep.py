@@ -7,7 +7,9 @@ templates/sleep.h keeps the blocks of neurons that pass it, and catches one up b
 it. What cannot be proved here is stepped.
 """
 
+import contextlib
 import itertools
+import re
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -59,17 +61,21 @@ def sleeps(owner: Any) -> bool:
 
 def add_sleepers(assembly: Assembly) -> None:
     for group in assembly.groups.values():
-        if len(group) < BLOCK or not _left_alone(group, assembly):
-            continue
-        updater = group.method_choice
-        texts = "\n".join([*_statements(updater.each_step), *updater.watched])
-        names = group.equations.names | group.equations.identifiers | get_identifiers(texts)
-        known = sorted(name for name in names if name in group.variables or name in group.namespace)
-        variables = group.resolve_all(sorted({*known, "dt", *group.equations.identifiers}), {})
-        if propagator := updater.propagator(group.equations, variables):
-            quiet = Prover(group, propagator, variables).quiet(updater.each_step, updater.watched)
-            if quiet != UNKNOWN:
-                group.contained_objects.append(Sleeper(group, propagator, quiet))
+        if len(group) >= BLOCK and _left_alone(group, assembly):
+            # SymPy refuses some valid Brian2, in many ways. Real mistakes are reported later.
+            with contextlib.suppress(Exception):
+                _add_sleeper(group)
+
+
+def _add_sleeper(group: NeuronGroup) -> None:
+    updater, equations = group.method_choice, group.equations
+    used = get_identifiers("\n".join([updater.each_step, *updater.watched]))
+    known = {name for name in used if name in group.variables or name in group.namespace}
+    variables = group.resolve_all(sorted({"dt", *known, *equations, *equations.identifiers}), {})
+    if propagator := updater.propagator(equations, variables):
+        quiet = Prover(group, propagator, variables).quiet(updater.each_step, updater.watched)
+        if quiet != UNKNOWN:
+            group.contained_objects.append(Sleeper(group, propagator, quiet))
 
 
 def _left_alone(group: Any, assembly: Assembly) -> bool:
@@ -83,11 +89,6 @@ def _left_alone(group: Any, assembly: Assembly) -> bool:
         for synapses in assembly.projections.values()
         if group.name in (synapses.source.name, synapses.target.name)
     )
-
-
-def _statements(code: str) -> list[str]:
-    lines = (line.partition("#")[0] for line in code.splitlines())
-    return [part.strip() for line in lines for part in line.split(";") if part.strip()]
 
 
 @dataclass(frozen=True)
@@ -122,7 +123,7 @@ class Prover:
         """That every timer has run out, if the statements then change nothing."""
         values: dict[Any, Any] = {}
         proofs = []
-        for statement in _statements(each_step):
+        for statement in filter(None, map(str.strip, re.split("[;\n]", each_step))):
             name, operator, text, _ = parse_statement(statement)
             text = text if operator == "=" else f"{name} {operator[:-1]} ({text})"
             symbol, value = str_to_sympy(name), self._read(text).xreplace(values)
@@ -176,7 +177,7 @@ class Prover:
 
     def _read(self, text: str) -> Any:
         """With its subexpressions spelt out."""
-        value, equations = str_to_sympy(text), self.group.equations
+        value, equations = sympy.S(str_to_sympy(text)), self.group.equations
         inner = [symbol for symbol in value.free_symbols if symbol.name in equations.subexpr_names]
         return value.xreplace({s: self._read(equations[s.name].expr.code) for s in inner})
 

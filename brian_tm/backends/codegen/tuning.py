@@ -33,7 +33,7 @@ class TunedGenerator(CPPCodeGenerator):
             self.variables[name] for name in sorted(read) if self.variable_indices[name] == "_idx"
         ]
         keywords |= {
-            "alerts": [s.var for s in statements if s.var.startswith("_alert_")],
+            "alerts": [s.var for s in statements if s.var.startswith("_alert_")],  # in any order
             "batched_draws": self.renderer.batched,
             "sleeps": sleeps(self.owner),
             "sleepers_used": self._sleepers_used(read, written),

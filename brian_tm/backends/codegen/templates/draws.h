@@ -12,15 +12,20 @@
 
 namespace draws {
 
-// The output function of SplitMix64 (Steele, Lea and Flood 2014).
-DRAWS_INLINE uint64_t mix(uint64_t x) {
+// The output function of SplitMix64 (Steele, Lea and Flood 2014). Its last step keeps the first bits.
+DRAWS_INLINE uint64_t stir(uint64_t x) {
     x = (x ^ (x >> 30)) * 0xbf58476d1ce4e5b9;
-    x = (x ^ (x >> 27)) * 0x94d049bb133111eb;
-    return x ^ (x >> 31);
+    return (x ^ (x >> 27)) * 0x94d049bb133111eb;
+}
+
+DRAWS_INLINE uint64_t mix(uint64_t x) { return stir(x) ^ (stir(x) >> 31); }
+
+DRAWS_INLINE uint64_t source(uint64_t key, uint64_t other_key, uint64_t step, uint64_t place) {
+    return key + mix(other_key + place) + step * 0x9e3779b97f4a7c15;
 }
 
 DRAWS_INLINE uint64_t bits(uint64_t key, uint64_t other_key, uint64_t step, uint64_t place) {
-    return mix(key + mix(other_key + place) + step * 0x9e3779b97f4a7c15);
+    return mix(source(key, other_key, step, place));
 }
 
 DRAWS_INLINE double uniform(uint64_t bits) { return double(bits >> 11) * 0x1p-53; }
@@ -46,7 +51,7 @@ DRAWS_INLINE int poisson(uint64_t bits, double mean) {
 // Draws for a whole group with one mean. The first 12 bits settle all but a percent of the counts,
 // by a table; the rest go on from there. The result is that of poisson(), bit for bit.
 template <int N> struct PoissonBatch {
-    static constexpr int CELLS = 1 << 12, PART = 128, MOST = 1024;
+    static constexpr int CELLS = 1 << 12, PART = 8, MOST = 1024;
     double mean = -1;
     int16_t table[CELLS];  // a count; or -1 less the lowest that the cell can give
     double sums[MOST];     // the cumulative distribution
@@ -56,23 +61,25 @@ template <int N> struct PoissonBatch {
         // Only the first mean gets a table, lest one that changes in time rebuild it in every step.
         if (mean == -1 && wanted <= LARGEST_MEAN) tabulate(wanted);
         if (wanted != mean) return fill_slowly(keys, step, place, wanted);
+        for (int k = 0; k < N; k++) counts[k] = stir(source(keys[k], 0, step, place)) >> 52;
+        // One branch for several neurons, since it is seldom taken.
         for (int first = 0; first < N; first += PART) {
-            alignas(64) uint64_t cells[PART];
-            const int size = N - first < PART ? N - first : PART;
-            for (int k = 0; k < size; k++) cells[k] = bits(keys[first + k], 0, step, place) >> 52;
-#pragma GCC unroll 8
-            for (int k = 0; k < size; k++) {
-                int count = table[cells[k]];
-                if (__builtin_expect(count < 0, 0)) count = settle(-1 - count, keys[first + k], step, place);
-                counts[first + k] = count;
-            }
+            int unsettled = 0;
+            for (int k = 0; k < PART; k++)
+                if (N % PART == 0 || first + PART <= N || k < N % PART)
+                    unsettled |= counts[first + k] = table[counts[first + k]];
+            if (__builtin_expect(unsettled < 0, 0)) settle(first, keys, step, place);
         }
     }
 
-    __attribute__((noinline)) int settle(int count, int64_t key, int64_t step, int place) const {
-        const uint64_t drawn = bits(key, 0, step, place);
-        while (count < MOST && uniform(drawn) >= sums[count]) count++;
-        return count < MOST ? count : poisson(drawn, mean);
+    __attribute__((noinline)) void settle(int first, const int64_t* keys, int64_t step, int place) {
+        for (int k = first; k < first + PART && k < N; k++) {
+            if (counts[k] >= 0) continue;
+            const uint64_t drawn = bits(keys[k], 0, step, place);
+            int count = -1 - counts[k];
+            while (count < MOST && uniform(drawn) >= sums[count]) count++;
+            counts[k] = count < MOST ? count : poisson(drawn, mean);
+        }
     }
 
     __attribute__((noinline)) void fill_slowly(const int64_t* keys, int64_t step, int place, double wanted) {

@@ -35,7 +35,7 @@
         {% endfor %}
     }
     {% if alerts %}
-    tuning::alerts<&_array_{{owner.name}}_i> = 0{% for alert in alerts %} | (_any{{alert}} & 1ull << {{loop.index0}}){% endfor %};
+    tuning::alerts<&_array_{{owner.name}}_i> = 0{% for alert in alerts %} | (_any{{alert}} & 1ull << {{alert.rpartition('_')[2]}}){% endfor %};
     {% else %}
     {{alert_lines|autoindent}}
     {% endif %}

@@ -1,0 +1,85 @@
+"""What a command does in which order, so that nobody waits for more than they must."""
+
+import os
+import subprocess
+import threading
+
+import pandas as pd
+import pytest
+from helpers import COMMAND, TINY, edited, experiment, flags
+
+import brian_tm as tm
+from brian_tm import api
+from brian_tm.backends import cache, program
+from brian_tm.support.progress import Meter
+
+
+def test_the_tables_are_shown_before_any_picture_is_drawn(tmp_path):
+    shown = []
+
+    def show(result):
+        shown.append((result.frequencies, list(tmp_path.rglob("*.png"))))
+
+    api.run_command("run", experiment(TINY), None, print, show, out=tmp_path)
+    ((table, pictures),) = shown
+    assert not pictures and (tmp_path / "frequencies.png").exists()
+    pd.testing.assert_frame_equal(table, tm.Result.load(tmp_path).frequencies)
+
+
+def test_a_reader_that_has_gone_does_not_cost_the_result(tmp_path):
+    reading, writing = os.pipe()
+    os.close(reading)
+    command = [*COMMAND, "run", *flags(TINY), "--out", tmp_path]
+    subprocess.run(command, stdout=writing, stderr=subprocess.DEVNULL)
+    os.close(writing)
+    assert len(tm.Result.load(tmp_path).trials) == 2
+
+
+def test_a_prediction_takes_the_program_of_replay(trained, monkeypatch):
+    keys, fetch = [], cache.fetch
+    monkeypatch.setattr(
+        cache, "fetch", lambda key, *a, **k: keys.append(key) or fetch(key, *a, **k)
+    )
+    tm.replay(trained, experiment(TINY))
+    assert tm.predict(trained, "A F")["predicted"].tolist() == ["F", "B C"]
+    assert keys[0] == keys[1]
+
+
+@pytest.mark.long
+def test_a_prediction_stays_free_of_edited_noise(trained, tmp_path):
+    loud = edited(tmp_path, "noise_poisson.toml", "spikes_pre*j_b", "spikes_pre*100*pA")
+    pd.testing.assert_frame_equal(
+        tm.predict(trained, "A F", equations=loud), tm.predict(trained, "A F")
+    )
+
+
+def test_replay_is_compiled_while_training_runs(monkeypatch):
+    asked, fetch, run_process = [], cache.fetch, program.run_process
+    both = threading.Event()
+
+    def note(key, *arguments, **named):
+        asked.append(key)
+        if len(set(asked)) == 2:
+            both.set()
+        fetch(key, *arguments, **named)
+
+    def run_later(command, *arguments):
+        assert command != ["./main"] or both.wait(60)
+        return run_process(command, *arguments)
+
+    monkeypatch.setattr(cache, "fetch", note)
+    monkeypatch.setattr(program, "run_process", run_later)
+    tm.run(experiment(TINY), jobs=2)
+    assert len(asked) == 3 and len(set(asked)) == 2
+
+
+def test_progress_promises_nothing_while_the_compiler_runs(capsys):
+    with Meter(shown=True) as meter:
+        meter.expect(2, 100)
+        meter.update("first", "training", 94, "simulating", 0.5)
+        meter.elapsed = 5
+        meter.finish("first", "training", 1, 94)
+        meter.update("second", "replay", 6, "compiling", 0)
+        meter.update("second", "replay", 6, "simulating", 0.5)
+    lines = capsys.readouterr().err.splitlines()
+    assert lines[-2:] == ["compiling 1/2 jobs", "replay 97%, 1/2 jobs, 0:00:01 left"]
