@@ -28,20 +28,22 @@ class TunedGenerator(CPPCodeGenerator):
         self.renderer = self._renderer(statements)
         self.stored = self._conditional_stores(statements)
         scalar_code, vector_code, keywords = super().translate_statement_sequence(scalar, vector)
-        read, written, _, _ = self.arrays_helper(statements)
-        own = [
-            self.variables[name] for name in sorted(read) if self.variable_indices[name] == "_idx"
-        ]
+        read, written, indices, _ = self.arrays_helper(statements)
         keywords |= {
             "alerts": [s.var for s in statements if s.var.startswith("_alert_")],  # in any order
             "batched_draws": self.renderer.batched,
             "sleeps": sleeps(self.owner),
             "sleepers_used": self._sleepers_used(read, written),
-            "synaptic_arrays": [self.get_array_name(variable) for variable in own],
+            "synaptic_arrays": self._arrays_at("_idx", read),
+            "presynaptic_arrays": self._arrays_at("_presynaptic_idx", read | indices),
             "alert_lines": self._alert_lines(written),
             "written_indices": sorted({self.variable_indices[name] for name in written}),
         }
         return scalar_code, vector_code, keywords
+
+    def _arrays_at(self, index: str, names: set[str]) -> list[str]:
+        variables = (self.variables[n] for n in names if self.variable_indices[n] == index)
+        return sorted({self.get_array_name(variable) for variable in variables})
 
     def _renderer(self, statements: list[Any]) -> SelectRenderer:
         booleans = {s.var for s in statements if np.dtype(s.dtype) == bool}

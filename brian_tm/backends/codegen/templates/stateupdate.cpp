@@ -17,7 +17,7 @@
     int64_t _any{{alert}} = 0;
     {% endfor %}
     {# Synapses may share a neuron, and Brian2's own generator has a state. #}
-    {% set independent = written_indices == ['_idx'] and '(_vectorisation_idx)' not in vector_code %}
+    {% set independent = written_indices == ['_idx'] and '(_vectorisation_idx)' not in vector_code|join %}
     {% if sleeps %}
     for (const auto [_first, _last] : tuning::sleep<&_array_{{owner.name}}_i>.step())
     {% elif independent and alerts and 256 < owner.N < 4096 %}

@@ -122,6 +122,14 @@ struct Pathway {
     }
 
     const std::vector<int32_t>& arrivals() const { return queue[now]; }
+
+    // Whether so many arrivals from `next` on have the same row of partners.
+    bool share_targets(const int32_t* next, const int32_t* end, int count) const {
+        bool same = consecutive && end - next >= count;
+        for (int k = 1; same && k < count; k++)
+            same = lowest[next[k]] == lowest[*next] && highest[next[k]] == highest[*next];
+        return same;
+    }
 };
 
 template <auto* name> inline Pathway pathway;
