@@ -18,8 +18,8 @@ from .experiment import Experiment, protocol
 from .experiment.limits import check_duration
 from .experiment.songs import Songs
 from .model.arrays import Member
+from .model.blueprint import predicts_as_replay
 from .model.circuit import dynamics
-from .model.equations import EquationFiles
 from .model.network import Network
 from .model.recording import Recording
 from .model.wiring import draw_network, grown
@@ -130,9 +130,8 @@ def predict(
     presented = songs.path_to(words) if songs else experiment.task.with_opening(words)
     duration_ms = (len(presented) + 1) * experiment.training.element_interval
     check_duration(experiment, "the number of elements", duration_ms)
-    # Edited equations may have more to their noise than its strength turns off.
-    edited = experiment.own_preset or simulator.equations != EquationFiles.load()
-    stage = protocol.prediction(experiment, presented, as_replay=not (songs or edited))
+    as_replay = predicts_as_replay(experiment, simulator.equations)
+    stage = protocol.prediction(experiment, presented, as_replay)
     (recording,) = simulator.simulate([Member(stage, network)])
     table = prediction_table(stage, recording.events, presented)
     table = table.tail(len(words)).reset_index(drop=True)

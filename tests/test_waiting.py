@@ -11,6 +11,9 @@ from helpers import COMMAND, TINY, edited, experiment, flags
 import brian_tm as tm
 from brian_tm import api
 from brian_tm.backends import cache, program
+from brian_tm.backends.simulator import Simulator
+from brian_tm.model.equations import EquationFiles
+from brian_tm.runner import Job, prepare
 from brian_tm.support.progress import Meter
 
 
@@ -51,6 +54,15 @@ def test_a_prediction_stays_free_of_edited_noise(trained, tmp_path):
     pd.testing.assert_frame_equal(
         tm.predict(trained, "A F", equations=loud), tm.predict(trained, "A F")
     )
+
+
+def test_edited_equations_need_nothing_for_the_sake_of_predictions(trained, tmp_path):
+    own = Simulator(
+        EquationFiles.load(edited(tmp_path, "dendrite.toml", "excitatory.dap", "excitatory.nmda"))
+    )
+    member = prepare(Job("replay", experiment(TINY), 0, trained))
+    assert set(own.blueprint([member]).monitors) == {"spikes"}
+    assert set(Simulator().blueprint([member]).monitors) == {"spikes", "samples", "daps"}
 
 
 def test_replay_is_compiled_while_training_runs(monkeypatch):

@@ -9,6 +9,7 @@ from collections.abc import Collection, Sequence
 from dataclasses import asdict, dataclass
 from typing import Any, Self
 
+from ..experiment import Experiment
 from ..experiment.protocol import Stage
 from ..experiment.units import MS, SI
 from ..support.version import digest
@@ -54,6 +55,8 @@ def make_blueprint(
 ) -> Blueprint:
     """One network that holds the given stages side by side. They must share a structure."""
     first, preset = stages[0], stages[0].experiment.definition
+    if circuit.lends_its_program(first) and predicts_as_replay(first.experiment, equations):
+        record = (*record, *circuit.OF_PREDICTION)
     blocks = equations.select(circuit.mechanisms(first, record), preset)
     values = [scalars(stage) for stage in stages]
     varying = {name for name in values[0] if any(v[name] != values[0][name] for v in values)}
@@ -78,6 +81,11 @@ def make_blueprint(
         saved=[name for name in preset.parts if name in saved],
         countdown="conductor.left" if first.singing else None,
     )
+
+
+def predicts_as_replay(experiment: Experiment, equations: EquationFiles) -> bool:
+    """Edited equations may lack a dAP, or have more to their noise than its strength turns off."""
+    return not (experiment.songs or experiment.own_preset) and equations == EquationFiles.load()
 
 
 def _place(

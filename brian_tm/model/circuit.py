@@ -24,6 +24,7 @@ MONITORS = {
     "calls": Monitor("conductor", "spike"),
     "inhibitory_spikes": Monitor("inhibitory", "spike"),
 }
+OF_PREDICTION = ("samples", "daps")
 
 
 def mechanisms(stage: Stage, record: Collection[str]) -> list[str]:
@@ -52,7 +53,7 @@ def _conditions(stage: Stage, record: Collection[str]) -> dict[str, bool]:
         "population": model.inhibitory_neurons > 1,
         "primed": bool(model.primed),
         "context": stage.switches is not None,
-        "counted": "samples" in _needed(stage),
+        "counted": "samples" in (*record, *_needed(stage)),
         "listening": stage.plastic and not stage.singing,
         "practising": stage.plastic and bool(stage.singing),
         "singing": bool(stage.singing),
@@ -87,17 +88,14 @@ def _needed(stage: Stage) -> tuple[str, ...]:
         return ()
     if stage.kind.trains:
         return ("samples",)
-    return ("spikes", "samples", "daps") if _may_predict(stage) else ("spikes",)
+    return ("spikes",) if stage.kind.cued else ("spikes", *OF_PREDICTION)
 
 
-def _may_predict(stage: Stage) -> bool:
-    """The usual replay has the instruments of a prediction too, so that they share a program."""
+def lends_its_program(stage: Stage) -> bool:
+    """The usual replay gets the instruments of a prediction too, which then needs no compiler."""
     noise = stage.noise
     usual = noise.kind == "none" or (noise.kind == "poisson" and noise.correlation == 1)
-    shipped = not stage.experiment.own_preset
-    return not stage.kind.cued or (
-        usual and shipped and not stage.plastic and stage.switches is None
-    )
+    return stage.kind.cued and usual and not stage.plastic and stage.switches is None
 
 
 def monitors(stage: Stage, record: Collection[str]) -> dict[str, Monitor]:
