@@ -3,11 +3,16 @@
 import time
 
 import psutil
-from distributed import LocalCluster
+from distributed import Client, LocalCluster, Worker
 
 import brian_tm as tm
 
 NETWORKS, POINTS = 10, 30
+
+
+def _fetched(dask_worker: Worker) -> int:
+    transfers = dask_worker.transfer_incoming_log
+    return sum(transfer["total"] for transfer in transfers)
 
 
 def main() -> None:
@@ -25,11 +30,14 @@ def main() -> None:
         tm.run(experiment.with_settings(sweep), scheduler=cluster.scheduler_address)
         seconds, sent = time.process_time() - started, psutil.net_io_counters().bytes_sent - sent
         clock = time.perf_counter() - clock
+        with Client(cluster) as client:
+            moved = sum(client.run(_fetched).values())
     jobs = NETWORKS * POINTS
     print(f"{jobs} replays of {NETWORKS} networks, with their trainings and the result's tables")
     print(f"client and scheduler: {1000 * seconds / jobs:.1f} ms of CPU a replay, ", end="")
     print(f"or {jobs / seconds:.0f} replay jobs a second; {sent / jobs / 1e6:.2f} MB over all hops")
-    print(f"these two workers: {jobs / clock:.0f} a second")
+    print(f"these two workers: {jobs / clock:.0f} a second", end="")
+    print(f", and {moved / jobs / 1e6:.2f} MB a replay from one to the other")
 
 
 if __name__ == "__main__":

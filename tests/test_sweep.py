@@ -9,7 +9,7 @@ from helpers import COMMAND, REFERENCE, SHORT, cli, edited, experiment, wait_for
 
 import brian_tm as tm
 from brian_tm import runner
-from brian_tm.study import workers
+from brian_tm.study import dispatch
 
 GRID = {
     **SHORT,
@@ -32,7 +32,7 @@ def performed(monkeypatch):
         stages.extend(job.stage for job in jobs)
         return runner.perform(jobs, *rest)
 
-    monkeypatch.setattr(workers, "perform", perform)
+    monkeypatch.setattr(dispatch, "perform", perform)
     return stages
 
 

@@ -18,10 +18,6 @@ FULL_POWER_SET = 5
 Tally = Counter[tuple[str, str]]
 
 
-def tally(trials: pd.DataFrame) -> Tally:
-    return Counter(zip(trials["cue"], trials["outcome"], strict=True))
-
-
 def frequency_table(experiment: Experiment, tallies: Sequence[Tally]) -> pd.DataFrame:
     task, trials = experiment.task, experiment.replay.trials
     tables = []

@@ -110,9 +110,9 @@ class JobStore:
         elif not in_place:
             files.link(own, path)
 
-    def table(self, key: str, name: str) -> pa.Table:
+    def table(self, key: str, name: str, columns: list[str] | None = None) -> pa.Table:
         with self.table_path(key, name).open("rb") as file:
-            return pq.ParquetFile(file).read(use_threads=False).replace_schema_metadata()
+            return pq.ParquetFile(file).read(columns, use_threads=False).replace_schema_metadata()
 
     def parts(self, key: str, name: str) -> Iterator[pa.Table]:
         """A table in parts of bounded size, and at least one."""

@@ -5,14 +5,14 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from dataclasses import replace
-from functools import partial
+from functools import cached_property, partial
 from typing import Any
 
 from ..experiment.limits import duration_ms
 from ..experiment.protocol import KINDS
 from ..model.arrays import noise_goes_on
 from ..model.blueprint import make_blueprint
-from ..runner import Job, stage_of
+from ..runner import Job, perform, stage_of
 from ..store.jobs import JobStore
 from ..support.errors import BrianTMError, InputError, SimulationError
 from ..support.progress import Meter
@@ -69,12 +69,16 @@ class Dispatcher:
     def _submit(self, units: list[Unit], stage: str) -> Future[Any]:
         jobs = [Job(stage, unit.point.experiment, unit.realization, None) for unit in units]
         if self.workers.remote:
-            return self.workers.send(jobs, self.plan.simulator, self.networks.handles(units, stage))
+            return self.workers.send(jobs, self._setup, self.networks.handles(units, stage))
         networks = (self.networks.load(unit, stage) for unit in units)
         jobs = [replace(job, network=network) for job, network in zip(jobs, networks, strict=True)]
         key, cost = units[0].keys[stage], sum(_cost(unit, stage) for unit in units)
         progress = partial(self.meter.update, key, stage, cost)
-        return self.workers.submit(jobs, self.plan.simulator, progress)
+        return self.workers.executor.submit(perform, jobs, self.plan.simulator, progress)
+
+    @cached_property
+    def _setup(self) -> Any:
+        return self.workers.setup(self.plan.simulator)
 
     def _compile_ahead(self) -> None:
         """On a core that is free. If that fails, the job itself meets the error, and reports it."""

@@ -107,12 +107,13 @@ class Plan:
         realizations = (
             [self.start.realization] if self.start else range(self.experiment.realizations)
         )
+        trained, replayed = digest(settings, self._context), digest(replay, self.stages)
         for realization in realizations:
-            training = digest(settings, realization, self._context)
+            training = digest(trained, realization)
             keys = {
                 "training": training,
                 "practice": digest(training, "practice"),
-                "replay": digest(training, replay, self.stages),
+                "replay": digest(training, replayed),
             }
             yield Unit(point, realization, {stage: keys[stage] for stage in self.stages})
 

@@ -7,7 +7,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from ..analysis.frequencies import frequency_table, tally
+from ..analysis.frequencies import Tally, frequency_table
 from ..store.jobs import JobStore
 from .plan import Plan, Unit
 
@@ -71,8 +71,14 @@ def _row_groups(parts: Iterator[pa.Table], schema: pa.Schema) -> Iterator[pa.Tab
 def frequencies(plan: Plan, store: JobStore) -> pd.DataFrame:
     tables = []
     for point in plan.points():
-        trials = (store.table(unit.keys["replay"], "trials") for unit in plan.units(point))
-        tallies = [tally(one.select(["cue", "outcome"]).to_pandas()) for one in trials]
+        trials = (
+            store.table(unit.keys["replay"], "trials", ["cue", "outcome"])
+            for unit in plan.units(point)
+        )
+        tallies = [
+            Tally(zip(one["cue"].to_pylist(), one["outcome"].to_pylist(), strict=True))
+            for one in trials
+        ]
         table = frequency_table(point.experiment, tallies)
         tables.append(table.assign(**point.labels)[[*point.labels, *table.columns]])
     return pd.concat(tables, ignore_index=True)

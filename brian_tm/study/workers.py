@@ -4,11 +4,9 @@ import contextlib
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import Any, NamedTuple
 
 from ..backends.process import CHILDREN, Children
-from ..backends.program import Progress
 from ..backends.simulator import Simulator
 from ..backends.toolchain import compiler_settings, flags_of
 from ..experiment import presets
@@ -47,42 +45,31 @@ class Workers:
     # If the workers can hold data: the future by which later jobs name a reply, given or awaited.
     hold: Callable[[Reply | Future[Any]], Any] | None = None
 
-    def submit(self, jobs: Sequence[Job], simulator: Simulator, progress: Progress) -> Future[Any]:
-        return self.executor.submit(perform, jobs, simulator, progress)
+    def setup(self, simulator: Simulator) -> Any:
+        """What all the remote jobs of a run have in common, which need travel only once."""
+        expected = installation() | {"flags": flags_of(simulator.compiler)}
+        return self._held({"setup": _Sealed((simulator, expected))})
 
-    def send(
-        self, jobs: Sequence[Job], simulator: Simulator, networks: list[Handle]
-    ) -> Future[Any]:
+    def send(self, jobs: Sequence[Job], setup: Any, networks: list[Handle]) -> Future[Any]:
         """The jobs come without their networks."""
         replies, places = [n.reply for n in networks], [n.place for n in networks]
-        request = _Request(jobs, places, simulator, self._expected, flags_of(simulator.compiler))
-        return self.executor.submit(_perform_remotely, request, *replies)
+        return self.executor.submit(_perform_remotely, _Sealed((jobs, places)), setup, *replies)
 
     def handle(self, network: bytes) -> Handle:
-        reply = {"outputs": [{"network": network}]}
-        return Handle(self.hold(reply) if self.hold else reply, 0)
+        return Handle(self._held({"outputs": [{"network": network}]}), 0)
 
     def outputs(self, future: Future[Any]) -> list[Output]:
         return _received(future.result()) if self.remote else list(future.result())
 
-    @cached_property
-    def _expected(self) -> dict[str, Any]:
-        return installation()
+    def _held(self, reply: Reply) -> Any:
+        return self.hold(reply) if self.hold else reply
 
 
-class _Request:
-    """No dataclass, which Dask would search for futures, field by field."""
+class _Sealed:
+    """Dask would search a tuple or a dataclass for futures, field by field."""
 
-    def __init__(
-        self,
-        jobs: Sequence[Job],
-        places: list[int],
-        simulator: Simulator,
-        installed: dict[str, Any],
-        flags: str,
-    ) -> None:
-        self.jobs, self.places, self.simulator = jobs, places, simulator
-        self.expected = installed | {"flags": flags}
+    def __init__(self, content: Any) -> None:
+        self.content = content
 
 
 @contextlib.contextmanager
@@ -114,17 +101,18 @@ def check_worker(name: str, found: dict[str, Any], expected: dict[str, Any]) -> 
             )
 
 
-def _perform_remotely(request: _Request, *replies: Reply) -> Reply:
+def _perform_remotely(request: _Sealed, setup: Reply, *replies: Reply) -> Reply:
     try:
+        (sent, places), (simulator, expected) = request.content, setup["setup"].content
         found = installation() | {"flags": flags_of(compiler_settings())}
-        check_worker("a worker", found, request.expected)
-        jobs = list(request.jobs)
-        for k, (reply, place) in enumerate(zip(replies, request.places, strict=True)):
+        check_worker("a worker", found, expected)
+        jobs = list(sent)
+        for k, (reply, place) in enumerate(zip(replies, places, strict=True)):
             if "error" in reply:  # of a training that was lost with its worker, and done again
                 return reply
             network = Network._from_bytes(reply["outputs"][place]["network"])
             jobs[k] = replace(jobs[k], network=network)
-        return {"outputs": [vars(output.as_files()) for output in perform(jobs, request.simulator)]}
+        return {"outputs": [vars(output.as_files()) for output in perform(jobs, simulator)]}
     except Exception as error:
         known = type(error).__name__ in ERRORS
         return {"error": type(error).__name__, "message": str(error) if known else repr(error)}
