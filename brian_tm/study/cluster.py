@@ -1,18 +1,18 @@
-"""A Dask cluster as an executor. We start nothing here: the user runs the scheduler."""
+"""A Dask cluster as workers. We start nothing here: the user runs the scheduler."""
 
 import contextlib
 import logging
 import time
 import warnings
 from collections.abc import Callable, Iterator
-from concurrent.futures import Executor, Future
+from concurrent.futures import Future
 from dataclasses import dataclass, field
 from typing import Any
 from weakref import WeakKeyDictionary
 
 from ..support.errors import SimulationError
 from ..support.machine import whole_number
-from .workers import ClusterUnfit, Reply, Workers, check_worker, installation
+from .workers import Call, ClusterUnfit, Reply, Workers, check_worker, installation
 
 log = logging.getLogger("brian_tm")
 
@@ -20,6 +20,8 @@ CONNECT_SECONDS = 10
 WORKER_WAIT_SECONDS = 300
 # Jobs wait in the scheduler, so that workers never do, and late workers find something to take.
 SLOTS_PER_THREAD, FEWEST_SLOTS = 2, 16
+# Several jobs cost the scheduler little more than one, if they come together.
+MOST_AT_ONCE = 32
 
 
 @contextlib.contextmanager
@@ -49,7 +51,8 @@ def cluster_workers(address: str, jobs: int | None) -> Iterator[Workers]:
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", message="Sending large graph")
             cluster = _Cluster(client, address, patience, had_workers=bool(threads))
-            yield Workers(cluster, slots, remote=True, watch=cluster.watch, hold=cluster.hold)
+            at_once = max(1, min(slots // 4, MOST_AT_ONCE))
+            yield Workers(cluster.submit, slots, True, cluster.watch, cluster.hold, at_once)
 
 
 @contextlib.contextmanager
@@ -67,7 +70,7 @@ def _without_tracebacks() -> Iterator[None]:
 
 
 @dataclass
-class _Cluster(Executor):
+class _Cluster:
     """Dask's own executor leaves a future pending for ever if fetching its result fails."""
 
     client: Any
@@ -78,9 +81,12 @@ class _Cluster(Executor):
     # Dask keeps a result on its worker for as long as we keep its future.
     remotes: WeakKeyDictionary[Future[Any], Any] = field(default_factory=WeakKeyDictionary)
 
-    def submit(self, function: Callable[..., Any], /, *arguments: Any, **named: Any) -> Future[Any]:
+    def submit(self, function: Callable[..., Any], calls: list[Call]) -> list[Future[Any]]:
         with self._connected():
-            remote = self.client.submit(function, *arguments, **named, pure=False)
+            remotes = self.client.map(function, *zip(*calls, strict=True), pure=False)
+        return [self._follow(remote) for remote in remotes]
+
+    def _follow(self, remote: Any) -> Future[Any]:
         future: Future[Any] = Future()
         future.set_running_or_notify_cancel()  # closing the client cancels what is left
 

@@ -18,7 +18,7 @@ from ..support.errors import BrianTMError, InputError, SimulationError
 from ..support.progress import Meter
 from .networks import Networks
 from .plan import Plan, Unit
-from .workers import ClusterUnfit, Workers
+from .workers import Call, ClusterUnfit, Workers
 
 MAX_NAMED = 20
 WATCH_SECONDS, POLL_SECONDS = 2, 0.02
@@ -57,24 +57,29 @@ class Dispatcher:
             raise SimulationError(self._report())
 
     def _run_stage(self, stage: str) -> None:
-        for units in self._batches(stage):
-            while len(self.running) >= self.workers.slots:
+        batches, slots = self._batches(stage), self.workers.slots
+        while following := list(itertools.islice(batches, self.workers.at_once)):
+            while len(self.running) + len(following) > slots:
                 self._collect(stage)
-            self.running[self._submit(units, stage)] = units
-        if stage == self.plan.stages[0] and 0 < len(self.running) < self.workers.slots:
+            self.running.update(zip(self._start(following, stage), following, strict=True))
+        if stage == self.plan.stages[0] and 0 < len(self.running) < slots:
             self._compile_ahead()
         while self.running:
             self._collect(stage)
 
-    def _submit(self, units: list[Unit], stage: str) -> Future[Any]:
-        jobs = [Job(stage, unit.point.experiment, unit.realization, None) for unit in units]
-        if self.workers.remote:
-            return self.workers.send(jobs, self._setup, self.networks.handles(units, stage))
-        networks = (self.networks.load(unit, stage) for unit in units)
-        jobs = [replace(job, network=network) for job, network in zip(jobs, networks, strict=True)]
+    def _start(self, batches: list[list[Unit]], stage: str) -> list[Future[Any]]:
+        if not self.workers.remote:
+            return self.workers.submit(perform, [self._call(units, stage) for units in batches])
+        orders = [(_jobs(units, stage), self.networks.handles(units, stage)) for units in batches]
+        return self.workers.send(orders, self._setup)
+
+    def _call(self, units: list[Unit], stage: str) -> Call:
+        jobs = [
+            replace(job, network=self.networks.load(unit, stage))
+            for job, unit in zip(_jobs(units, stage), units, strict=True)
+        ]
         key, cost = units[0].keys[stage], sum(_cost(unit, stage) for unit in units)
-        progress = partial(self.meter.update, key, stage, cost)
-        return self.workers.executor.submit(perform, jobs, self.plan.simulator, progress)
+        return jobs, self.plan.simulator, partial(self.meter.update, key, stage, cost)
 
     @cached_property
     def _setup(self) -> Any:
@@ -85,7 +90,7 @@ class Dispatcher:
         for stage in () if self.workers.remote or self.batch > 1 else self.plan.stages[1:]:
             for unit in itertools.islice(self._missing(stage), 1):
                 job = Job(stage, unit.point.experiment, unit.realization, self.plan.start)
-                self.workers.executor.submit(self.plan.simulator.compile, stage_of(job))
+                self.workers.submit(self.plan.simulator.compile, [(stage_of(job),)])
 
     def _missing(self, stage: str) -> Iterator[Unit]:
         seen = set()
@@ -154,6 +159,11 @@ class Dispatcher:
                 "The other jobs are stored; the same command retries only what is missing."
             )
         return "\n".join(lines)
+
+
+def _jobs(units: list[Unit], stage: str) -> list[Job]:
+    """Without their networks."""
+    return [Job(stage, unit.point.experiment, unit.realization, None) for unit in units]
 
 
 def _cost(unit: Unit, stage: str) -> float:

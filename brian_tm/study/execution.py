@@ -84,7 +84,7 @@ def _workers(
         return cluster_workers(options.scheduler, options.jobs)
     if options.executor:
         slots = options.jobs or 2 * getattr(options.executor, "_max_workers", cores())
-        return contextlib.nullcontext(Workers(options.executor, slots, remote=True))
+        return contextlib.nullcontext(Workers.of(options.executor, slots, remote=True))
     plan.simulator.toolchain()  # a missing compiler is one error, not one for each job
     most = 1 if options.device == "cuda" else cores()
     return local_workers(options.jobs or max(1, min(most, int(memory() / job_memory))))

@@ -65,9 +65,7 @@ def build(
         if toolchain.curand:
             _copy_curand(Path(toolchain.curand), project / "curand")
             toolchain = replace(toolchain, curand="../curand")
-        builds = [
-            workers.executor.submit(_export, plan, s, toolchain, project / s) for s in plan.stages
-        ]
+        builds = workers.submit(_export, [(plan, s, toolchain, project / s) for s in plan.stages])
         for future in builds:
             future.result()
         _describe(plan, toolchain, project)

@@ -4,7 +4,7 @@ import contextlib
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
 from ..backends.process import CHILDREN, Children
 from ..backends.simulator import Simulator
@@ -34,9 +34,15 @@ class Handle(NamedTuple):
     place: int
 
 
+# Jobs without their networks, and the networks.
+Order = tuple[Sequence[Job], list[Handle]]
+Call = tuple[Any, ...]
+
+
 @dataclass(frozen=True)
 class Workers:
-    executor: Executor
+    # Starts a function once for each tuple of arguments.
+    submit: Callable[[Callable[..., Any], list[Call]], list[Future[Any]]]
     # How many batches to hand over at a time. More would only hold more networks in memory.
     slots: int
     remote: bool
@@ -44,16 +50,27 @@ class Workers:
     watch: Callable[[], None] = lambda: None
     # If the workers can hold data: the future by which later jobs name a reply, given or awaited.
     hold: Callable[[Reply | Future[Any]], Any] | None = None
+    # How many batches to hand over together.
+    at_once: int = 1
+
+    @classmethod
+    def of(cls, executor: Executor, slots: int, remote: bool) -> Self:
+        def submit(function: Callable[..., Any], calls: list[Call]) -> list[Future[Any]]:
+            return [executor.submit(function, *call) for call in calls]
+
+        return cls(submit, slots, remote)
 
     def setup(self, simulator: Simulator) -> Any:
         """What all the remote jobs of a run have in common, which need travel only once."""
         expected = installation() | {"flags": flags_of(simulator.compiler)}
         return self._held({"setup": _Sealed((simulator, expected))})
 
-    def send(self, jobs: Sequence[Job], setup: Any, networks: list[Handle]) -> Future[Any]:
-        """The jobs come without their networks."""
-        replies, places = [n.reply for n in networks], [n.place for n in networks]
-        return self.executor.submit(_perform_remotely, _Sealed((jobs, places)), setup, *replies)
+    def send(self, orders: Sequence[Order], setup: Any) -> list[Future[Any]]:
+        calls = [
+            (_Sealed((jobs, [n.place for n in networks])), setup, [n.reply for n in networks])
+            for jobs, networks in orders
+        ]
+        return self.submit(_perform_remotely, calls)
 
     def handle(self, network: bytes) -> Handle:
         return Handle(self._held({"outputs": [{"network": network}]}), 0)
@@ -77,7 +94,7 @@ def local_workers(jobs: int) -> Iterator[Workers]:
     children = Children()
     with ThreadPoolExecutor(jobs, initializer=CHILDREN.set, initargs=(children,)) as executor:
         try:
-            yield Workers(executor, jobs, remote=False)
+            yield Workers.of(executor, jobs, remote=False)
         finally:
             children.stop()
 
@@ -101,7 +118,7 @@ def check_worker(name: str, found: dict[str, Any], expected: dict[str, Any]) -> 
             )
 
 
-def _perform_remotely(request: _Sealed, setup: Reply, *replies: Reply) -> Reply:
+def _perform_remotely(request: _Sealed, setup: Reply, replies: list[Reply]) -> Reply:
     try:
         (sent, places), (simulator, expected) = request.content, setup["setup"].content
         found = installation() | {"flags": flags_of(compiler_settings())}
