@@ -2,7 +2,7 @@
 
 import importlib
 
-from common.study import main
+from common.command import main
 
 SCRIPTS = ("training_noise", "waves", "failure", "conductance", "population", "capacity")
 

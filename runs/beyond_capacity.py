@@ -2,7 +2,8 @@
 
 import pandas as pd
 from common import looks, measures
-from common.study import Script, Study, Tables, main, stack
+from common.command import main
+from common.study import Script, Study, Tables, stack
 from matplotlib.figure import Figure
 
 import brian_tm as tm

@@ -1,8 +1,9 @@
 """Does the winner-take-all hold with conductance-based inhibition, and how fast is replay?"""
 
 import pandas as pd
+from common.command import main
 from common.inhibition import compare, draw
-from common.study import NO_NOISE, Script, Study, Tables, main
+from common.study import NO_NOISE, Script, Study, Tables
 
 import brian_tm as tm
 

@@ -1,7 +1,8 @@
 """Does independent synaptic failure average out, and shared failure not?"""
 
 from common import looks, measures
-from common.study import Script, Study, Tables, main
+from common.command import main
+from common.study import Script, Study, Tables
 from matplotlib.figure import Figure
 
 KEYS = {"replay.noise.correlation": "c", "replay.noise.probability": "probability"}

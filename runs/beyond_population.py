@@ -1,7 +1,8 @@
 """Does the winner still take all when a recurrent population replaces the inhibitory neuron?"""
 
+from common.command import main
 from common.inhibition import compare, draw
-from common.study import Script, Settings, Study, Tables, main
+from common.study import Script, Settings, Study, Tables
 
 MODELS: dict[str, Settings] = {
     "1 neuron": {},

@@ -1,7 +1,8 @@
 """Up to what amplitude of noise during training does learning survive?"""
 
 from common import looks, measures
-from common.study import Script, Study, Tables, main
+from common.command import main
+from common.study import Script, Study, Tables
 from matplotlib.figure import Figure
 
 SIGMAS_PA = [0, 26, 52, 104, 208, 312]

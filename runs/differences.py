@@ -2,8 +2,9 @@
 
 import pandas as pd
 from common import looks, measures
+from common.command import main
 from common.intervals import interval
-from common.study import NO_NOISE, UNCORRELATED, Script, Study, Tables, main
+from common.study import NO_NOISE, UNCORRELATED, Script, Study, Tables
 from matplotlib.figure import Figure
 from s3_plastic_replay import PLASTIC, late_trials
 

@@ -7,8 +7,9 @@ neurons in the even trials, and measured on all of them in the odd trials.
 import numpy as np
 import pandas as pd
 from common import looks
+from common.command import main
 from common.intervals import interval
-from common.study import Script, Study, Tables, main
+from common.study import Script, Study, Tables
 from matplotlib.figure import Figure
 
 import brian_tm as tm

@@ -1,7 +1,8 @@
 """Figure 3: spikes after three ambiguous cues, under three kinds of noise."""
 
 from common import looks, measures
-from common.study import THREE_NOISES, Script, Study, Tables, main, stack
+from common.command import main
+from common.study import THREE_NOISES, Script, Study, Tables, stack
 from matplotlib.figure import Figure
 
 

@@ -2,7 +2,8 @@
 
 import pandas as pd
 from common import looks, measures
-from common.study import THREE_NOISES, Script, Study, Tables, main, stack, with_p
+from common.command import main
+from common.study import THREE_NOISES, Script, Study, Tables, stack, with_p
 from matplotlib.figure import Figure
 
 

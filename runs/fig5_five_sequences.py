@@ -2,8 +2,9 @@
 
 import numpy as np
 from common import looks
+from common.command import main
 from common.intervals import frequencies
-from common.study import Script, Study, Tables, main
+from common.study import Script, Study, Tables
 from matplotlib.figure import Figure
 
 SETTINGS = {

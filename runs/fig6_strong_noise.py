@@ -1,7 +1,8 @@
 """Figure 6: strong uncorrelated noise breaks the winner-take-all."""
 
 from common import looks, measures
-from common.study import UNCORRELATED, Script, Study, Tables, main, with_p
+from common.command import main
+from common.study import UNCORRELATED, Script, Study, Tables, with_p
 from matplotlib.figure import Figure
 
 NOISE = {**UNCORRELATED, "replay.noise.sigma": "52 pA"}

@@ -1,7 +1,8 @@
 """Figure 7: three strategies by the amplitude of correlated noise."""
 
 from common import looks
-from common.study import NO_NOISE, Script, Study, Tables, main, stack, with_p
+from common.command import main
+from common.study import NO_NOISE, Script, Study, Tables, stack, with_p
 
 NOISES = {
     "σ = 0 pA": NO_NOISE,

@@ -2,7 +2,8 @@
 
 import pandas as pd
 from common import looks
-from common.study import Script, Study, Tables, main, with_p
+from common.command import main
+from common.study import Script, Study, Tables, with_p
 from matplotlib.figure import Figure
 
 # Without an amplitude, the frequency does not matter.

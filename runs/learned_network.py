@@ -3,7 +3,8 @@
 import numpy as np
 import pandas as pd
 from common import looks
-from common.study import Script, Study, Tables, main
+from common.command import main
+from common.study import Script, Study, Tables
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from matplotlib.patches import Circle

@@ -2,14 +2,21 @@
 
 import importlib
 
-from common.study import main
+from common.command import main
 from common.verdicts import write_claims
 
-SCRIPTS = """
-    learned_network fig3_rasters fig4_noise_averaging fig5_five_sequences fig6_strong_noise
-    fig7_strategies fig9_oscillations s1_correlation s2_sparsity s3_plastic_replay s4_shuffled
-    s5_duration s6_voltages eq2_variance differences
+# Each of these replays the same networks, which are trained over p.
+OVER_P = """
+    fig4_noise_averaging fig6_strong_noise fig7_strategies fig9_oscillations s1_correlation
+    s2_sparsity s3_plastic_replay differences
+""".split()
+OTHERS = """
+    learned_network fig3_rasters fig5_five_sequences s4_shuffled s5_duration s6_voltages
+    eq2_variance
 """.split()
 
 if __name__ == "__main__":
-    main(*(importlib.import_module(name).SCRIPT for name in SCRIPTS), then=write_claims)
+    first, beside = (
+        [importlib.import_module(n).SCRIPT for n in names] for names in (OVER_P, OTHERS)
+    )
+    main(*first, beside=beside, then=write_claims)

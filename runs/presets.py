@@ -7,7 +7,8 @@ import numpy as np
 import pandas as pd
 import seaborn as sns
 from common import looks
-from common.study import Script, Settings, Study, Tables, main
+from common.command import main
+from common.study import Script, Settings, Study, Tables
 from matplotlib.figure import Figure
 
 import brian_tm as tm

@@ -2,7 +2,8 @@
 
 import seaborn as sns
 from common import looks, measures
-from common.study import Script, Study, Tables, main, with_p
+from common.command import main
+from common.study import Script, Study, Tables, with_p
 from matplotlib.figure import Figure
 
 SETTINGS = {

@@ -1,8 +1,9 @@
 """Figure S2: how many neurons of a sequence's last element fire after its branch has won."""
 
 from common import looks
+from common.command import main
 from common.intervals import interval
-from common.study import Script, Study, Tables, main, stack, with_p
+from common.study import Script, Study, Tables, stack, with_p
 from matplotlib.figure import Figure
 
 

@@ -1,7 +1,8 @@
 """Figure S4: training in a shuffled order."""
 
 from common import looks
-from common.study import THREE_NOISES, Script, Study, Tables, main, stack, with_p
+from common.command import main
+from common.study import THREE_NOISES, Script, Study, Tables, stack, with_p
 
 
 def simulate(study: Study) -> Tables:

@@ -1,7 +1,8 @@
 """Figure S5: probability matching against the length of training."""
 
 from common import looks
-from common.study import Script, Study, Tables, main
+from common.command import main
+from common.study import Script, Study, Tables
 from matplotlib.figure import Figure
 
 EPISODES = [2, 5, 10, 15, 20, 30, 50, 75, 100, 151]

@@ -1,7 +1,8 @@
 """Figure S6: spikes and potentials at the end of training, and in a replay of A F B D."""
 
 from common import looks, measures
-from common.study import Script, Study, Tables, main
+from common.command import main
+from common.study import Script, Study, Tables
 from matplotlib.figure import Figure
 
 SETTINGS = {"task.frequencies": [0.4, 0.6], "training.episodes": 20}

@@ -9,7 +9,8 @@ from typing import Any
 import pandas as pd
 import seaborn as sns
 from common import looks
-from common.study import Script, Settings, Study, Tables, main, stack
+from common.command import main
+from common.study import Script, Settings, Study, Tables, stack
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 

@@ -1,10 +1,14 @@
 """The scripts in `runs/`: the committed verdicts follow from the tables, and each can fail."""
 
+import os
 import shutil
+import signal
 import subprocess
 import sys
+import time
 
 import pandas as pd
+import psutil
 import pytest
 from helpers import ROOT
 
@@ -102,3 +106,20 @@ def test_every_picture_can_be_redrawn_from_the_committed_tables(tmp_path):
     for script in ("paper.py", "beyond.py", "presets.py", "songs.py"):
         run(script, "--redraw", "--out", tmp_path)
     assert {p.name for p in tmp_path.glob("*.png")} == {p.name for p in FIGURES.glob("*.png")}
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("jobs", [1, 12])
+def test_ctrl_c_ends_both_processes_of_the_paper(tmp_path, jobs):
+    command = [sys.executable, ROOT / "runs/paper.py", "--out", tmp_path, "--store", tmp_path / "s"]
+    paper = psutil.Popen(command, stderr=subprocess.PIPE, text=True, start_new_session=True)
+    while paper.poll() is None and len(list(tmp_path.glob("s/jobs/*"))) < jobs:
+        time.sleep(0.1)
+    others = paper.children(recursive=True)
+    assert any("spawn_main" in " ".join(other.cmdline()) for other in paper.children())
+    os.killpg(paper.pid, signal.SIGINT)
+    _, errors = paper.communicate(timeout=30)
+    assert paper.returncode == 1 and "the same command resumes" in errors
+    assert "Traceback" not in errors
+    _, left = psutil.wait_procs(others, timeout=5)
+    assert all(process.status() == psutil.STATUS_ZOMBIE for process in left)

@@ -1,10 +1,8 @@
-"""What every script here shares: its command line, the store of networks, and its tables."""
+"""What every script here shares: the store of networks, and its tables."""
 
-import argparse
 import json
 import logging
 import os
-import sys
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
@@ -91,7 +89,8 @@ class Script:
     draw: Callable[[Tables], Figure]
 
     def make(self, study: Study, redraw: bool) -> None:
-        print(f"== {self.name}", file=sys.stderr)
+        # Several scripts train too briefly on purpose, and their tables say what was learned.
+        logging.getLogger("brian_tm.learning").setLevel(logging.ERROR)
         folder = study.out / "tables"
         folder.mkdir(parents=True, exist_ok=True)
         for name, table in {} if redraw else self.simulate(study).items():
@@ -104,37 +103,6 @@ class Script:
             figure = self.draw(tables)
             figure.savefig(study.out / f"{self.name}.png", dpi=200)
             figure.savefig(study.out / f"{self.name}.pdf")
-
-
-def main(*scripts: Script, then: Callable[[Study], None] | None = None, folder: str = "") -> None:
-    """`folder` describes an argument, for a script that reads the user's data."""
-    # Several scripts train too briefly on purpose, and their tables say what was learned.
-    logging.getLogger("brian_tm.learning").setLevel(logging.ERROR)
-    parser = argparse.ArgumentParser(description=sys.modules["__main__"].__doc__)
-    if folder:
-        parser.add_argument("folder", type=Path, nargs="?", help=folder)
-    parser.add_argument("--quick", action="store_true", help="a small run, into results/quick")
-    parser.add_argument("--redraw", action="store_true", help="draw from the saved tables only")
-    parser.add_argument("--out", type=Path, help="where pictures go; by default figures/")
-    parser.add_argument("--store", type=Path, default=ROOT / "results" / "store", help="for jobs")
-    parser.add_argument("--jobs", type=int, help="jobs at a time; by default one a core")
-    parser.add_argument("--batch", type=int, help="jobs side by side in one Brian2 network")
-    parser.add_argument("--device", default="cpp", help="cpp or cuda")
-    parser.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask scheduler")
-    options = vars(parser.parse_args())
-    quick, redraw, out = (options.pop(name) for name in ("quick", "redraw", "out"))
-    given = options.pop("folder", None)
-    default = ROOT / "results" / "quick" if quick else ROOT / "figures"
-    study = Study(out or default, quick, options | {"progress": True}, given)
-    try:
-        for script in scripts:
-            script.make(study, redraw)
-        if then:
-            then(study)
-    except (tm.BrianTMError, OSError, KeyboardInterrupt) as error:
-        print(f"error: {str(error) or 'interrupted; the same command resumes'}", file=sys.stderr)
-        sys.exit(2 if isinstance(error, tm.InputError) else 1)
-    print(f"Pictures and tables are in {study.out}", file=sys.stderr)
 
 
 def with_p(table: pd.DataFrame) -> pd.DataFrame:
