@@ -14,6 +14,7 @@ from brian_tm.backends import cache, program
 from brian_tm.backends.simulator import Simulator
 from brian_tm.model.equations import EquationFiles
 from brian_tm.runner import Job, prepare
+from brian_tm.study import execution
 from brian_tm.support.progress import Meter
 
 
@@ -27,6 +28,14 @@ def test_the_tables_are_shown_before_any_picture_is_drawn(tmp_path):
     ((table, pictures),) = shown
     assert not pictures and (tmp_path / "frequencies.png").exists()
     pd.testing.assert_frame_equal(table, tm.Result.load(tmp_path).frequencies)
+
+
+@pytest.mark.parametrize("jobs, beside", [(1, False), (2, True)])
+def test_drawing_is_prepared_beside_a_job_only_on_a_free_core(tmp_path, monkeypatch, jobs, beside):
+    prepared = []
+    monkeypatch.setattr(execution, "prepare_to_draw", lambda: prepared.append(True))
+    tm.train(experiment({"training.episodes": 30}), out=tmp_path, jobs=jobs)
+    assert bool(prepared) == beside
 
 
 def test_a_reader_that_has_gone_does_not_cost_the_result(tmp_path):

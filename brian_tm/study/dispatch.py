@@ -124,7 +124,9 @@ class Dispatcher:
         return blueprint.digest, stage.plastic and not stage.singing and stage.stop, inherited
 
     def _use_the_wait(self) -> None:
-        """Sooner, it would hold up the jobs' own Python."""
+        """On a core that is free. Sooner, it would hold up the jobs' own Python."""
+        if len(self.running) >= self.workers.slots and not self.workers.remote:
+            return
         while self.meanwhile and not wait(self.running, POLL_SECONDS, FIRST_COMPLETED).done:
             if self.meter.begun or self.workers.remote:
                 self.meanwhile()
