@@ -1,6 +1,8 @@
 """A result folder, opened. Tables are read when they are first used."""
 
+import contextlib
 import itertools
+import math
 import os
 from collections.abc import Iterator
 from dataclasses import replace
@@ -12,16 +14,22 @@ import pandas as pd
 
 from .experiment import Experiment
 from .experiment.grid import Grid
+from .experiment.layers import plain
 from .experiment.protocol import KINDS, Stage, stage_of
+from .experiment.units import MS
 from .model.network import Network
-from .plots import DRAWN_FROM, OF_SEQUENCES, OF_SONGS, pictures_of
+from .model.variables import WEIGHTS, resolve, short_name, table_of, variable_of
+from .plots import OF_SEQUENCES, OF_SONGS, VARIABLE, drawn_from, is_of_a_stage, pictures_of
 from .store.folder import FORMAT, MANIFEST
 from .store.jobs import read_frame
-from .support.errors import InputError, suggestion
+from .support.errors import InputError, listed, suggestion
 from .support.files import read_json
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+
+    from .drawing import Window
+    from .plots.pictures import Panel
 
 HOW_TO_GET = {
     "trials": "it comes from a replay",
@@ -133,30 +141,83 @@ class Result:
     def voltage(self) -> pd.DataFrame:
         return self._table("voltage")
 
-    def plot(
-        self, kind: str | None = None, ax: "Axes | None" = None, stage: str | None = None
-    ) -> "Axes":
-        """Draw "frequencies", "learning", "spikes" or "voltage"; the last two of one `stage`.
+    @cached_property
+    def weight_history(self) -> pd.DataFrame:
+        """With record="weights": the compound weights at the end of each episode."""
+        return self.recorded(WEIGHTS)
 
-        A network that sings also has "songs", "transitions", "runs", "probabilities" and "raster".
+    def recorded(self, name: str) -> pd.DataFrame:
+        """The table of whatever `record` has named, such as "i_d" or "inhibitory.v"."""
+        return self._table(self._recorded_table(name))
+
+    def plot(
+        self,
+        kind: str | None = None,
+        ax: "Axes | None" = None,
+        stage: str | None = None,
+        window: tuple[float, float] | None = None,
+    ) -> "Axes":
+        """Draw a picture, and give its Axes.
+
+        `kind` is "frequencies", "learning" or "network"; or what was recorded: "spikes", "voltage",
+        "current" (`i_d`), "weights", or a variable's name. A network that sings also has "songs",
+        "transitions", "runs", "probabilities" and "raster".
+
+        A recording is drawn for one `stage`, by default the last that has it, and between the two
+        times of `window`, in ms. Of a sweep it is the first job's.
         """
         from .plots.pictures import draw_on
 
-        stages, songs = self.manifest["stages"], bool(self.experiment.songs)
-        own = [Path(name).stem for name in self.manifest["files"] if name.endswith(".parquet")]
-        kind = kind or (pictures_of(own, songs)[0] if songs else "frequencies")
-        if kind not in (known := [*OF_SONGS, "frequencies"] if songs else [*OF_SEQUENCES]):
-            raise InputError(f"there is no picture {kind!r}; {suggestion(kind, known)}")
+        kind, stages = self._picture(kind), self.manifest["stages"]
         if stage and stage not in stages:
             raise InputError(f"there is no stage {stage!r}; {suggestion(stage, stages)}")
-        recorded = [name for name in DRAWN_FROM[kind] if name in self.manifest["record"]]
-        tables = {name: self._table(name) for name in recorded or DRAWN_FROM[kind]}
-        experiment = self.experiment
-        if kind != "frequencies":
-            keys = [*experiment.sweep, *(["realization"] if kind != "learning" else [])]
-            experiment = next(iter(self._grid)).experiment
-            tables = {name: _first(table, keys) for name, table in tables.items()}
-        return draw_on(ax, kind, tables, experiment, stage or stages[-1])
+        if window is not None and not (is_of_a_stage(kind) or kind == "raster"):
+            raise InputError(f"window: the picture {kind!r} has no axis of time; leave it out")
+        panels = self._panels(kind, [stage] if stage else stages, _in_ms(window))
+        return draw_on(ax, panels[-1])
+
+    def _picture(self, kind: str | None) -> str:
+        songs = bool(self.experiment.songs)
+        own = [Path(name).stem for name in self.manifest["files"] if name.endswith(".parquet")]
+        usual = pictures_of(own, songs)[0] if songs or "frequencies" not in own else "frequencies"
+        known = [*OF_SONGS, "frequencies"] if songs else [*OF_SEQUENCES]
+        if (kind := kind or usual) in known:
+            return kind
+        with contextlib.suppress(InputError):
+            table = self._recorded_table(kind)
+            return next((name for name in known if table in drawn_from(name)), table)
+        names = [*known, *map(short_name, self.manifest["record"])]
+        raise InputError(f"there is no picture {kind!r}; {suggestion(str(kind), names)}")
+
+    def _panels(self, kind: str, stages: list[str], window: "Window | None") -> list["Panel"]:
+        """One for each of the stages that has something to show, and at least one."""
+        from .drawing import Subject, raster_window
+
+        shown = [n for n in drawn_from(kind) if f"{n}.parquet" in self.manifest["files"]]
+        files = {n: self._path(n) for n in (kind == "spikes" and shown) or drawn_from(kind)}
+        point, realizations = next(iter(self._grid)), self.manifest["seeds"]["realizations"]
+        labels = {**point.labels, "realization": realizations[0]}
+        subject = Subject(point.experiment, labels, bool(point.labels or realizations[1:]))
+        panels = []
+        for stage in stages if is_of_a_stage(kind) else stages[-1:]:
+            chosen = window
+            if kind == "spikes" and not window:
+                own = self._stage(stage, point.experiment, realizations[0])
+                times = (
+                    subject.panel(kind, files, stage, None).table["time_ms"] if own.singing else []
+                )
+                chosen = raster_window(own, max(times, default=0) + 20)
+            with self._reading():
+                panels.append(subject.panel(kind, files, stage, chosen))
+        return [panel for panel in panels if len(panel.table)] or panels[-1:]
+
+    def _save_pictures(self, kinds: list[str]) -> None:
+        from .plots.pictures import save_picture
+
+        for kind in kinds:
+            save_picture(
+                self._panels(kind, self.manifest["stages"], None), self.folder / f"{kind}.png"
+            )
 
     def to_neo(self) -> Any:
         """A `neo.Block` with a segment for each stage of each job, and a train for each neuron."""
@@ -168,22 +229,55 @@ class Result:
         """Each job's labels, and its stage on the clock of the tables."""
         jobs = self._grid, self.manifest["seeds"]["realizations"], self.manifest["stages"]
         for point, realization, name in itertools.product(*jobs):
-            clock_ms = self.manifest["start_ms"] if KINDS[name].trains else 0
             labels = {**point.labels, "realization": realization, "stage": name}
-            yield labels, stage_of(KINDS[name], point.experiment, realization, clock_ms)
+            yield labels, self._stage(name, point.experiment, realization)
 
-    def _table(self, name: str) -> pd.DataFrame:
-        path = self.folder / f"{name}.parquet"
-        if path.name not in self.manifest["files"]:
-            cure = HOW_TO_GET.get(name, f'run with --record {name}, or record="{name}"')
+    def _stage(self, name: str, experiment: Experiment, realization: int) -> Stage:
+        start = self.manifest["start_ms"], self.manifest.get("start_episodes", 0)
+        return stage_of(
+            KINDS[name], experiment, realization, *(start if KINDS[name].trains else (0, 0))
+        )
+
+    def _recorded_table(self, name: str) -> str:
+        record = self.manifest["record"]
+        with contextlib.suppress(InputError):
+            if (
+                full := resolve(name, [variable_of(r) or r for r in record if r != WEIGHTS])
+            ) in record:
+                return table_of(full)
+        raise InputError(
+            f"this result has no recording of {name!r}; run with --record {name}, or "
+            f'record="{name}". It has: {listed(map(short_name, record)) or "none"}'
+        )
+
+    def _path(self, name: str) -> Path:
+        if f"{name}.parquet" not in self.manifest["files"]:
+            asked = WEIGHTS if name == table_of(WEIGHTS) else name.removeprefix(VARIABLE)
+            cure = HOW_TO_GET.get(name, f'run with --record {asked}, or record="{asked}"')
             cure = "see `transitions`" if name == "learning" and self.experiment.songs else cure
             raise InputError(f"this result has no table of {name}; {cure}")
-        try:
+        return self.folder / f"{name}.parquet"
+
+    def _table(self, name: str) -> pd.DataFrame:
+        path = self._path(name)
+        with self._reading(path):
             return read_frame(path)
+
+    @contextlib.contextmanager
+    def _reading(self, path: Path | None = None) -> Iterator[None]:
+        try:
+            yield
         except (OSError, ValueError):
-            raise InputError(f"{path} is missing or damaged; run its command again") from None
+            what = path or f"a table in {self.folder}"
+            raise InputError(f"{what} is missing or damaged; run its command again") from None
 
 
-def _first(table: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
-    keys = [key for key in keys if key in table]
-    return table[(table[keys] == table[keys].iloc[0]).all(axis=1)] if keys and len(table) else table
+def _in_ms(window: Any) -> "Window | None":
+    """Two numbers, or two quantities."""
+    if window is None:
+        return None
+    with contextlib.suppress(TypeError, ValueError):
+        first, last = (MS.parse(t) if isinstance(t, str) else float(t) for t in plain(list(window)))
+        if -math.inf < first < last < math.inf:
+            return first, last
+    raise InputError(f"window: give two rising times in ms, such as (200, 400), not {window!r:.60}")

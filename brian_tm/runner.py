@@ -1,6 +1,6 @@
 """The paper's protocol: draw a network, train it, switch to replay, cue it, and count."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -18,10 +18,12 @@ from .experiment import Experiment, protocol
 from .experiment.limits import check_duration
 from .experiment.songs import Songs
 from .model.arrays import Member
-from .model.blueprint import predicts_as_replay
+from .model.blueprint import predicts_as_replay, recordable
 from .model.circuit import dynamics
 from .model.network import Network
 from .model.recording import Recording
+from .model.sampling import most_driven
+from .model.variables import WEIGHTS, variable_of
 from .model.wiring import draw_network, grown
 from .store.jobs import Output
 
@@ -39,8 +41,30 @@ class Job:
 def perform(jobs: Sequence[Job], simulator: Simulator, progress: Progress = quiet) -> list[Output]:
     """Simulate jobs of one structure side by side."""
     members = [prepare(job) for job in jobs]
-    recordings = simulator.simulate(members, progress)
+    if _samples_what_will_learn(members[0].stage, simulator.record):
+        members = _knowing_the_learners(members, simulator, lambda a, done: progress(a, done / 2))
+        recordings = simulator.simulate(members, lambda a, done: progress(a, (1 + done) / 2))
+    else:
+        recordings = simulator.simulate(members, progress)
     return [conclude(m, r, simulator) for m, r in zip(members, recordings, strict=True)]
+
+
+def _samples_what_will_learn(stage: protocol.Stage, record: Collection[str]) -> bool:
+    """In a network that sings, the neurons of a context are all alike."""
+    samples = any(variable_of(name) and name != WEIGHTS for name in record)
+    experiment = stage.experiment
+    return samples and stage.kind.trains and not (experiment.songs or experiment.recording.neurons)
+
+
+def _knowing_the_learners(
+    members: list[Member], simulator: Simulator, progress: Progress
+) -> list[Member]:
+    """Only a first run, which samples nobody, can tell which neurons the training will choose."""
+    blind = [replace(member, sampled=np.zeros(0, int)) for member in members]
+    return [
+        replace(m, sampled=most_driven(m.stage.experiment, m.network, recording.weight_pA))
+        for m, recording in zip(members, simulator.simulate(blind, progress), strict=True)
+    ]
 
 
 def prepare(job: Job) -> Member:
@@ -57,7 +81,8 @@ def stage_of(job: Job) -> protocol.Stage:
 
 def conclude(member: Member, recording: Recording, simulator: Simulator) -> Output:
     stage, recording = member.stage, singing.until_silent(member.stage, recording)
-    tables = recorded_tables(stage, recording, simulator.record)
+    known = recordable(stage, simulator.equations) if simulator.record else {}
+    tables = recorded_tables(member, recording, simulator.record, known)
     if stage.experiment.songs:
         network = _taught(member, recording, simulator)
         tables |= _song_tables(stage, stage.experiment.songs, network, recording)

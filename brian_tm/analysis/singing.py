@@ -16,6 +16,7 @@ from ..model.arrays import Arrays
 from ..model.network import Network
 from ..model.recording import Recording
 from ..support.errors import SimulationError
+from .recordings import names_of
 from .trials import NONE, in_ms
 
 ENDED, DIED, ENDLESS = "ended", "died", "endless"
@@ -46,7 +47,11 @@ def until_silent(stage: Stage, recording: Recording) -> Recording:
         name: {key: v[: columns["t"].searchsorted(last, "right")] for key, v in columns.items()}
         for name, columns in recording.events.items()
     }
-    return replace(recording, events=events)
+    snapshots = {
+        name: s._replace(steps=s.steps[s.steps <= last], values=s.values[s.steps <= last])
+        for name, s in recording.snapshots.items()
+    }
+    return replace(recording, events=events, snapshots=snapshots)
 
 
 def read_songs(stage: Stage, events: Mapping[str, Arrays]) -> list[Song]:
@@ -118,7 +123,8 @@ def raster_table(stage: Stage, songs: list[Song], spikes: Arrays) -> pd.DataFram
     """The spikes of the first song."""
     own = slice(spikes["t"].searchsorted(songs[1].called if songs[1:] else stage.stop))
     times = in_ms(spikes["t"][own], stage.experiment.model.dt)
-    return pd.DataFrame({"neuron": spikes["i"][own], "time_ms": times})
+    neurons = spikes["i"][own]
+    return pd.DataFrame({"neuron": neurons, "time_ms": times} | names_of(stage.experiment, neurons))
 
 
 def between_contexts(network: Network, values: np.ndarray, states: int, size: int) -> np.ndarray:

@@ -4,7 +4,9 @@ import numpy as np
 import pandas as pd
 
 from ..experiment.notation import Elements
+from ..experiment.protocol import Stage
 from ..model.arrays import Member
+from ..model.network import Network
 
 
 def compound_weights(member: Member, weight_pA: np.ndarray) -> pd.DataFrame:
@@ -38,3 +40,27 @@ def compound_weights(member: Member, weight_pA: np.ndarray) -> pd.DataFrame:
         assemblies[history] = targets[strongest]
         rows.append((" ".join(history[:-1]), *history[-2:], drive[strongest].mean(), reached))
     return pd.DataFrame(rows, columns=["history", "source", "target", "weight_pA", "neurons"])
+
+
+def weight_history(
+    stage: Stage, pre: np.ndarray, post: np.ndarray, weights_pA: np.ndarray
+) -> pd.DataFrame:
+    """For each row of weights, a row for each transition. The synapses are the transitions'."""
+    if stage.experiment.songs:
+        return _between_contexts(stage, pre, post, weights_pA)
+    member = Member(stage, Network(pre, post, weights_pA[0]))
+    return pd.concat([compound_weights(member, row) for row in weights_pA], ignore_index=True)
+
+
+def _between_contexts(
+    stage: Stage, pre: np.ndarray, post: np.ndarray, weights_pA: np.ndarray
+) -> pd.DataFrame:
+    """A context's assembly is its whole subpopulation."""
+    names, size = (
+        np.array(stage.experiment.task.elements),
+        stage.experiment.model.subpopulation_size,
+    )
+    pairs, pair = np.unique(pre // size * names.size + post // size, return_inverse=True)
+    source, target = (np.tile(names[end], len(weights_pA)) for end in np.divmod(pairs, names.size))
+    sums = np.ravel([np.bincount(pair, row, pairs.size) / size for row in weights_pA])
+    return pd.DataFrame({"source": source, "target": target, "weight_pA": sums})

@@ -32,7 +32,12 @@ Out = Annotated[
 ]
 Overwrite = Annotated[bool, Option("--overwrite", help="Replace other results in --out.")]
 Record = Annotated[
-    str, Option(metavar="LIST", help="Any of spikes,daps,voltage.", show_default=False)
+    str,
+    Option(
+        metavar="LIST",
+        help="Any of spikes,daps,voltage,weights, or variables of the equations, such as i_d,z.",
+        show_default=False,
+    ),
 ]
 Equations = Annotated[Path | None, Option(metavar="DIR", help="Use these edited equation files.")]
 Device = Annotated[str, Option(metavar="cpp|cuda", help="What to compile for.")]

@@ -1,11 +1,12 @@
 """Limits of size, checked before anything is compiled."""
 
+import itertools
 from collections.abc import Collection
 
 from ..support.errors import InputError
 from ..support.machine import memory
 from . import Experiment, sizes
-from .protocol import MAX_STEPS, PAUSE_MS, PRACTICE, REPLAY, TRAINING, Kind
+from .protocol import CHECKPOINTS, MAX_STEPS, PAUSE_MS, PRACTICE, REPLAY, TRAINING, Kind
 from .songs import size_of
 
 MAX_JOBS = 20_000
@@ -61,8 +62,21 @@ def memory_for(experiment: Experiment, record: Collection[str] = ()) -> float:
         + (BYTES_PER_SYNAPSE + BYTES_PER_VARIABLE * variables) * synapses(experiment)
         + BYTES_PER_SPIKE * spikes
         + BYTES_PER_SAMPLE * samples
-        + BYTES_PER_VOLTAGE * ("voltage" in record) * _voltages(experiment)
+        + BYTES_PER_VOLTAGE * sum(_recorded_values(experiment, name) for name in record)
     )
+
+
+def _recorded_values(experiment: Experiment, recorded: str) -> int:
+    task, preset, (owner, dot, _) = experiment.task, experiment.definition, recorded.partition(".")
+    checkpoints = max(experiment.training.episodes, 2 * CHECKPOINTS)
+    if recorded == "weights":
+        pairs = len({pair for sequence in task.presented for pair in itertools.pairwise(sequence)})
+        recurrent = sizes.synapses(experiment, preset.projections["ee"])
+        return checkpoints * pairs * recurrent // len(task.elements) ** 2
+    if dot and owner in preset.projections:
+        targets = len(experiment.recording.neurons or task.elements)
+        return checkpoints * targets * sizes.in_degree(experiment, preset.projections[owner])
+    return _voltages(experiment) if dot or recorded == "voltage" else 0
 
 
 def _voltages(experiment: Experiment) -> int:

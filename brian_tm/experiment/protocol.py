@@ -39,6 +39,9 @@ MAX_STEPS = 2**31 - 1  # Brian2 counts them in 32 bits
 SILENCE_MS, PAUSE_MS = 120.0, 60.0
 # Up to this is added under periodic noise, as between the paper's cues, or songs would lock to it.
 JITTER_MS = 200.0
+CHECKPOINTS = 50
+# A stage that sings ends after about this part of its bound.
+BOUND_OVER_SUNG = 32
 
 
 class Signal(NamedTuple):
@@ -105,6 +108,16 @@ class Stage:
         if self.switches is not None:
             signals["context"] = Signal(self.switches, np.zeros_like(self.switches), 1)
         return signals
+
+    @cached_property
+    def checkpoints(self) -> np.ndarray:
+        """When synapses are recorded: at the end of each episode, or else some 50 times."""
+        if self.order is None:
+            count = CHECKPOINTS * (BOUND_OVER_SUNG if self.singing else 1)
+            return np.unique(np.ceil(np.linspace(self.start, self.stop, count + 1)[1:]).astype(int))
+        lead = self.experiment.model.steps(self.experiment.model.lead)
+        episodes = self.firsts[:: self.order.shape[1]]
+        return np.append(self.times[episodes[1:]] - lead, self.stop)
 
 
 def stage_of(

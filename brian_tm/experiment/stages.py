@@ -62,6 +62,6 @@ class Replay(Section):
 
 class Recording(Section):
     neurons: tuple[Annotated[Count, Field(ge=0)], ...] | None = setting(
-        None, "voltage: by default the most strongly driven of each element", examples=[[150, 300]]
+        None, "of variables; by default each element's most driven", examples=[[150, 300]]
     )
-    duration: Time = setting("1000 ms", "voltage: the end of training, the start of replay", gt=0)
+    duration: Time = setting("1000 ms", "of variables: training's end, replay's start", gt=0)

@@ -15,7 +15,9 @@ from .background import draw_background
 from .blueprint import Blueprint
 from .circuit import first_channel, group_sizes
 from .network import Network
+from .sampling import most_driven, of_transitions, spread_over
 from .values import per_subpopulation, scalars
+from .variables import NEURONS, WEIGHTS, table_of
 from .wiring import Wires, source_order, wire
 
 AMPERE_PER_PA = 1e-12
@@ -32,6 +34,8 @@ class Member:
 
     stage: Stage
     network: Network
+    # The excitatory neurons to record unless the experiment names some, if known in advance.
+    sampled: np.ndarray | None = None
 
     @cached_property
     def order(self) -> np.ndarray:
@@ -60,6 +64,11 @@ def pack(members: Sequence[Member], blueprint: Blueprint) -> Arrays:
     first, stop = members[0].stage, max(member.stage.stop for member in members)
     # Brian2's own generator, which `xi` uses, must not repeat itself when training goes on.
     seed = (_noise(first).integers(2**31) + first.start) % 2**31
+    for name in blueprint.snapshots:
+        arrays[f"{name}.watched"] = np.flatnonzero(arrays[f"{name}.watched"])
+        arrays["run.checkpoints"] = np.unique(
+            np.concatenate([m.stage.checkpoints for m in members])
+        )
     arrays["run.control"] = np.array([first.start, stop, seed])
     return arrays
 
@@ -76,6 +85,7 @@ def _inputs(member: Member, blueprint: Blueprint, place: int) -> Arrays:
     own_wires["ee"] = network.pre[member.order], network.post[member.order]
     for name, groups in blueprint.projections.items():
         wires = own_wires.get(name) or _wires(member, name)
+        arrays |= _watched(member, blueprint, name, wires)
         for end, group, indices in zip(("pre", "post"), groups, wires, strict=True):
             indices = indices.astype(np.int32, copy=False)
             arrays[f"{name}.{end}"] = indices + place * sizes[group] if place else indices
@@ -134,22 +144,39 @@ def _parameters(member: Member, blueprint: Blueprint) -> Arrays:
     sizes = group_sizes(stage)
     values = {name: np.array([value]) for name, (value, _) in scalars(stage).items()}
     values |= per_subpopulation(stage)
-    if "voltage" in blueprint.monitors:
-        values["sampled"] = np.isin(np.arange(sizes["excitatory"]), _sampled(member))
     return {
-        f"{group}.{name}": values[name].repeat(sizes[group] // values[name].size)
+        f"{group}.{name}": _sampled(member, group)
+        if name == "sampled"
+        else values[name].repeat(sizes[group] // values[name].size)
         for group, parameters in blueprint.parameters.items()
         for name in parameters
     }
 
 
-def _sampled(member: Member) -> np.ndarray:
+def _sampled(member: Member, group: str) -> np.ndarray:
+    """For each neuron, whether it is recorded."""
     experiment, network = member.stage.experiment, member.network
-    if experiment.recording.neurons:
-        return np.array(experiment.recording.neurons)
-    size = experiment.model.subpopulation_size
-    drive = np.bincount(network.post, network.weight_pA, experiment.neurons).reshape(-1, size)
-    return np.arange(0, experiment.neurons, size) + drive.argmax(axis=1)
+    size = group_sizes(member.stage)[group]
+    if group != NEURONS:
+        chosen = spread_over(experiment, size)
+    elif experiment.recording.neurons:
+        chosen = np.array(experiment.recording.neurons)
+    elif member.sampled is None:
+        chosen = most_driven(experiment, network, network.weight_pA)
+    else:
+        chosen = member.sampled
+    return np.isin(np.arange(size), chosen)
+
+
+def _watched(member: Member, blueprint: Blueprint, projection: str, wires: Wires) -> Arrays:
+    """For each snapshot of the projection, and each synapse, whether it is recorded."""
+    return {
+        f"{name}.watched": of_transitions(member.stage.experiment, *wires)
+        if name == table_of(WEIGHTS)
+        else _sampled(member, blueprint.projections[projection][1])[wires[1]]
+        for name, variable in blueprint.snapshots.items()
+        if variable.startswith(f"{projection}.")
+    }
 
 
 def _stimuli(stage: Stage) -> Arrays:

@@ -6,7 +6,7 @@ so that changing them needs no new compilation.
 
 import re
 from collections.abc import Collection, Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field, replace
 from typing import Any, Self
 
 from ..experiment import Experiment
@@ -17,6 +17,7 @@ from . import circuit
 from .circuit import Monitor
 from .equations import Block, EquationFiles
 from .values import per_neuron, scalars
+from .variables import NEURONS, Variable, declared
 
 
 @dataclass(frozen=True)
@@ -34,6 +35,8 @@ class Blueprint:
     saved: list[str]
     # A variable that counts down. The program ends early once it is 0 or less for every neuron.
     countdown: str | None = None
+    # The variables of synapses that are recorded, as `owner.name`.
+    snapshots: dict[str, str] = field(default_factory=dict)
 
     @classmethod
     def from_dict(cls, content: dict[str, Any]) -> Self:
@@ -51,13 +54,17 @@ class Blueprint:
 
 
 def make_blueprint(
-    stages: Sequence[Stage], equations: EquationFiles, record: Collection[str]
+    stages: Sequence[Stage], equations: EquationFiles, asked: Collection[str] | None
 ) -> Blueprint:
-    """One network that holds the given stages side by side. They must share a structure."""
+    """One network that holds the given stages side by side. They must share a structure.
+
+    It records what is `asked`, and what a stage's tables need; with None, not even that.
+    """
     first, preset = stages[0], stages[0].experiment.definition
-    if circuit.lends_its_program(first) and predicts_as_replay(first.experiment, equations):
-        record = (*record, *circuit.OF_PREDICTION)
+    record = [] if asked is None else _to_record(first, equations, asked)
+    monitors = circuit.monitors(first, record, asked or ())
     blocks = equations.select(circuit.mechanisms(first, record), preset)
+    blocks += _voltmeters(blocks, monitors)
     values = [scalars(stage) for stage in stages]
     varying = {name for name in values[0] if any(v[name] != values[0][name] for v in values)}
     # Brian2 needs delays in advance, and folding an ODE's coefficients is what makes it fast.
@@ -77,10 +84,32 @@ def make_blueprint(
         dt=MS.si(first.experiment.model.dt)[0],
         constants={name: value for name, value in values[0].items() if name in compiled},
         parameters=_place(blocks, projections, units | individual, varying | set(individual)),
-        monitors=circuit.monitors(first, record),
+        monitors=monitors,
         saved=[name for name in preset.parts if name in saved],
         countdown="conductor.left" if first.singing else None,
+        snapshots=circuit.snapshots(first, record),
     )
+
+
+def recordable(stage: Stage, equations: EquationFiles) -> dict[str, Variable]:
+    """A synapse's subexpressions have no array to read."""
+    preset = stage.experiment.definition
+    variables = declared(equations.select(circuit.mechanisms(stage, ()), preset))
+    return {name: v for name, v in variables.items() if v.stored or v.owner in preset.groups}
+
+
+def _to_record(stage: Stage, equations: EquationFiles, asked: Collection[str]) -> list[str]:
+    """A variable that only other stages have is left out."""
+    record = [name for name in asked if "." not in name or name in recordable(stage, equations)]
+    lent = circuit.lends_its_program(stage) and predicts_as_replay(stage.experiment, equations)
+    return [*record, *circuit.needed(stage), *circuit.OF_PREDICTION * lent]
+
+
+def _voltmeters(blocks: list[Block], monitors: dict[str, Monitor]) -> list[Block]:
+    """Other groups are sampled under the condition of the excitatory one."""
+    others = {m.group for m in monitors.values() if m.event == "sample"} - {NEURONS}
+    conditions = [b for b in blocks if (b.owner, b.key) == (NEURONS, "sample.condition")]
+    return [replace(block, owner=group) for group in sorted(others) for block in conditions]
 
 
 def predicts_as_replay(experiment: Experiment, equations: EquationFiles) -> bool:

@@ -7,6 +7,7 @@ from ..experiment.protocol import Stage
 from ..experiment.sizes import group_size
 from ..support.errors import InputError
 from .background import background
+from .variables import WEIGHTS, table_of, variable_of
 
 
 class Monitor(NamedTuple):
@@ -18,7 +19,6 @@ class Monitor(NamedTuple):
 MONITORS = {
     "spikes": Monitor("excitatory", "spike"),
     "daps": Monitor("excitatory", "dap"),
-    "voltage": Monitor("excitatory", "sample", ("i", "t", "v")),
     "samples": Monitor("readout", "spike", ("i", "spikes", "plateaus")),
     "contexts_read": Monitor("readout", "spike"),
     "calls": Monitor("conductor", "spike"),
@@ -53,11 +53,11 @@ def _conditions(stage: Stage, record: Collection[str]) -> dict[str, bool]:
         "population": model.inhibitory_neurons > 1,
         "primed": bool(model.primed),
         "context": stage.switches is not None,
-        "counted": "samples" in (*record, *_needed(stage)),
+        "counted": "samples" in record,
         "listening": stage.plastic and not stage.singing,
         "practising": stage.plastic and bool(stage.singing),
         "singing": bool(stage.singing),
-        "voltage": "voltage" in record,
+        "voltage": any(_sampled_group(stage, name) for name in record),
     }
 
 
@@ -80,7 +80,7 @@ def first_channel(stage: Stage, signal: str) -> int:
     return sum(other.width for other in list(signals.values())[: list(signals).index(signal)])
 
 
-def _needed(stage: Stage) -> tuple[str, ...]:
+def needed(stage: Stage) -> tuple[str, ...]:
     """The monitors from which a stage's own tables are made."""
     if stage.singing:
         return ("calls", *("contexts_read", "inhibitory_spikes", "spikes") * stage.kind.cued)
@@ -98,9 +98,29 @@ def lends_its_program(stage: Stage) -> bool:
     return stage.kind.cued and usual and not stage.plastic and stage.switches is None
 
 
-def monitors(stage: Stage, record: Collection[str]) -> dict[str, Monitor]:
-    wanted = {name: MONITORS[name] for name in (*record, *_needed(stage))}
-    if "spikes" in record:
+def _sampled_group(stage: Stage, recorded: str) -> str | None:
+    owner = (variable_of(recorded) or "").partition(".")[0]
+    return owner if owner in stage.experiment.definition.groups else None
+
+
+def snapshots(stage: Stage, record: Collection[str]) -> dict[str, str]:
+    """The variables of synapses that are read at the stage's checkpoints, by their tables."""
+    return {
+        table_of(name): variable
+        for name in record
+        if (variable := variable_of(name)) and not _sampled_group(stage, name)
+        if stage.plastic or name != WEIGHTS
+    }
+
+
+def monitors(stage: Stage, record: Collection[str], asked: Collection[str]) -> dict[str, Monitor]:
+    """`record` holds what the user has `asked` for, and what the stage needs."""
+    wanted = {name: MONITORS[name] for name in record if name in MONITORS}
+    for name in record:
+        if group := _sampled_group(stage, name):
+            variable = str(variable_of(name)).partition(".")[2]
+            wanted[table_of(name)] = Monitor(group, "sample", ("i", "t", variable))
+    if "spikes" in asked:
         groups = stage.experiment.definition.groups
         wanted |= {f"{n}_spikes": Monitor(n, "spike") for n, g in groups.items() if g.recorded}
     return dict(sorted(wanted.items()))

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,6 +10,15 @@ from ..experiment.protocol import Stage
 from .arrays import AMPERE_PER_PA, ROUNDING, Arrays, Member
 from .blueprint import Blueprint
 from .circuit import Monitor, group_sizes
+
+
+class Snapshots(NamedTuple):
+    """`values` has a row for each of the `steps`, and a column for each synapse."""
+
+    steps: np.ndarray
+    pre: np.ndarray
+    post: np.ndarray
+    values: np.ndarray
 
 
 @dataclass(frozen=True)
@@ -20,6 +30,7 @@ class Recording:
     weight_pA: np.ndarray
     state: Arrays
     seconds: float
+    snapshots: dict[str, Snapshots]
 
 
 def unpack(members: Sequence[Member], blueprint: Blueprint, outputs: Arrays) -> list[Recording]:
@@ -38,12 +49,16 @@ def unpack(members: Sequence[Member], blueprint: Blueprint, outputs: Arrays) -> 
             weights = amperes / AMPERE_PER_PA
             amperes -= weights * AMPERE_PER_PA
             state[ROUNDING] = amperes.astype(np.float32)
+        snapshots = {}
         events = {
             name: _events(name, monitor, member.stage, place, len(members), outputs)
             for name, monitor in blueprint.monitors.items()
             if f"{name}.i" in outputs  # the project of an earlier release may have fewer
         }
-        recordings.append(Recording(events, weights, state, seconds))
+        for name, variable in blueprint.snapshots.items():
+            ends = blueprint.projections[variable.partition(".")[0]]
+            snapshots[name] = _snapshots(name, ends, member.stage, place, outputs)
+        recordings.append(Recording(events, weights, state, seconds, snapshots))
     return recordings
 
 
@@ -79,6 +94,18 @@ def _events(
         order = np.lexsort((who, when))
         columns = {name: values[order] for name, values in columns.items()}
     return columns
+
+
+def _snapshots(
+    name: str, groups: tuple[str, str], stage: Stage, place: int, outputs: Arrays
+) -> Snapshots:
+    """The program has taken them at the checkpoints of all members, as far as it got."""
+    steps = outputs["run.reached"]
+    sources, targets = (group_sizes(stage)[group] for group in groups)
+    pre, post = (outputs[f"{name}.{end}"].astype(np.int32) for end in ("pre", "post"))
+    due, own = np.isin(steps, stage.checkpoints), post // targets == place
+    values = outputs[f"{name}.values"].reshape(steps.size, pre.size)[np.ix_(due, own)]
+    return Snapshots(steps[due], pre[own] % sources, post[own] % targets, values)
 
 
 def _in_steps(seconds: np.ndarray, dt: float) -> np.ndarray:

@@ -1,48 +1,24 @@
-"""Learning curves, rasters and membrane potentials."""
+"""Rasters, and the variables of single neurons."""
 
 import numpy as np
 import pandas as pd
-import seaborn as sns
 from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator
 
-from ..analysis.recordings import envelope
+from ..analysis.recordings import value_column
 from ..experiment import Experiment
 from ..experiment.protocol import KINDS
 from ..experiment.sizes import recorded_groups
-from .style import INHIBITORY_COLOUR, SEQUENCE_COLOURS, short
+from . import VARIABLE
+from .style import INHIBITORY_COLOUR, SEQUENCE_COLOURS, quantity, short
 
-MAX_TRACES_NAMED, MAX_BANDS_NAMED = 12, 20
-
-
-def plot_learning(ax: Axes, learning: pd.DataFrame, experiment: Experiment) -> None:
-    labels = {"prediction_error": "prediction error", "sparsity": "fraction of neurons active"}
-    for (column, label), colour in zip(labels.items(), SEQUENCE_COLOURS, strict=False):
-        sns.lineplot(
-            learning,
-            x="episode",
-            y=column,
-            errorbar=("pi", 100),
-            color=colour,
-            label=label,
-            marker="." if len(learning) < 10 else None,
-            ax=ax,
-        )
-    target = experiment.model.rho / experiment.model.subpopulation_size
-    ax.axhline(target, color=SEQUENCE_COLOURS[1], linestyle=":", label="its target")
-    ax.set(xlabel="training episode", ylabel="")
-    ax.legend()
+MAX_LANES, MAX_BANDS_NAMED = 12, 20
+FLOOR_MV = -10
+TITLES = {"voltage": "membrane potential", "current": "dendritic current"}
 
 
-def plot_raster(
-    ax: Axes, spikes: pd.DataFrame, daps: pd.DataFrame, experiment: Experiment, stage: str
-) -> None:
-    """The end of training or the start of replay, for `recording.duration`."""
+def plot_raster(ax: Axes, spikes: pd.DataFrame, daps: pd.DataFrame, experiment: Experiment) -> None:
     size, elements = experiment.model.subpopulation_size, experiment.task.elements
-    spikes, daps = (table[table["stage"] == stage] for table in (spikes, daps))
-    last = np.max(np.concatenate([spikes["time_ms"], daps["time_ms"]]), initial=0) + 20
-    duration = experiment.recording.duration
-    start = max(0, last - duration) if KINDS[stage].trains else 0
-    spikes, daps = (t[t["time_ms"].between(start, start + duration)] for t in (spikes, daps))
     inhibitory = spikes["neuron"] >= experiment.neurons
     # The other groups share a band of half a subpopulation's height.
     groups = recorded_groups(experiment)
@@ -74,30 +50,57 @@ def plot_raster(
     named = np.arange(0, len(elements), -(-len(elements) // MAX_BANDS_NAMED))
     ax.set_yticks((named + 0.5) * size, [short(elements[k], 16) for k in named])
     ax.set(xlabel="time (ms)", ylabel="subpopulation", ylim=(0, experiment.neurons + size / 2))
-    ax.set_xlim(start, min(start + duration, last))
-    ax.set_title(stage, loc="left")
     if len(spikes) or len(daps):
         ax.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=3, markerscale=2, borderaxespad=0)
 
 
-def plot_voltage(ax: Axes, voltage: pd.DataFrame, experiment: Experiment, stage: str) -> None:
-    rows = voltage[voltage["stage"] == stage]
-    rows = envelope(rows, len(rows), experiment.model.dt)
-    neurons = rows["neuron"].unique()
-    for neuron, colour in zip(neurons, sns.color_palette("colorblind", len(neurons)), strict=True):
-        trace = rows[rows["neuron"] == neuron]
-        element = experiment.task.elements[neuron // experiment.model.subpopulation_size]
-        ax.plot(
-            trace["time_ms"],
-            trace["v_mV"],
-            color=colour,
-            linewidth=0.8,
-            label=f"neuron {neuron} ({short(element, 16)})",
-        )
-    theta = experiment.replay.theta if KINDS[stage].cued else experiment.model.theta
-    theta = (KINDS[stage].practises and experiment.training.theta) or theta
-    ax.axhline(theta, color="black", linestyle=":", linewidth=0.8, label="threshold")
-    ax.set(xlabel="time (ms)", ylabel="membrane potential (mV)")
-    ax.set_title(stage, loc="left")
-    if len(neurons) <= MAX_TRACES_NAMED:
-        ax.legend(loc="upper left", bbox_to_anchor=(1, 1))
+def plot_traces(
+    ax: Axes, samples: pd.DataFrame, kind: str, experiment: Experiment, stage: str
+) -> None:
+    """Each neuron has a lane of its own, and all lanes one scale."""
+    column, neurons = value_column(samples), np.sort(samples["neuron"].unique())
+        traces = samples[samples["neuron"].isin(neurons[:MAX_LANES])].astype({column: float})
+    threshold = _threshold(kind, experiment, stage)
+    # Inhibition would dwarf the dAPs.
+    is_cut = kind == "voltage" and bool(traces[column].min() < FLOOR_MV)
+    traces[column] = traces[column].clip(lower=FLOOR_MV if is_cut else None)
+    low, high = min(0, traces[column].min()), max(traces[column].max(), threshold or 0)
+    lane = 1.15 * (high - low) or 1.0
+    zeros, labels = -lane * np.arange(min(len(neurons), MAX_LANES)), []
+    for zero, (neuron, trace) in zip(zeros, traces.groupby("neuron"), strict=True):
+        ax.plot(trace["time_ms"], trace[column] + zero, color=SEQUENCE_COLOURS[1], linewidth=0.8)
+        is_excitatory = kind in TITLES or "element" in trace
+        labels.append(f"{_element(int(neuron), experiment)}\n" * is_excitatory + str(neuron))
+    span = traces["time_ms"].min(), traces["time_ms"].max()
+    ax.hlines(zeros, *span, "0.85", linewidth=0.6, zorder=0)
+    if threshold:
+        ax.hlines(zeros + threshold, *span, "black", ":", linewidth=0.6)
+    ax.set_yticks(zeros, labels)
+    ax.set(xlabel="time (ms)", ylabel="neuron", ylim=(zeros[-1] + low - lane / 9, low + lane))
+    ax.margins(x=0.01)
+    _scale_bar(ax, lane, quantity(column)[1])
+    notes = [stage, TITLES.get(kind, kind.removeprefix(VARIABLE)), *["dotted: threshold"] * bool(threshold)]
+    notes += [f"cut off at {FLOOR_MV} mV"] * is_cut
+    notes += [f"{MAX_LANES} of {len(neurons)} neurons"] * (len(neurons) > MAX_LANES)
+    ax.set_title(", ".join(notes), loc="left")
+
+
+def _element(neuron: int, experiment: Experiment) -> str:
+    number = neuron // experiment.model.subpopulation_size
+    return short("".join(experiment.task.elements[number : number + 1]), 16)
+
+
+def _scale_bar(ax: Axes, lane: float, unit: str) -> None:
+    """Beside the first lane, from its zero up."""
+    height = float(np.diff(MaxNLocator(4, steps=[1, 2, 5]).tick_values(0, lane))[0])
+    beside = ax.get_yaxis_transform()
+    ax.vlines(1.01, 0, height, "black", transform=beside, clip_on=False)
+    ax.text(1.02, height / 2, f"{height:g} {unit}", transform=beside, va="center")
+
+
+def _threshold(kind: str, experiment: Experiment, stage: str) -> float | None:
+    model, replay, cued = experiment.model, experiment.replay, KINDS[stage].cued
+    if kind == "current":
+        return (replay.theta_dap if cued else None) or model.theta_dap
+    in_practice = experiment.training.theta if KINDS[stage].practises else None
+    return (in_practice or (replay.theta if cued else model.theta)) if kind == "voltage" else None

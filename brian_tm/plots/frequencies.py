@@ -10,7 +10,7 @@ from matplotlib.lines import Line2D
 
 from ..analysis.trials import JOIN, NONE
 from ..experiment.task import MAX_SEQUENCES
-from .style import outcome_colours, short
+from .style import beside, outcome_colours, short
 
 MAX_OUTCOMES, MAX_TICKS = 24, 12
 MARKERS = "osD^vP"
@@ -73,7 +73,12 @@ def _bars(ax: Axes, table: pd.DataFrame) -> None:
             for cue, label in zip(table["cue"], labels, strict=True)
         ]
     ax.set_yticks(place, labels)
-    ax.set(xlim=(0, 1.02), ylim=(len(table) - 0.4, -0.6), xlabel="frequency", ylabel="outcome")
+    ax.set(
+        xlim=(0, 1.02 * _highest(table)),
+        ylim=(len(table) - 0.4, -0.6),
+        xlabel="frequency",
+        ylabel="outcome",
+    )
     ax.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=2)
 
 
@@ -99,7 +104,7 @@ def _curves(ax: Axes, table: pd.DataFrame, swept: list[str]) -> None:
                 linestyle=dash,
                 elinewidth=0.6,
             )
-            if along != "task.frequencies" and JOIN not in outcome and outcome != NONE:
+            if JOIN not in outcome and outcome != NONE:
                 ax.plot(rows["x"], rows["trained"], color=colour, linewidth=4, alpha=0.15)
         if others:
             label = ", ".join(
@@ -108,20 +113,20 @@ def _curves(ax: Axes, table: pd.DataFrame, swept: list[str]) -> None:
             handles.append(
                 Line2D([], [], color="black", marker=marker, linestyle=dash, label=short(label))
             )
-    ax.set(ylim=(-0.03, 1.03), ylabel="replayed frequency (pale: trained)")
-    ax.legend(handles=handles[:16], loc="upper left", bbox_to_anchor=(1, 1))
+    top = _highest(table)
+    ax.set(ylim=(-0.03 * top, 1.03 * top), ylabel="replayed frequency (pale: trained)")
+    beside(ax, handles)
+
+
+def _highest(table: pd.DataFrame) -> float:
+    return float(table[["high", "trained"]].to_numpy().max())
 
 
 def _abscissa(ax: Axes, table: pd.DataFrame, along: str) -> pd.Series:
-    if along == "task.frequencies":
-        for ends in (
-            ([0, 1], [1, 0])
-            if (table["trained"] > 0).groupby(table["outcome"]).any().sum() == 2
-            else ()
-        ):
-            ax.plot([0, 1], ends, color="black", linewidth=4, alpha=0.08)
+    trained = table.groupby(along)["trained"].transform("first")
+    if along == "task.frequencies" and trained.nunique() == table[along].nunique():
         ax.set_xlabel(f"trained frequency of {short(table['outcome'].iloc[0])}")
-        return table.groupby(along)["trained"].transform("first")
+        return trained
     codes, values = pd.factorize(table[along])
     ticks = range(0, len(values), -(-len(values) // MAX_TICKS))
     ax.set_xticks(ticks, [short(str(values[k]), 20) for k in ticks], rotation=30, ha="right")

@@ -8,12 +8,15 @@ from typing import Any
 
 import matplotlib as mpl
 import seaborn as sns
+from matplotlib.axes import Axes
 
 from ..analysis.trials import JOIN, NONE
+from ..model.variables import UNITS
 
 # The paper's brown and blue come first.
 SEQUENCE_COLOURS = ["#9c5a1e", "#1f6fb4", *sns.color_palette("colorblind").as_hex()[2:]]
 JOINT_COLOUR, NONE_COLOUR, INHIBITORY_COLOUR = "#b4b4b4", "#555555", "#d62728"
+MAX_IN_LEGEND, LEGEND_WIDTH = 16, 26
 
 
 @contextlib.contextmanager
@@ -46,3 +49,19 @@ def outcome_colours(outcomes: Iterable[str]) -> dict[str, str]:
 
 def short(text: str, width: int = 40) -> str:
     return textwrap.shorten(text, width, placeholder=" …") if " " in text else text[:width]
+
+
+def quantity(column: str) -> tuple[str, str]:
+    """The name and the unit in a column such as `i_d_pA`."""
+    for symbol, _ in UNITS.values():
+        if column.endswith(f"_{symbol}") and not column.endswith(f"_per_{symbol}"):
+            return column.removesuffix(f"_{symbol}"), symbol.replace("_per_", "/")
+    return column, ""
+
+
+def beside(ax: Axes, handles: Iterable[Any], title: str = "") -> None:
+    """A legend on the right, wrapped so that it leaves the picture most of the width."""
+    shown = list(handles)[:MAX_IN_LEGEND]
+    labels = [textwrap.fill(handle.get_label(), LEGEND_WIDTH) for handle in shown]
+    title = textwrap.fill(title, LEGEND_WIDTH)
+    ax.legend(shown, labels, title=title, loc="upper left", bbox_to_anchor=(1, 1), alignment="left")

@@ -29,6 +29,21 @@ def read_frame(path: Path) -> pd.DataFrame:
         return pq.ParquetFile(file).read(use_threads=False).to_pandas(use_threads=False)
 
 
+def read_rows(
+    path: Path, labels: Mapping[str, Any], window: tuple[float, float] | None
+) -> Iterator[pd.DataFrame]:
+    """The rows with these labels and times, in parts of bounded size, and at least one."""
+    with path.open("rb") as file:
+        table = pq.ParquetFile(file)
+        yield table.schema_arrow.empty_table().to_pandas()
+        for group in range(table.num_row_groups):
+            rows = table.read_row_group(group, use_threads=False)
+            rows = rows.to_pandas(use_threads=False, categories=["stage"] * ("stage" in labels))
+            for key in labels.keys() & set(rows.columns):
+                rows = rows[rows[key].isna() if labels[key] is None else rows[key] == labels[key]]
+            yield rows[rows["time_ms"].between(*window)] if window else rows
+
+
 @dataclass(frozen=True)
 class Output:
     """What a job gives. Bytes are a file's, as a worker sends them: a client need not read them."""
@@ -120,10 +135,6 @@ class JobStore:
             table = pq.ParquetFile(file)
             for group in range(table.num_row_groups):
                 yield table.read_row_group(group, use_threads=False).replace_schema_metadata()
-
-    def rows(self, key: str, name: str) -> int:
-        with self.table_path(key, name).open("rb") as file:
-            return int(pq.read_metadata(file).num_rows)
 
     def schema(self, key: str, name: str) -> pa.Schema:
         with self.table_path(key, name).open("rb") as file:

@@ -121,7 +121,8 @@ class Dispatcher:
             trained, trained_ms = experiment, experiment.training.episodes * experiment.episode_ms
         # A program reads a variable's saved state for all its members, or for none.
         inherited = stage.keeps_state and (trained_ms, noise_goes_on(trained, stage.noise))
-        return blueprint.digest, stage.plastic and not stage.singing and stage.stop, inherited
+        length = stage.plastic and not stage.singing and stage.stop
+        return blueprint.digest, length, inherited, not experiment.recording.neurons
 
     def _use_the_wait(self) -> None:
         """On a core that is free. Sooner, it would hold up the jobs' own Python."""

@@ -11,7 +11,6 @@ from ..experiment import Experiment
 from ..model.equations import EquationFiles
 from ..support.errors import InputError, suggestion
 
-RECORDABLE = ("spikes", "daps", "voltage")
 DEVICES = ("cpp", "cuda")
 
 PathLike = str | os.PathLike[str]
@@ -61,11 +60,7 @@ class Options:
         return bool(self.executor or self.scheduler)
 
     def simulator(self, experiment: Experiment) -> Simulator:
+        """Its record is as the user gave it, until a plan knows the variables."""
         names = self.record.split(",") if isinstance(self.record, str) else self.record
-        record = sorted({name.strip() for name in names} - {""})
-        for name in record:
-            if name not in RECORDABLE:
-                raise InputError(
-                    f"--record: cannot record {name!r}; {suggestion(name, RECORDABLE)}"
-                )
+        record = sorted({str(name).strip() for name in names or ()} - {""})
         return Simulator(EquationFiles.load(self.equations, experiment), tuple(record), self.device)

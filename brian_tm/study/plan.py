@@ -11,6 +11,7 @@ from ..experiment.grid import Grid, Point
 from ..experiment.limits import MAX_JOBS, check_clock, check_size, memory_for
 from ..experiment.protocol import KINDS, Kind
 from ..model.network import Network
+from ..model.variables import variable_of
 from ..support.errors import InputError
 from ..support.version import digest, versions
 
@@ -102,7 +103,7 @@ class Plan:
     def units(self, point: Point) -> Iterator[Unit]:
         settings = point.experiment.to_dict()
         replay = settings.pop("replay")
-        if "voltage" not in self.simulator.record:
+        if not any(map(variable_of, self.simulator.record)):
             del settings["recording"]
         realizations = (
             [self.start.realization] if self.start else range(self.experiment.realizations)

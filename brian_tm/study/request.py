@@ -1,5 +1,6 @@
 """From what a user asks for to a plan: what a given network settles, and what it ignores."""
 
+import itertools
 import logging
 from collections import Counter
 from dataclasses import replace
@@ -7,8 +8,10 @@ from dataclasses import replace
 from ..experiment import Experiment
 from ..experiment.layers import flatten
 from ..experiment.notation import Elements
-from ..experiment.protocol import with_practice
+from ..experiment.protocol import stage_of, with_practice
+from ..model.blueprint import recordable
 from ..model.network import Network
+from ..model.variables import EVENTS, VOLTAGE, WEIGHTS, resolve
 from ..support.errors import InputError, listed
 from .options import Options
 from .plan import Plan
@@ -18,6 +21,8 @@ log = logging.getLogger("brian_tm")
 PACE = "training.element_interval"
 DRAWN_ONCE = ("model.connection_probability", "model.in_degree", "model.j0_", "model.p0_")
 NOT_IN_PREDICTION = ("training", "recording", "sweep")
+# The points of a sweep in which a recorded variable is looked for.
+SEARCHED = 50
 
 
 def make_plan(
@@ -34,7 +39,28 @@ def make_plan(
     if plan.trains and not plan.replays:
         swept = {k: values for k, values in experiment.sweep.items() if not k.startswith("replay")}
         plan = replace(plan, experiment=experiment.model_copy(update={"sweep": swept}))
-    return replace(plan, experiment=_for_network(plan, start)) if start else plan
+    if start:
+        plan = replace(plan, experiment=_for_network(plan, start))
+    return _with_record(plan) if plan.simulator.record else plan
+
+
+def _with_record(plan: Plan) -> Plan:
+    """With each variable under its full name, which some stage must have."""
+    simulator, known, plastic = plan.simulator, set[str](), False
+    if set(simulator.record) <= {*EVENTS, VOLTAGE}:
+        return plan
+    replace(plan, simulator=replace(simulator, record=())).check()
+    for point, kind in itertools.product(itertools.islice(plan.points(), SEARCHED), plan.kinds):
+        stage = stage_of(kind, point.experiment, 0, 0)
+        known |= recordable(stage, simulator.equations).keys()
+        plastic |= stage.plastic
+    record = sorted({resolve(name, sorted(known)) for name in simulator.record})
+    if WEIGHTS in record and not plastic:
+        raise InputError(
+            "--record: no weight changes in this replay; record weights in training, "
+            "or set replay.plasticity"
+        )
+    return replace(plan, simulator=replace(simulator, record=tuple(record)))
 
 
 def _with_preset_of(trained: Experiment, experiment: Experiment) -> Experiment:

@@ -8,6 +8,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from ..analysis.frequencies import Tally, frequency_table
+from ..model.variables import table_of
 from ..store.jobs import JobStore
 from .plan import Plan, Unit
 
@@ -18,7 +19,8 @@ ROW_GROUP = 20_000
 
 def sources(plan: Plan) -> dict[str, tuple[str, ...]]:
     """For each table, the stages whose jobs give its rows."""
-    tables = {"weights": plan.stages[-1:], **dict.fromkeys(plan.simulator.record, plan.stages)}
+    recorded = dict.fromkeys(map(table_of, plan.simulator.record), plan.stages)
+    tables = {"weights": plan.stages[-1:], **recorded}
     if plan.experiment.songs:
         names = ["transitions", "contexts", *("generated", "scores", "raster") * plan.replays]
         tables |= dict.fromkeys(names, plan.stages[-1:])
@@ -35,7 +37,11 @@ def write_table(plan: Plan, store: JobStore, name: str, path: Path) -> None:
         unit = next(plan.units(point))
         for stage in stages:
             own = _labelled(store.schema(unit.keys[stage], name).empty_table(), unit, plan, name)
-            schema = pa.unify_schemas([schema, own.schema], promote_options="permissive")
+            # A stage that lacks a recorded variable must not decide on the order of the columns.
+            both = (
+                [own.schema, schema] if schema.names[-1:] == ["time_ms"] else [schema, own.schema]
+            )
+            schema = pa.unify_schemas(both, promote_options="permissive")
     parts = (
         _labelled(part, unit, plan, name)
         for unit in plan
@@ -48,10 +54,11 @@ def write_table(plan: Plan, store: JobStore, name: str, path: Path) -> None:
 
 
 def _labelled(table: pa.Table, unit: Unit, plan: Plan, name: str) -> pa.Table:
-    if "stage" in table.column_names:  # a job keeps it as a category, to save memory
-        table = table.set_column(0, "stage", table["stage"].cast(pa.string()))
+    for place, column in enumerate(table.schema):
+        if pa.types.is_dictionary(column.type):  # a job keeps names as categories, to save memory
+            table = table.set_column(place, column.name, table[place].cast(pa.string()))
     labels = {**unit.point.labels, "realization": unit.realization}
-    if plan.size == 1 and name in (*plan.simulator.record, "scores"):
+    if plan.size == 1 and name in (*map(table_of, plan.simulator.record), "scores"):
         del labels["realization"]
     for place, (key, value) in enumerate(labels.items()):
         table = table.add_column(place, key, pa.repeat(value, len(table)))

@@ -8,11 +8,10 @@ from typing import Any
 
 import pandas as pd
 
-from ..analysis.recordings import envelope
 from ..experiment import Experiment
 from ..experiment.units import format_si
 from ..model.network import Network
-from ..plots import DRAWN_FROM, pictures_of
+from ..plots import pictures_of
 from ..result import Result
 from ..store.folder import FORMAT, NETWORK, Claim, own_keys, publish
 from ..store.jobs import STAGING, JobStore, read_frame
@@ -60,11 +59,17 @@ def write_result(
     _write_tables(plan, store, staging)
     manifest = _manifest(plan, store)
     try:
-        show(Result(staging, manifest | {"files": claim.writes}))
+        show(_staged(plan, staging, claim, manifest))
     except OSError:  # a reader that has gone, as in `| head`, must not cost the result
         _finish(plan, store, claim, manifest, started)
         raise
     _finish(plan, store, claim, manifest, started)
+
+
+def _staged(plan: Plan, staging: Path, claim: Claim, manifest: dict[str, Any]) -> Result:
+    result = Result(staging, manifest | {"files": claim.writes})
+    result.experiment = plan.experiment  # which spares validating it again
+    return result
 
 
 def prepare_to_draw() -> None:
@@ -76,7 +81,7 @@ def _finish(
 ) -> None:
     folder, staging = claim.folder, claim.folder / STAGING / "result"
     if pictures := [name.removesuffix(".png") for name in claim.writes if name.endswith(".png")]:
-        _draw(plan, store, staging, pictures)
+        _staged(plan, staging, claim, manifest)._save_pictures(pictures)
     own = own_keys(folder)
     _keep_networks(plan, store, claim, staging)
     manifest["timings"]["total_s"] = time.perf_counter() - started
@@ -122,34 +127,6 @@ def _keep_networks(plan: Plan, store: JobStore, claim: Claim, staging: Path) -> 
         tables.write_frame(pd.DataFrame(rows), staging / "networks.parquet")
 
 
-def _draw(plan: Plan, store: JobStore, staging: Path, pictures: list[str]) -> None:
-    """Of a sweep's recordings and learning curves, the pictures show the first point's."""
-    from ..plots.pictures import draw_pictures
-
-    point = next(plan.points())
-    units = list(plan.units(point))
-    drawn = {
-        name: pd.concat(
-            _to_draw(store, unit.keys[stage], name, point.experiment)
-            for unit in (units[:20] if name == "learning" else units[:1])
-            for stage in stages
-        )
-        for name, stages in tables.sources(plan).items()
-        if any(name in DRAWN_FROM[picture] for picture in pictures)
-    }
-    if plan.replays:
-        drawn["frequencies"] = read_frame(staging / "frequencies.parquet")
-    draw_pictures(pictures, drawn, point.experiment, staging)
-
-
-def _to_draw(store: JobStore, key: str, name: str, experiment: Experiment) -> pd.DataFrame:
-    if name != "voltage":
-        return store.table(key, name).to_pandas()
-    samples, dt = store.rows(key, name), experiment.model.dt
-    parts = (part.to_pandas() for part in store.parts(key, name))
-    return envelope(pd.concat(envelope(part, samples, dt) for part in parts), samples, dt)
-
-
 def _manifest(plan: Plan, store: JobStore) -> dict[str, Any]:
     experiment, simulator = plan.experiment, plan.simulator
     keys = {(stage, key) for unit in plan for stage, key in unit.keys.items()}
@@ -170,6 +147,7 @@ def _manifest(plan: Plan, store: JobStore) -> dict[str, Any]:
         },
         "start": plan.start and plan.start._digest(),
         "start_ms": plan.start._clock_ms if plan.start else 0.0,
+        "start_episodes": plan.start.episodes if plan.start else 0,
         "equations": simulator.equations.digest,
         "versions": versions(),
         "device": simulator.device,

@@ -5,6 +5,7 @@ carry on when a file is missing.
 """
 
 import re
+from collections.abc import Iterator
 from typing import Any
 
 import brian2 as b2
@@ -45,7 +46,7 @@ class Driver:
 
     def load_groups(self) -> None:
         for name, group in self.assembly.groups.items():
-            for variable in [] if name == "stimulus" else _arrays(group):
+            for variable in [] if name == "stimulus" else stored_variables(group):
                 b2.device.insert_code("main", self._load(f"{name}.{variable.name}", variable))
 
     def load_projections(self) -> None:
@@ -75,11 +76,45 @@ class Driver:
             *(line for line in lines if line.startswith("network.add")),
             self._load("stimulus.times", stimulus["_timebins"]),
             self._load("stimulus.channels", stimulus["neuron_index"]),
+            *self._observer(),
             "const io::Control control = io::control();",
             self.dialect.seed("control.seed"),
             f"io::simulate(control, [](int64_t first, int64_t last) {{\n{advance}",
             f"return int64_t(defaultclock.timestep[0]); }}{self._countdown()});",
+            *self._save_snapshots(),
         ]
+
+    def _observer(self) -> list[str]:
+        """What takes the snapshots."""
+        if not self.blueprint.snapshots:
+            return []
+        self.types["inputs"]["run.checkpoints"] = "int64"
+        lines, takes = ['io::load("run.checkpoints", io::checkpoints);'], []
+        for name, synapses, variable in self._snapshots():
+            self.types["inputs"][f"{name}.watched"] = "int64"
+            lines.append(
+                f'static io::Snapshots _{name}; io::load("{name}.watched", _{name}.watched);'
+            )
+            for end in ("pre", "post"):
+                ends = _array(synapses.variables[f"_synaptic_{end}"])
+                lines.append(f"static const auto _{name}_{end} = _{name}.of({ends});")
+            download = self.dialect.download(_array(variable), _size(variable))
+            takes.append(f"{download} _{name}.take({_array(variable)});")
+        return [*lines, f"io::observe = [] {{ {' '.join(takes)} }};"]
+
+    def _snapshots(self) -> Iterator[tuple[str, Any, ArrayVariable]]:
+        for name, full in self.blueprint.snapshots.items():
+            owner, _, variable = full.partition(".")
+            synapses = self.assembly.projections[owner]
+            yield name, synapses, synapses.variables[variable]
+
+    def _save_snapshots(self) -> list[str]:
+        vectors = {"run.reached": "io::reached"} if self.blueprint.snapshots else {}
+        for name in self.blueprint.snapshots:
+            vectors |= {f"{name}.{end}": f"_{name}_{end}" for end in ("pre", "post")}
+            vectors[f"{name}.values"] = f"_{name}.values"
+        self.types["outputs"] |= {n: "int64" if n == "run.reached" else "float64" for n in vectors}
+        return [f'io::save("{name}", {vector});' for name, vector in vectors.items()]
 
     def _countdown(self) -> str:
         """A further argument of `io::simulate`, which gives the most that any neuron has left."""
@@ -99,7 +134,7 @@ class Driver:
             lines += [self._save(f"{name}.{v}", monitor.variables[v]) for v in kept]
         parts = self.assembly.groups | self.assembly.projections
         for name in self.blueprint.saved:
-            state = (v for v in _arrays(parts[name]) if not v.constant and not v.scalar)
+            state = (v for v in stored_variables(parts[name]) if not v.constant and not v.scalar)
             lines += [self._save(f"{name}.{variable.name}", variable) for variable in state]
         b2.device.insert_code("before_end", "\n".join([*lines, "io::finish();"]))
 
@@ -116,7 +151,7 @@ class Driver:
         return self.dialect.upload(_array(variable), _size(variable))
 
 
-def _arrays(owner: Any) -> list[ArrayVariable]:
+def stored_variables(owner: Any) -> list[ArrayVariable]:
     """The variables that the equations store."""
     names = {*owner.equations.names, "lastupdate"} & set(owner.variables)
     variables = (owner.variables[name] for name in sorted(names))

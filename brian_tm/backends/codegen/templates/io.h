@@ -9,6 +9,7 @@
 #include <cstring>
 #include <map>
 #include <string>
+#include <vector>
 
 namespace io {
 
@@ -98,6 +99,26 @@ inline Control control() {
 
 inline double seconds;
 
+// The steps before which `observe` is called, and those of them that the run has got to.
+inline std::vector<int64_t> checkpoints, reached;
+inline void (*observe)();
+
+// A variable of some synapses, at each checkpoint.
+struct Snapshots {
+    std::vector<int64_t> watched;
+    std::vector<double> values;
+
+    template <class Vector> std::vector<double> of(const Vector& all) const {
+        std::vector<double> some;
+        for (const int64_t synapse : watched) some.push_back(all[synapse]);
+        return some;
+    }
+
+    template <class Vector> void take(const Vector& all) {
+        for (const int64_t synapse : watched) values.push_back(all[synapse]);
+    }
+};
+
 // `advance` returns the step that it has reached.
 // `left`, if given, counts down from its first value; at 0 the run ends before `stop`.
 // If nobody reads the progress any more, SIGPIPE ends the program.
@@ -108,9 +129,11 @@ void simulate(const Control& control, Advance advance, double (*left)() = nullpt
     const auto started = std::chrono::steady_clock::now();
     const double all = left ? left() : 1;
     double now = all;
-    for (int64_t first = control.start; first < control.stop && now > 0; first += chunk) {
-        const int64_t last = std::min(first + chunk, control.stop);
+    for (int64_t first = control.start, last; first < control.stop && now > 0; first = last) {
+        const int64_t due = reached.size() < checkpoints.size() ? checkpoints[reached.size()] : INT64_MAX;
+        last = std::min({first + chunk, control.stop, due});
         if (advance(first, last) != last) fail("main", "stopped before its last step; run it again");
+        if (last == due) reached.push_back(due), observe();
         now = left ? std::max(0.0, left()) : double(control.stop - last) / steps;
         std::printf("progress %.4f\n", 1 - now / all);
         std::fflush(stdout);

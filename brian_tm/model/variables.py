@@ -1,0 +1,82 @@
+"""What can be recorded: events, compound weights, and the variables that the equations declare."""
+
+import re
+from collections.abc import Collection, Iterable
+from typing import NamedTuple
+
+from ..support.errors import InputError, listed, suggestion
+from .equations import Block
+
+EVENTS, VOLTAGE, WEIGHTS = ("spikes", "daps"), "voltage", "weights"
+NEURONS = "excitatory"
+# A line's variable, whether it is a subexpression, and its unit.
+DECLARATION = re.compile(r"^(?:d(\w+)/dt\s*=[^:]*|(\w+)\s*(=[^:]*)?):\s*(.*?)(?:\s+\(.*\))?$", re.M)
+# The paper's units, and how many of them make the SI unit.
+UNITS = {
+    "volt": ("mV", 1e3),
+    "amp": ("pA", 1e12),
+    "second": ("ms", 1e3),
+    "siemens": ("nS", 1e9),
+    "farad": ("pF", 1e12),
+    "hertz": ("Hz", 1.0),
+    "Hz": ("Hz", 1.0),
+    "amp/second": ("pA_per_ms", 1e9),
+}
+
+
+class Variable(NamedTuple):
+    owner: str
+    name: str
+    unit: str
+    stored: bool
+
+    @property
+    def column(self) -> str:
+        return f"{self.name}_{UNITS[self.unit][0]}" if self.unit in UNITS else self.name
+
+    @property
+    def scale(self) -> float:
+        return UNITS.get(self.unit, ("", 1.0))[1]
+
+
+def declared(blocks: Iterable[Block]) -> dict[str, Variable]:
+    """By `owner.name`. A later declaration replaces an earlier one."""
+    return {
+        f"{block.owner}.{ode or name}": Variable(block.owner, ode or name, unit, not formula)
+        for block in blocks
+        if block.key == "model"
+        for ode, name, formula, unit in DECLARATION.findall(block.code)
+    }
+
+
+def resolve(name: str, known: Collection[str]) -> str:
+    """As a record has it: a variable as `owner.name`, if one of `known` is meant."""
+    if name in (*EVENTS, VOLTAGE, WEIGHTS):
+        return name
+    owners = [full for full in known if name in (full, full.partition(".")[2])]
+    if f"{NEURONS}.{name}" in owners or len(owners) == 1:
+        full = f"{NEURONS}.{name}" if owners[1:] else owners[0]
+        return VOLTAGE if full == f"{NEURONS}.v" else full
+    if owners:
+        raise InputError(f"--record: several parts have a {name!r}; give one of {listed(owners)}")
+    names = [*EVENTS, VOLTAGE, WEIGHTS, *map(short_name, known)]
+    raise InputError(
+        f"--record: these stages have no {name!r} to record; {suggestion(name, names)}"
+    )
+
+
+def short_name(recorded: str) -> str:
+    return recorded.removeprefix(f"{NEURONS}.")
+
+
+def variable_of(recorded: str) -> str | None:
+    """The `owner.name` from which it is read. Events have none."""
+    special = {VOLTAGE: f"{NEURONS}.v", WEIGHTS: "ee.w", **dict.fromkeys(EVENTS)}
+    return special.get(recorded, recorded if "." in recorded else None)
+
+
+def table_of(recorded: str) -> str:
+    """Also the name of its monitor."""
+    if "." in recorded:
+        return "state_" + short_name(recorded).replace(".", "_")
+    return "weight_history" if recorded == WEIGHTS else recorded
