@@ -7,7 +7,7 @@ DEVICE ?= cpp
 # Without bytecode, every child process would compile Brian2 and pandas from source again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: run test lint test-long test-cuda test-slow paper beyond presets songs redraw benchmark
+.PHONY: run test lint test-long test-interactive chromium test-cuda test-slow paper beyond presets songs redraw benchmark
 
 run: $(VENV)/with-core
 	$(BIN)/brian-tm run
@@ -23,6 +23,15 @@ lint: $(VENV)/with-test
 
 test-long: $(VENV)/with-test
 	$(BIN)/python -m pytest -n 2 -m long
+
+test-interactive: $(VENV)/with-test $(VENV)/with-explore $(VENV)/with-test-interactive chromium
+	$(BIN)/python -m pytest -n 2 -m interactive
+
+# The system's, if it has one or apt can install it; or else Playwright's own.
+chromium: $(VENV)/with-test-interactive
+	@command -v chromium || command -v chromium-browser || command -v google-chrome || \
+	  { [ "$$(id -u)" = 0 ] && apt-get update -qq && apt-get install -y -qq chromium; } || \
+	  $(BIN)/playwright install chromium
 
 test-cuda: $(VENV)/with-test $(VENV)/with-cuda
 	$(BIN)/python -m pytest -n 2 -m cuda

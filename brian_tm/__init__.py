@@ -10,7 +10,7 @@ from .support.errors import BrianTMError, InputError, SimulationError
 from .support.version import __version__
 
 if TYPE_CHECKING:
-    from .api import predict, replay, run, train
+    from .api import predict, replay, run, to_brian2, train
     from .experiment import Experiment
     from .model.network import Network
     from .result import Result
@@ -32,6 +32,7 @@ __all__ = [
     "predict",
     "replay",
     "run",
+    "to_brian2",
     "train",
 ]
 

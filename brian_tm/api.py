@@ -1,9 +1,13 @@
 """The functions that users call, and the few more that the command line needs."""
 
+import inspect
+import logging
+import textwrap
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
+from numbers import Integral
 from pathlib import Path
-from typing import Any, Unpack
+from typing import TYPE_CHECKING, Any, TypeVar, Unpack
 
 import pandas as pd
 
@@ -16,69 +20,247 @@ from .model.equations import OWN_PRESET, copy_shipped
 from .model.network import Network
 from .result import Result
 from .study import prediction
+from .study.arguments import ExperimentLike, NetworkLike, as_text
 from .study.execution import carry_out, execute
 from .study.options import Options, PathLike, RunOptions
 from .study.request import make_plan
 from .study.summary import describe
 from .support.errors import InputError, suggestion
 
+if TYPE_CHECKING:
+    from .live import Circuit
+
+log = logging.getLogger("brian_tm")
+
+LIVE_STAGES = ("replay", "training", "practice")
 STAGES = {"run": ("training", "replay"), "train": ("training",), "replay": ("replay",)}
 
+OPTIONS = """out : path, optional
+        The result folder. Without one, the result is temporary and has no picture files.
+    overwrite : bool
+        Replace another run's results in `out`.
+    record : str or list of str
+        Any of "spikes", "daps", "voltage", "weights" (the compound weights by episode), or
+        variables of the equations, such as "i_d", "z" or "inhibitory.v". The experiment's
+        `recording` says of which neurons, and for how long.
+    equations : path, optional
+        A folder of edited equation files; `brian-tm init --equations DIR` writes one.
+    device : "cpp" or "cuda"
+        What to compile for.
+    jobs : int, optional
+        Jobs at a time. By default, one a core.
+    batch : int, optional
+        Jobs side by side in one Brian2 network.
+    executor : concurrent.futures.Executor, optional
+        Runs the jobs, in the place of this machine's cores.
+    scheduler : str, optional
+        The address of a Dask scheduler that runs the jobs.
+    store : path, optional
+        A folder in which several runs share their finished jobs.
+    progress : bool or function
+        True shows a bar. A function is called, from any thread, with what is going on
+        ("compiling", or a stage's name) and the part that is done. If it raises, the run ends."""
 
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+def _with_options(function: Function) -> Function:
+    options = textwrap.dedent(f"    {OPTIONS}")
+    function.__doc__ = inspect.cleandoc(function.__doc__ or "").replace("{options}", options)
+    return function
+
+
+@_with_options
 def run(
-    experiment: Experiment | None = None,
+    experiment: ExperimentLike | None = None,
     *,
-    start: Network | None = None,
+    start: NetworkLike | None = None,
     **options: Unpack[RunOptions],
 ) -> Result:
-    """Train and replay every realization at every point of the sweep."""
-    chosen = Options(**options)
+    """Train and replay every realization at every point of the sweep.
+
+    Parameters
+    ----------
+    experiment : Experiment or path of a TOML file, optional
+        By default the paper's, or the one saved in `start`.
+    start : Network or path, optional
+        Train on from this network, and not from a new one.
+    {options}
+
+    Returns
+    -------
+    Result
+        Its tables are DataFrames, such as `frequencies` and `trials`.
+
+    Examples
+    --------
+    >>> import brian_tm as tm
+    >>> experiment = tm.Experiment.load(settings={"training.episodes": 30, "replay.trials": 20})
+    >>> result = tm.run(experiment)
+    >>> list(result.frequencies["outcome"])
+    ['A F B D', 'A F C E', 'A F B D + A F C E', 'none']
+    """
+    chosen = Options.of(options)
     return carry_out(make_plan(STAGES["run"], experiment, start, chosen), chosen)
 
 
+@_with_options
 def train(
-    experiment: Experiment | None = None,
+    experiment: ExperimentLike | None = None,
     *,
-    start: Network | None = None,
+    start: NetworkLike | None = None,
     **options: Unpack[RunOptions],
 ) -> Network:
-    """Train one network: the experiment's first realization, or else `start`."""
-    chosen = Options(**options)
+    """Train one network: the experiment's first realization, or else `start`.
+
+    Parameters
+    ----------
+    experiment : Experiment or path of a TOML file, optional
+        By default the paper's, or the one saved in `start`.
+    start : Network or path, optional
+        Train on from this network, and not from a new one.
+    {options}
+
+    Returns
+    -------
+    Network
+        With `record`, its `recording` is the Result that has the recorded tables.
+
+    Examples
+    --------
+    >>> import brian_tm as tm
+    >>> network = tm.train(tm.Experiment(training={"episodes": 10}))
+    >>> tm.train(start=network).episodes
+    20
+    """
+    chosen = Options.of(options)
     plan = make_plan(STAGES["train"], experiment, start, chosen)
     if plan.experiment.sweep:
         raise InputError("sweep: `train` gives one network; use `run`, and its result's `networks`")
     single = plan.experiment.model_copy(update={"realizations": 1})
-    return carry_out(replace(plan, experiment=single), chosen).network
+    result = carry_out(replace(plan, experiment=single), chosen)
+    if not plan.simulator.record:
+        return result.network
+    if chosen.out is None:
+        log.warning("record: read it from `network.recording`; to save it too, give `out`")
+    return replace(result.network, _recording=result)
 
 
+@_with_options
 def replay(
-    network: Network, experiment: Experiment | None = None, **options: Unpack[RunOptions]
+    network: NetworkLike, experiment: ExperimentLike | None = None, **options: Unpack[RunOptions]
 ) -> Result:
-    """Cue a trained network, with the given settings or else those saved in it."""
-    chosen = Options(**options)
+    """Cue a trained network.
+
+    Parameters
+    ----------
+    network : Network, or path of a network.npz or of its folder
+    experiment : Experiment or path of a TOML file, optional
+        By default the one saved in the network. It may sweep the settings of replay.
+    {options}
+
+    Returns
+    -------
+    Result
+
+    Examples
+    --------
+    >>> import brian_tm as tm
+    >>> network = tm.train(tm.Experiment(training={"episodes": 30}))
+    >>> noisier = network.experiment.with_settings({"replay.noise.sigma": "104 pA"})
+    >>> len(tm.replay(network, noisier).trials)
+    151
+    """
+    chosen = Options.of(options)
     return carry_out(make_plan(STAGES["replay"], experiment, network, chosen), chosen)
 
 
 def predict(
-    network: Network,
+    network: NetworkLike,
     elements: str | Sequence[str],
-    experiment: Experiment | None = None,
+    experiment: ExperimentLike | None = None,
     *,
     equations: PathLike | None = None,
     device: str = "cpp",
     trials: int | None = None,
 ) -> pd.DataFrame:
-    """Present the elements. A row for each: was it a mismatch, and what is predicted after it.
+    """Present the elements, and see what the network expects after each.
 
-    With `trials`, also how often replay from there chooses each element.
+    Parameters
+    ----------
+    network : Network or path
+    elements : str or list of str
+    experiment, equations, device
+        As for `replay`.
+    trials : int, optional
+        Also replay so often from each context, and count which element comes next.
+
+    Returns
+    -------
+    DataFrame
+        A row for each element: was it a `mismatch`, and what is `predicted` after it.
+
+    Examples
+    --------
+    >>> import brian_tm as tm
+    >>> network = tm.train(tm.Experiment(training={"episodes": 30}))
+    >>> list(tm.predict(network, "A F")["predicted"])
+    ['F', 'B C']
     """
-    if trials is not None and not 1 <= trials <= 100_000:
+    if trials is not None and not (isinstance(trials, Integral) and 1 <= trials <= 100_000):
         raise InputError("give --trials from 1 to 100,000")
     chosen = Options(equations=equations, device=device)
     stages = ("prediction", "replay") if trials else ("prediction",)
     plan = make_plan(stages, experiment, network, chosen)
-    text = elements if isinstance(elements, str) else " ".join(map(str, elements))
-    return prediction.predict(plan, text, trials, chosen)
+    return prediction.predict(plan, as_text(elements), trials, chosen)
+
+
+def to_brian2(
+    network: NetworkLike | None = None,
+    experiment: ExperimentLike | None = None,
+    *,
+    stage: str = "replay",
+    stimuli: bool = True,
+    equations: PathLike | None = None,
+) -> "Circuit":
+    """One stage as ordinary Brian2 objects, in this process and on Brian2's current device.
+
+    Parameters
+    ----------
+    network : Network or path
+        For training it may be None, which draws a new one.
+    experiment, equations
+        As for `replay`.
+    stage : "replay", "training", or of songs "practice"
+    stimuli : bool
+        False leaves out the stage's own stimuli, so that only those of `present` come.
+
+    Returns
+    -------
+    Circuit
+        With the `network` to run, and its `groups` and `synapses` by their names in the equations.
+
+    Examples
+    --------
+    >>> import brian2 as b2, brian_tm as tm
+    >>> b2.prefs.codegen.target = "numpy"  # needs no compiling
+    >>> circuit = tm.to_brian2(stage="training", stimuli=False)
+    >>> spikes = b2.SpikeMonitor(circuit.groups["excitatory"])
+    >>> circuit.network.add(spikes)
+    >>> circuit.present("A")
+    >>> circuit.network.run(10 * b2.ms)
+    >>> int(spikes.num_spikes)
+    150
+    """
+    from .live import Circuit
+
+    if stage not in LIVE_STAGES:
+        raise InputError(f"stage: unknown {stage!r}; {suggestion(str(stage), LIVE_STAGES)}")
+    if stage == "practice" and network is None:
+        raise InputError(
+            "network: practice needs one that has listened; give what `tm.train` returns"
+        )
+    return Circuit(make_plan((stage,), experiment, network, Options(equations=equations)), stimuli)
 
 
 def run_command(

@@ -22,7 +22,8 @@ from .model.variables import WEIGHTS, resolve, short_name, table_of, variable_of
 from .plots import OF_SEQUENCES, OF_SONGS, VARIABLE, drawn_from, is_of_a_stage, pictures_of
 from .store.folder import FORMAT, MANIFEST
 from .store.jobs import read_frame
-from .support.errors import InputError, listed, suggestion
+from .support.display import as_html, as_line
+from .support.errors import InputError, WrongType, listed, suggestion
 from .support.files import read_json
 
 if TYPE_CHECKING:
@@ -54,6 +55,8 @@ class Result:
 
     @classmethod
     def load(cls, folder: str | os.PathLike[str]) -> Self:
+        if not isinstance(folder, str | os.PathLike):
+            raise WrongType(f"give the path of a result folder, not a {type(folder).__name__}")
         manifest = read_json(Path(folder) / MANIFEST)
         if manifest is None or not isinstance(manifest.get("format"), int):
             raise InputError(f"{folder} holds no finished result; run its command again to resume")
@@ -62,7 +65,24 @@ class Result:
         return cls(Path(folder).absolute(), manifest)
 
     def __repr__(self) -> str:
-        return f"<Result of {' and '.join(self.manifest['stages'])} in {self.folder}>"
+        return as_line(self._title, self._facts())
+
+    def _repr_html_(self) -> str:
+        replays = "frequencies.parquet" in self.manifest["files"]
+        table = self.frequencies.round(3).to_html(index=False, max_rows=12) if replays else ""
+        return as_html(self._title, self._facts(), table)
+
+    @property
+    def _title(self) -> str:
+        return f"Result of {' and '.join(self.manifest['stages'])}"
+
+    def _facts(self) -> dict[str, str]:
+        own, record = self.experiment._facts(), list(map(short_name, self.manifest["record"]))
+        facts = {
+            name: own[name] for name in ("task", *self.manifest["stages"], "sweep") if name in own
+        }
+        recorded = {"recorded": f"with {', '.join(record)}"} if record else {}
+        return facts | recorded | {"folder": f"in {self.folder}"}
 
     @cached_property
     def experiment(self) -> Experiment:

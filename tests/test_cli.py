@@ -47,7 +47,7 @@ def test_replay_takes_its_settings_from_the_network(folder, tmp_path):
     result = tm.Result.load(out)
     pd.testing.assert_frame_equal(result.trials, tm.Result.load(folder).trials)
     assert (out / "spikes.png").exists() and (out / "voltage.png").exists()
-    assert len(result.plot("voltage").lines) == 7 and len(result.plot().patches) == 4
+    assert len(result.plot("voltage").lines) == 6 and len(result.plot().patches) == 4
 
 
 def test_other_results_are_replaced_only_when_asked(tmp_path):

@@ -1,6 +1,11 @@
 """The commands. Each imports what it needs only when it runs, so that `--help` answers at once."""
 
 import gc
+import importlib.util
+import os
+import sys
+import threading
+import webbrowser
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -169,6 +174,34 @@ def calibrate(
     calibrated.check_replaceable(path, experiment, overwrite)
     calibrated.write(path, found, strategy, trials)
     print_calibration(found, given, tolerance, path)
+
+
+@app.command()
+def explore(
+    network: arg.NetworkFile,
+    experiment: arg.ExperimentFile = None,
+    settings: arg.Settings = None,
+    equations: arg.Equations = None,
+    port: Annotated[
+        int, typer.Option(metavar="N", min=0, max=65535, help="On this machine; 0 takes any.")
+    ] = 5006,
+    browser: Annotated[bool, typer.Option(help="Open the page in a browser.")] = True,
+) -> None:
+    """Play with the noise in a browser."""
+    given, loaded = _load(experiment, settings, None, None, network)
+    assert loaded is not None
+    if not importlib.util.find_spec("bokeh"):
+        raise tm.BrianTMError('explore needs Bokeh; in the clone: pip install ".[explore]"')
+    from ..explore.server import serve
+
+    def announce(address: str) -> None:
+        print(f"The page is at {address} (Ctrl-C ends it)", flush=True)
+        # Without a screen, Python would start a text browser in this terminal.
+        if browser and (sys.platform != "linux" or {"DISPLAY", "WAYLAND_DISPLAY"} & {*os.environ}):
+            threading.Thread(target=webbrowser.open, args=(address,), daemon=True).start()
+
+    _collect_garbage_again()
+    serve(loaded, given, equations, port, announce)
 
 
 @app.command()

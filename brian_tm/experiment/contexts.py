@@ -11,7 +11,7 @@ import numpy as np
 
 from .notation import Elements
 
-# No element can hold ">", so these names are private.
+# An element holds ">" only in a pair of tags, so these names are private.
 START, END, AGAIN = "<start>", "<end>", "<again>"
 DEPTH = 24
 MIN_COUNT = 8

@@ -14,7 +14,8 @@ from pydantic import (
     model_validator,
 )
 
-from ..support.errors import InputError
+from ..support.display import as_html, as_line
+from ..support.errors import InputError, WrongType
 from . import checks, idle, layers, presets
 from .loading import (
     Inputs,
@@ -84,6 +85,27 @@ class Experiment(Section):
         self._forget(defaults, given)
         self._inputs = Inputs().with_any(task_file(tables))
 
+    def __repr__(self) -> str:
+        return as_line("Experiment", self._facts())
+
+    __str__ = __repr__
+
+    def _repr_html_(self) -> str:
+        return as_html("Experiment", self._facts())
+
+    def _facts(self) -> dict[str, str]:
+        sequences, training = self.task.sequences, self.training
+        pace = training.element_interval
+        few = len(sequences) <= 4 and sum(map(len, sequences)) <= 60
+        swept = [f"{len(values)} values of {key}" for key, values in self.sweep.items()]
+        swept += [f"{self.realizations} realizations"] * (self.realizations > 1)
+        return {
+            "model": f"preset {self.preset}, {self.neurons:,} neurons, seed {self.seed}",
+            "task": ", ".join(sequences) if few else f"{len(sequences):,} sequences",
+            "training": f"{training.episodes} episodes, elements {pace:g} ms apart",
+            "replay": f"{self.replay.trials} trials, {self.replay.noise._described()}",
+        } | ({"sweep": ", ".join(swept)} if swept else {})
+
     @classmethod
     def load(
         cls,
@@ -91,13 +113,24 @@ class Experiment(Section):
         settings: Mapping[str, Any] | None = None,
         *,
         sequences: Any = None,
-        base: "Experiment | None" = None,
+        base: "Experiment | str | os.PathLike[str] | None" = None,
     ) -> Self:
         """Lay a TOML file, then `sequences`, then dotted `settings` over `base` or the defaults.
 
         `sequences` is the path of a file or folder, a glob, or a list, dict, Series, DataFrame or
         array, in any form of docs/reading.md.
         """
+        if not isinstance(path, str | os.PathLike | None):
+            cure = "settings=" if isinstance(path, Mapping) else "base= or sequences="
+            raise WrongType(f"path: give a TOML file; a {type(path).__name__} goes into {cure}")
+        if not isinstance(settings, Mapping | None) or not all(
+            isinstance(k, str) for k in settings or ()
+        ):
+            raise WrongType('settings: give a dict, such as {"replay.noise.sigma": "52 pA"}')
+        if isinstance(base, str | os.PathLike):
+            base = cls.load(base)
+        if not isinstance(base, Experiment | None):
+            raise WrongType("base: give an Experiment, such as `network.experiment`, or its path")
         file = {} if path is None else read_experiment(Path(path))
         overrides = layers.nest(settings or {})
         tables = base._given(file, overrides) if base else {}

@@ -48,6 +48,11 @@ class Noise(Section):
         """The settings that this kind reads."""
         return self.model_dump(include={"kind", *USES[self.kind]})
 
+    def _described(self) -> str:
+        kind, *settings = self.effective().items()
+        details = ", ".join(f"{name} {value}" for name, value in settings)
+        return f"{kind[1]} noise ({details})" if settings else "no noise"
+
     def ignored(self) -> list[str]:
         """Settings that were changed although this kind does not read them."""
         unread = set(type(self).model_fields) - {"kind", *USES[self.kind]}

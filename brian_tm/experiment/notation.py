@@ -7,13 +7,23 @@ from collections.abc import Iterable
 Elements = tuple[str, ...]
 
 SEPARATOR = re.compile(r"(?:[\s,;，、→⇒➔➜⟶]|[-=–—]{0,3}>)+")
+# The brackets of <b>x</b> are no arrows.
+TAGGED_OR_SEPARATOR = re.compile(rf"(<(\w{{1,20}})>[^\s,;<>]{{0,100}}</\2>)|{SEPARATOR.pattern}")
 # These separate elements only where nothing else does, and every sequence has them.
 JOINERS = "-–_|/:."
 MAX_NAME = 100
 
 
+def with_separator(text: str, separator: str) -> str:
+    """In the place of each one that the text has."""
+    text = unicodedata.normalize("NFC", text)
+    if "</" not in text:
+        return SEPARATOR.sub(separator, text)
+    return TAGGED_OR_SEPARATOR.sub(lambda found: found[1] or separator, text)
+
+
 def split_words(text: str) -> Elements:
-    return tuple(word for word in SEPARATOR.split(unicodedata.normalize("NFC", text)) if word)
+    return tuple(word for word in with_separator(text, " ").split(" ") if word)
 
 
 def split_letters(word: str) -> Elements:

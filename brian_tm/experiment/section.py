@@ -1,19 +1,53 @@
 """The base of every table of an experiment file."""
 
+import reprlib
+from collections.abc import Iterator
 from typing import Any, get_args
 
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 
-from .units import SI, any_quantity
+from ..support.errors import Frozen
+from .units import SI, any_quantity, split
 
 # TOML has no None, which a sweep needs to set a given value beside the derived one.
 UNSET: dict[str, Any] = {}
+
+# The tables that do not go by the name of their class.
+TABLES = {"Experiment": "", "Songs": "task.", "Noise": "replay.noise."}
+MAX_SHOWN = 6
+
+
+class _Shown(str):
+    __repr__ = str.__str__
 
 
 class Section(BaseModel):
     model_config = ConfigDict(
         frozen=True, extra="forbid", validate_default=True, allow_inf_nan=False
     )
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        if name.startswith("_"):
+            return super().__setattr__(name, value)
+        kind = type(self).__name__
+        key = TABLES.get(kind, f"{kind.lower()}.") + name
+        held = self.model_dump(mode="json", include={name}).get(name)
+        if isinstance(value, int | float) and isinstance(held, str) and (parts := split(held)):
+            value = f"{value:g} {parts[1]}".strip()
+        raise Frozen(
+            "an experiment cannot be changed; make a new one: "
+            f"experiment = experiment.with_settings({{{key!r}: {reprlib.repr(value)}}})"
+        )
+
+    def __repr_args__(self) -> Iterator[tuple[str, Any]]:
+        """With units, and without the rest of a long list."""
+        for name, value in self.model_dump(exclude_none=True).items():
+            if isinstance(own := getattr(self, name), Section):
+                yield name, own
+            elif isinstance(value, tuple | dict) and len(value) > MAX_SHOWN:
+                yield name, _Shown(reprlib.repr(value))
+            else:
+                yield name, value
 
     @model_validator(mode="before")
     @classmethod

@@ -119,7 +119,7 @@ class Task(Section):
     def presented(self) -> tuple[Elements, ...]:
         """The sequences as the network sees them: with markers, where those are needed.
 
-        No element can hold ">", so the markers' names are private.
+        An element holds ">" only in a pair of tags, so the markers' names are private.
         """
         plain = tuple(self.shares)
         marked = _ends_ambiguously(plain) if self.markers is None else self.markers

@@ -53,7 +53,9 @@ class Unit:
             )
         number, symbol = parts
         if not symbol:
-            raise ValueError(f'{value!r} lacks a unit; write "{value} {self.symbol}"')
+            # Settings are read as plain numbers, which a script may well compute with.
+            also = f', or in Python f"{{number}} {self.symbol}"' * (not isinstance(value, str))
+            raise ValueError(f'{value!r} lacks a unit; write "{value} {self.symbol}"{also}')
         base, exponent = SYMBOLS[self.symbol]
         if SYMBOLS.get(symbol, ("",))[0] != base:
             raise ValueError(f"{value!r} has the wrong unit; give it in {self.symbol}")

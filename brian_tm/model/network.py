@@ -17,7 +17,8 @@ import numpy as np
 from ..experiment import Experiment
 from ..experiment.layers import swept_files
 from ..experiment.limits import check_file_fits
-from ..support.errors import InputError
+from ..support.display import as_html, as_line
+from ..support.errors import Frozen, InputError, WrongType
 from ..support.files import atomically
 
 if TYPE_CHECKING:
@@ -67,9 +68,31 @@ class Network:
     _learning: dict[str, np.ndarray] = field(default_factory=dict)
     # The file that it was loaded from, which no run with this network may replace.
     _source: Path | None = None
+    # The result of the training that gave it, if that recorded something.
+    _recording: Any = None
 
     def __repr__(self) -> str:
-        return f"<Network of {self.pre.size:,} synapses, trained for {self.episodes} episodes>"
+        return as_line("Network", self._facts())
+
+    def _repr_html_(self) -> str:
+        return as_html("Network", self._facts())
+
+    def _facts(self) -> dict[str, str]:
+        own, most = (
+            self.experiment._facts() if self.experiment else {},
+            self.weight_pA.max(initial=0),
+        )
+        return {name: own[name] for name in ("model", "task") if own} | {
+            "synapses": f"{self.pre.size:,} synapses of up to {most:.3g} pA",
+            "training": f"trained for {self.episodes} episodes",
+        }
+
+    @property
+    def recording(self) -> Any:
+        """The `Result` with what `train` has recorded. It is not saved with the network."""
+        if self._recording is None:
+            raise Unrecorded('this network has no recording; get one from train(record="spikes")')
+        return self._recording
 
     @property
     def learning(self) -> "pd.DataFrame":
@@ -85,6 +108,8 @@ class Network:
     @classmethod
     def load(cls, path: str | os.PathLike[str]) -> Self:
         """Open a network file, or the one in a result folder."""
+        if not isinstance(path, str | os.PathLike):
+            raise WrongType(f"give the path of a network file, not a {type(path).__name__}")
         path = Path(path) / "network.npz" if Path(path).is_dir() else Path(path)
         try:
             with path.open("rb") as file:
@@ -232,6 +257,20 @@ class Network:
                 f"preset {experiment.preset} has no use for this network's initial_{min(drawn)}; "
                 "choose one that has with --preset, or give the array weight_pA"
             )
+
+
+class Unrecorded(InputError, AttributeError):
+    """Also an AttributeError, for tools that look at every attribute."""
+
+
+def _refuse_assignment(network: Network, name: str, value: object) -> None:
+    raise Frozen(
+        f"a network cannot be changed; make a new one: dataclasses.replace(network, {name}=...)"
+    )
+
+
+# A frozen dataclass may not define this itself.
+Network.__setattr__ = _refuse_assignment  # type: ignore[method-assign, assignment]
 
 
 def initial_state(drawn: dict[str, np.ndarray]) -> dict[str, np.ndarray]:

@@ -59,7 +59,7 @@ def plot_traces(
 ) -> None:
     """Each neuron has a lane of its own, and all lanes one scale."""
     column, neurons = value_column(samples), np.sort(samples["neuron"].unique())
-        traces = samples[samples["neuron"].isin(neurons[:MAX_LANES])].astype({column: float})
+    traces = samples[samples["neuron"].isin(neurons[:MAX_LANES])].astype({column: float})
     threshold = _threshold(kind, experiment, stage)
     # Inhibition would dwarf the dAPs.
     is_cut = kind == "voltage" and bool(traces[column].min() < FLOOR_MV)
@@ -79,7 +79,11 @@ def plot_traces(
     ax.set(xlabel="time (ms)", ylabel="neuron", ylim=(zeros[-1] + low - lane / 9, low + lane))
     ax.margins(x=0.01)
     _scale_bar(ax, lane, quantity(column)[1])
-    notes = [stage, TITLES.get(kind, kind.removeprefix(VARIABLE)), *["dotted: threshold"] * bool(threshold)]
+    notes = [
+        stage,
+        TITLES.get(kind, kind.removeprefix(VARIABLE)),
+        *["dotted: threshold"] * bool(threshold),
+    ]
     notes += [f"cut off at {FLOOR_MV} mV"] * is_cut
     notes += [f"{MAX_LANES} of {len(neurons)} neurons"] * (len(neurons) > MAX_LANES)
     ax.set_title(", ".join(notes), loc="left")

@@ -52,7 +52,11 @@ def plot_weights(ax: Axes, history: pd.DataFrame, experiment: Experiment, by_tim
     source = "history" if "history" in history else "source"
     weights = history.pivot(index=along, columns=[source, "target"], values="weight_pA")
     named = (weights.max() - weights.min()).nlargest(MAX_CURVES).index
-    marker, colours, handles = "." if len(weights) < 10 else None, iter(SEQUENCE_COLOURS), []
+    marker, colours, handles = (
+        "." if len(weights) < 10 else None,
+        iter(sns.color_palette("tab10")),
+        [],
+    )
     for (before, target), curve in weights.items():
         if (before, target) in named:
             label = f"{before[-30:]} → {short(target, 16)}"
@@ -101,11 +105,13 @@ def plot_network(ax: Axes, weights: pd.DataFrame, experiment: Experiment) -> Non
         looks = {"color": SEQUENCE_COLOURS[1]} if learned else {"color": "0.6", "linestyle": ":"}
         ax.plot(*ends.T, linewidth=1 + (6 if labelled else 2) * weight / (most or 1), **looks)
         if labelled:
-            _label(ax, ends.mean(axis=0), f"{weight:.0f} pA", "none")
+            _label(ax, ends.mean(axis=0), f"{weight:.0f}", "none")
     for node, place in where.items():
-        size = f"\n{reached[node]}" if labelled and node in reached else ""
+        size = f"\nn = {reached[node]}" if labelled and node in reached else ""
         _label(ax, place, short(node.rpartition(" ")[2], 12) + size, "0.2")
-    ax.set_title("assemblies, their neurons, and compound weights; dotted: not learned", loc="left")
+    ax.set_title(
+        "assemblies of n neurons, and compound weights in pA; dotted: not learned", loc="left"
+    )
     ax.margins(0.06, 0.2)
     ax.set_axis_off()
     return None

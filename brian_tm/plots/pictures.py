@@ -66,12 +66,13 @@ def save_picture(panels: Sequence[Panel], path: Path) -> None:
 
 
 def draw_on(ax: Axes | None, panel: Panel) -> Axes:
-    with style():
-        if ax is None:
-            from matplotlib import pyplot
+    if ax is None:
+        from matplotlib import pyplot
 
-            ax = pyplot.figure(figsize=panel.size, layout="constrained").add_subplot()
-        _draw(ax, panel)
+        # The first figure sets a notebook up to show them all, which leaving a style would undo.
+        figure = pyplot.figure(figsize=panel.size, layout="constrained")
+    with style():
+        _draw(ax := ax or figure.add_subplot(), panel)
     return ax
 
 

@@ -16,7 +16,8 @@ from ..backends.simulator import Simulator
 from ..experiment import Experiment
 from ..experiment.presets import DEFAULT
 from ..model.network import Network
-from ..support.errors import InputError, suggestion
+from ..support.errors import InputError, WrongType, suggestion
+from .arguments import ExperimentLike, NetworkLike, as_network
 from .execution import carry_out
 from .options import Options, RunOptions
 from .plan import Plan
@@ -48,9 +49,9 @@ class Calibration:
 
 
 def calibrate(
-    network: Network,
+    network: NetworkLike,
     strategy: str = "matching",
-    experiment: Experiment | None = None,
+    experiment: ExperimentLike | None = None,
     *,
     trials: int = 2000,
     tolerance: float = 0.05,
@@ -61,7 +62,9 @@ def calibrate(
         raise InputError("out: calibrate writes nothing; save its `experiment.to_toml()`")
     if not 10 <= trials <= 100_000 or not 0 <= tolerance <= 1:
         raise InputError("give --trials from 10 to 100,000, and --tolerance from 0 to 1")
-    chosen = Options(**options)
+    if not isinstance(strategy, str):
+        raise WrongType("strategy: give its name; the experiment comes after it")
+    chosen, network = Options.of(options), as_network(network)
     plan = make_plan(("replay",), experiment, network, chosen)
     if plan.experiment.songs:
         raise InputError(

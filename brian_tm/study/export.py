@@ -25,6 +25,7 @@ from ..store.jobs import JobStore
 from ..support import files
 from ..support.errors import InputError, SimulationError
 from ..support.version import __version__, versions
+from .arguments import ExperimentLike
 from .options import Options, PathLike
 from .plan import Plan
 from .request import make_plan
@@ -38,7 +39,7 @@ TEMPLATES = Path(__file__).with_name("project")
 
 
 def build(
-    experiment: Experiment,
+    experiment: ExperimentLike,
     out: PathLike,
     *,
     device: str = "cpp",
@@ -50,7 +51,7 @@ def build(
     plan = make_plan(
         STAGES, experiment, None, Options(device=device, record=record, equations=equations)
     )
-    if experiment.sweep:
+    if plan.experiment.sweep:
         raise InputError("sweep: a project holds one setting; fix the swept keys with --set")
     check_batch(plan.size, plan.job_memory, "realizations")
     warn_of_shortage(plan)

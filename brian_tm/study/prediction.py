@@ -7,7 +7,7 @@ from .. import runner
 from ..analysis.singing import ENDED
 from ..analysis.trials import JOIN
 from ..experiment.contexts import END
-from ..support.errors import InputError, suggestion
+from .arguments import known_elements
 from .execution import carry_out
 from .options import Options
 from .plan import Plan
@@ -16,11 +16,7 @@ from .plan import Plan
 def predict(plan: Plan, text: str, trials: int | None, options: Options) -> pd.DataFrame:
     assert plan.start is not None
     plan.check()
-    words, known = plan.experiment.task.read(text), plan.experiment.task.labels
-    for word in words or ("",):
-        if word not in known:
-            cure = suggestion(word, known)
-            raise InputError(f"{word!r} is not an element of this network; {cure}")
+    words = known_elements(plan.experiment.task, text)
     table = runner.predict(plan.start, plan.experiment, words, plan.simulator)
     choices = _sung_choices if plan.experiment.songs else _choices
     return table.join(choices(plan, words, trials, options)) if trials else table

@@ -8,11 +8,12 @@ from dataclasses import replace
 from ..experiment import Experiment
 from ..experiment.layers import flatten
 from ..experiment.notation import Elements
-from ..experiment.protocol import stage_of, with_practice
+from ..experiment.protocol import KINDS, stage_of, with_practice
 from ..model.blueprint import recordable
 from ..model.network import Network
 from ..model.variables import EVENTS, VOLTAGE, WEIGHTS, resolve
 from ..support.errors import InputError, listed
+from .arguments import ExperimentLike, NetworkLike, as_experiment, as_network
 from .options import Options
 from .plan import Plan
 
@@ -26,9 +27,18 @@ SEARCHED = 50
 
 
 def make_plan(
-    stages: tuple[str, ...], experiment: Experiment | None, start: Network | None, options: Options
+    stages: tuple[str, ...],
+    given: ExperimentLike | None,
+    network: NetworkLike | None,
+    options: Options,
 ) -> Plan:
-    experiment = experiment or (start and start.experiment) or Experiment()
+    trains = KINDS[stages[0]].trains
+    start = (
+        None
+        if trains and network is None
+        else as_network(network, "start" if trains else "network")
+    )
+    experiment = as_experiment(given, start)
     if start and start.experiment:
         experiment = _with_preset_of(start.experiment, experiment)
     plan = Plan(experiment, with_practice(stages, experiment), start, options.simulator(experiment))

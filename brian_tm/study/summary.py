@@ -57,7 +57,8 @@ def _training(experiment: Experiment) -> Iterator[str]:
         yield f"Homeostasis: tau_h {experiment.tau_h:g} ms, {rates}"
     if derived := experiment.derived:
         yield f"Derived:     {', '.join(f'{n} {format_si(v)}' for n, v in derived.items())}"
-    yield f"Markers:     {listed(e for e in task.elements if e.endswith('>')) or 'none'}"
+    own = {element for sequence in task.shares for element in sequence}
+    yield f"Markers:     {listed(e for e in task.elements if e not in own) or 'none'}"
 
 
 def warn_of_shortage(plan: Plan) -> None:

@@ -2,6 +2,7 @@
 
 import difflib
 from collections.abc import Iterable
+from dataclasses import FrozenInstanceError
 
 
 class BrianTMError(Exception):
@@ -10,6 +11,14 @@ class BrianTMError(Exception):
 
 class InputError(BrianTMError, ValueError):
     """A setting, file or argument is wrong. The command exits with status 2."""
+
+
+class WrongType(InputError, TypeError):
+    """An argument is of the wrong type, or unknown."""
+
+
+class Frozen(InputError, FrozenInstanceError):
+    """Something was assigned to that cannot change."""
 
 
 class SimulationError(BrianTMError, RuntimeError):

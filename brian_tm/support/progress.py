@@ -4,19 +4,43 @@ import datetime
 import math
 import threading
 import time
+from collections.abc import Callable
 from typing import Self
+
+# Told what is going on, and which part of the whole is done.
+Listener = Callable[[str, float], None]
+REDRAW_SECONDS = 0.1
+
+
+class _NotebookBar:
+    """Plain HTML, which needs no widgets."""
+
+    def __init__(self) -> None:
+        from IPython.display import display
+
+        self.handle, self.drawn_at = display({"text/plain": ""}, raw=True, display_id=True), 0.0
+
+    def show(self, text: str, fraction: float | None) -> None:
+        if fraction in (None, 1) or time.monotonic() - self.drawn_at > REDRAW_SECONDS:
+            value = "" if fraction is None else f' value="{fraction:.3f}"'
+            bar = f"<progress{value}></progress> {text}"
+            self.handle.update({"text/plain": text, "text/html": bar}, raw=True)
+            self.drawn_at = time.monotonic()
 
 
 class Meter:
     """Work is measured in any unit that is proportional to time."""
 
-    def __init__(self, shown: bool) -> None:
+    def __init__(self, shown: bool | Listener) -> None:
+        self.listener = shown if callable(shown) else None
+        shown = bool(shown) and not self.listener
         # Here, so that commands without a bar do not wait for them.
         from rich.console import Console
         from rich.progress import BarColumn, Progress, TextColumn
 
         self.console = Console(stderr=True, quiet=not shown, highlight=False, markup=False)
-        live = shown and (self.console.is_terminal or self.console.is_jupyter)
+        self.notebook = _NotebookBar() if shown and self.console.is_jupyter else None
+        live = shown and self.console.is_terminal and not self.notebook
         self.bar = Progress(
             TextColumn("{task.description:<10}"),
             BarColumn(),
@@ -79,7 +103,7 @@ class Meter:
 
     def _show(self) -> None:
         """Nobody knows how long the compiler takes, so meanwhile the bar only pulses."""
-        fraction = min(1.0, (self.done + sum(self.partial.values())) / self.total)
+        fraction = min(1.0, round((self.done + sum(self.partial.values())) / self.total, 9))
         activity = "compiling" if self._waiting else self.stage
         detail = f"{self.jobs_done}/{self.jobs} jobs"
         if not self._waiting:
@@ -87,6 +111,14 @@ class Meter:
             if 0 < fraction < 1 and self.elapsed > 0.3:
                 left = math.ceil(self.elapsed * (1 - fraction) / fraction)
                 detail += f", {datetime.timedelta(seconds=left)} left"
+        if self.listener:
+            self.listener(activity, fraction)
+        elif self.notebook:
+            self.notebook.show(f"{activity} {detail}", None if self._waiting else fraction)
+        else:
+            self._print(activity, detail, fraction)
+
+    def _print(self, activity: str, detail: str, fraction: float) -> None:
         self.bar.tasks[0].total = None if self._waiting else 1
         self.bar.update(self.task, description=activity, completed=fraction, detail=detail)
         due = self.ticked - self.logged_at > min(30, 1 + self.elapsed / 10)

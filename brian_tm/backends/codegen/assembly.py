@@ -38,23 +38,31 @@ class Assembler:
     """With `plain`, Brian2 integrates and draws in its stock way: the benchmark's baseline.
 
     With `watch`, the state update also evaluates the events' conditions, for the tuned templates.
+    Without `keyed`, it draws from Brian2's generator, which every device has.
     """
 
-    def __init__(self, blueprint: Blueprint, plain: bool, watch: bool) -> None:
+    def __init__(
+        self, blueprint: Blueprint, plain: bool = False, watch: bool = False, keyed: bool = True
+    ) -> None:
         self.blueprint, self.plain, self.watch = blueprint, plain, watch
-        self.namespace = keyed_functions() | {
+        self.namespace = (keyed_functions() if keyed else {}) | {
             name: value * (1 if unit == "1" else getattr(b2, unit))
             for name, (value, unit) in blueprint.constants.items()
         }
-        keyed = KeyedDraws(blueprint.projections)
-        self.draws: Callable[[str, str], str] = (lambda code, _: code) if plain else keyed
+        self.draws: Callable[[str, str], str] = lambda code, _: code
+        if keyed and not plain:
+            self.draws = KeyedDraws(blueprint.projections)
+        # A user's default clock is theirs to set.
+        dt = blueprint.dt * b2.second
+        self.clock = None if b2.defaultclock.dt == dt else b2.Clock(dt, name="model_clock")
 
     def assemble(self) -> Assembly:
-        b2.defaultclock.dt = self.blueprint.dt * b2.second
         made = Assembly(b2.Network(name="network"))
         made.network.schedule = SCHEDULE
         channels = self.blueprint.sizes["stimulus"]
-        made.groups["stimulus"] = b2.SpikeGeneratorGroup(channels, [], [] * b2.ms, name="stimulus")
+        made.groups["stimulus"] = b2.SpikeGeneratorGroup(
+            channels, [], [] * b2.ms, clock=self.clock, name="stimulus"
+        )
         for name in filter(self._blocks, self.blueprint.sizes):
             with blame(self._blocks(name)):
                 made.groups[name] = self._group(name)
@@ -94,6 +102,7 @@ class Assembler:
             method=(method or "exact") if self.plain else updater,
             namespace=self.namespace,
             dtype={"stream": np.int64},
+            clock=self.clock,
             name=name,
         )
         if each_step and (self.plain or not equations.diff_eq_names):
@@ -123,12 +132,11 @@ class Assembler:
             delay=delays,
             method=self._last(name, "method") or ("exact", "euler"),
             namespace=self.namespace,
+            clock=self.clock,
             name=name,
         )
         if on_post:
             synapses.post.when = "learning"
-        # The connections are read at run time, by the code that driver.py inserts.
-        synapses._connect_called = True
         return synapses
 
     def _delay(self, name: str) -> b2.Quantity:

@@ -51,6 +51,7 @@ class Driver:
 
     def load_projections(self) -> None:
         for name, synapses in self.assembly.projections.items():
+            synapses._connect_called = True
             variables = synapses.variables
             pre, post, count = (variables[v] for v in ("_synaptic_pre", "_synaptic_post", "N"))
             size = f"{_array(pre)}.size()"

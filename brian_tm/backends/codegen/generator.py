@@ -24,6 +24,7 @@ def main(target: str) -> None:
 
 def _generate(blueprint: Blueprint, target: str) -> None:
     dialect = _activate(target)
+    b2.defaultclock.dt = blueprint.dt * b2.second
     assembler = Assembler(blueprint, plain=target == "plain", watch=target == "cpp")
     assembly = assembler.assemble()
     if target == "cpp":

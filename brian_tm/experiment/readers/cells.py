@@ -9,7 +9,7 @@ import unicodedata
 from collections.abc import Collection, Iterable, Mapping
 
 from ...support.errors import InputError
-from ..notation import JOINERS, SEPARATOR, Elements, split_all, split_letters, split_words
+from ..notation import JOINERS, Elements, split_all, split_letters, split_words, with_separator
 
 log = logging.getLogger("brian_tm")
 
@@ -72,7 +72,7 @@ def cut(text: str, place: str) -> tuple[str, str]:
 
 def labels(texts: Iterable[str]) -> dict[str, str]:
     """Each as one element, in which `_` stands for anything that would separate two."""
-    names = {text: SEPARATOR.sub("_", unicodedata.normalize("NFC", text.strip())) for text in texts}
+    names = {text: with_separator(text.strip(), "_") for text in texts}
     first: dict[str, str] = {}
     for text, name in names.items():
         other = first.setdefault(name, text)

@@ -1,0 +1,95 @@
+"""A blueprint and its arrays as Brian2 objects in the user's own process, on any device."""
+
+from collections.abc import Collection
+
+import brian2 as b2
+import numpy as np
+from brian2.devices.device import RuntimeDevice
+
+from ...model.arrays import Arrays
+from ...model.blueprint import Blueprint
+from ...support.errors import InputError
+from .assembly import Assembler
+from .driver import stored_variables
+
+
+class Objects:
+    """Times are in steps, and values in SI units."""
+
+    def __init__(self, blueprint: Blueprint, arrays: Arrays) -> None:
+        self.blueprint, self.assembler = blueprint, Assembler(blueprint, keyed=False)
+        self.assembly = self.assembler.assemble()
+        self.runtime = isinstance(b2.get_device(), RuntimeDevice)
+        self.parts = self.assembly.groups | self.assembly.projections
+        self.stimulus = self.parts.pop("stimulus")
+        self.times, self.channels = np.zeros((2, 0), int)
+        self._start_at(int(arrays["run.control"][0]))
+        # Initial values may use parameters, and a saved state replaces them in turn.
+        self._load(arrays, self.assembly.groups)
+        self.assembler.assign("initial", self.parts)
+        for name, synapses in self.assembly.projections.items():
+            synapses.connect(i=arrays[f"{name}.pre"], j=arrays[f"{name}.post"])
+        self._load(arrays, self.parts)
+
+    @property
+    def now(self) -> int:
+        return round(self.assembly.network.t_ / self.blueprint.dt)
+
+    def time(self, steps: int) -> b2.Quantity:
+        return steps * self.blueprint.dt * b2.second
+
+    def stimulate(self, times: np.ndarray, channels: np.ndarray) -> None:
+        """Beside the stimuli that are still to come. A network operation may call this."""
+        sent = self.stimulus.variables["_lastindex"].get_value()[0] if self.runtime else 0
+        pending = np.column_stack([self.times, self.channels])[sent:]
+        both = np.unique(np.vstack([pending, np.column_stack([times, channels])]), axis=0)
+        self.times, self.channels = both[both[:, 0] >= self.now].T
+        self.stimulus.set_spikes(self.channels, self.times * self.blueprint.dt * b2.second)
+        if self.runtime and self.stimulus.code_objects:  # which hold the arrays of before
+            self.stimulus.before_run({})
+
+    def state(self, owners: Collection[str], parameters: dict[str, float]) -> Arrays:
+        """As a program writes it at its end. The objects stay as they are."""
+        if any(block.key.startswith("final.") for block in self.blueprint.blocks):
+            return self._final_state(owners, parameters)
+        return self._read(owners)
+
+    def _final_state(self, owners: Collection[str], parameters: dict[str, float]) -> Arrays:
+        if not self.runtime:
+            raise InputError(
+                "these equations have `final` values, which a standalone device cannot work out "
+                "after its run; use Brian2's runtime device, or tm.train"
+            )
+        before = self._read(self.parts, constants=True)
+        given = {f"{part}.{n}": np.array([v]) for part in self.parts for n, v in parameters.items()}
+        self._load(given, self.parts)
+        self.assembler.assign("final", self.parts)
+        state = self._read(owners)
+        self._load(before, self.parts)
+        return state
+
+    def _read(self, owners: Collection[str], constants: bool = False) -> Arrays:
+        try:
+            return {
+                f"{name}.{variable.name}": np.array(variable.get_value())
+                for name in owners
+                for variable in stored_variables(self.parts[name])
+                if constants or not (variable.constant or variable.scalar)
+            }
+        except NotImplementedError:
+            raise InputError(
+                "a standalone device has no values yet; run or build it first"
+            ) from None
+
+    def _load(self, arrays: Arrays, owners: Collection[str]) -> None:
+        for name in self.parts.keys() & set(owners):
+            for variable in stored_variables(self.parts[name]):
+                if (values := arrays.get(f"{name}.{variable.name}")) is not None:
+                    variable.set_value(np.asarray(values, variable.dtype))
+
+    def _start_at(self, step: int) -> None:
+        """Training goes on from where it ended, since traces are kept with their times."""
+        network, clock = self.assembly.network, self.stimulus.clock
+        network.t_ = step * self.blueprint.dt
+        if step and not self.runtime:
+            b2.device.insert_code("main", f"{network.name}.t = {clock.name}.t[0] = {network.t_!r};")

@@ -1,0 +1,1 @@
+"""The page of `brian-tm explore`, on the public interface alone."""

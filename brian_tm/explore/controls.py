@@ -1,0 +1,86 @@
+"""What the page's controls stand at, and the experiment that they mean."""
+
+import math
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import dataclass, fields, replace
+from typing import Any, Self
+
+import brian_tm as tm
+
+KINDS = ("none", "poisson", "oscillation", "waves", "failure")
+# The controls that each kind of noise reads.
+READS = {
+    "poisson": ("sigma", "correlation"),
+    "oscillation": ("amplitude",),
+    "waves": ("amplitude",),
+    "failure": ("probability", "correlation"),
+}
+MAX_CUES, MAX_TRIALS, MAX_SONGS, LONGEST_SONG_CUE = 60, 300, 30, 3
+
+
+@dataclass(frozen=True)
+class Controls:
+    kind: str
+    sigma: float
+    amplitude: float
+    probability: float
+    correlation: float
+    # In percent of the network's own.
+    inhibition: float
+    # Of songs, it may be empty.
+    cue: str
+
+    @classmethod
+    def of(cls, experiment: tm.Experiment) -> Self:
+        noise, cue = experiment.replay.noise, experiment.replay.cue or cues_of(experiment)[0]
+        return cls(
+            noise.kind, noise.sigma, noise.amplitude, noise.probability, noise.correlation, 100, cue
+        )
+
+    def with_texts(self, texts: Mapping[str, str]) -> Self:
+        """From the query of a link. ValueError if that is not ours."""
+        changes: dict[str, Any] = {
+            f.name: (str if f.type is str else float)(texts[f.name])
+            for f in fields(self)
+            if f.name in texts
+        }
+        return replace(self, **changes)
+
+    def applied(self, base: tm.Experiment) -> tm.Experiment:
+        values = {
+            "sigma": f"{self.sigma:g} pA",
+            "amplitude": f"{self.amplitude:g} pA",
+            "probability": round(self.probability, 6),
+            "correlation": round(self.correlation, 0 if self.kind == "failure" else 6),
+        }
+        noise = {"kind": self.kind} | {name: values[name] for name in READS.get(self.kind, ())}
+        settings: dict[str, Any] = {"replay.noise": noise, "replay.cue": self.cue or None}
+        if not math.isclose(factor := self.inhibition / 100, 1):
+            settings["model.j_ei"] = f"{base.model.j_ei * factor:g} pA"
+            settings["replay.j_ei"] = {e: f"{w * factor:g} pA" for e, w in base.replay.j_ei.items()}
+        return base.with_settings(settings)
+
+
+def single(experiment: tm.Experiment) -> tm.Experiment:
+    """One job, and no more trials than somebody would wait for."""
+    tables: dict[str, Any] = experiment.to_dict() | {"sweep": {}, "realizations": 1}
+    most = MAX_SONGS if sings(experiment) else MAX_TRIALS
+    tables["replay"]["trials"] = min(most, experiment.replay.trials)
+    return tm.Experiment(**tables)
+
+
+def sings(experiment: tm.Experiment) -> bool:
+    return "held_out" in type(experiment.task).model_fields
+
+
+def cues_of(experiment: tm.Experiment) -> list[str]:
+    """The beginnings of sequences: the short ones first, or of songs the common ones."""
+    songs = sings(experiment)
+    counts: Counter[str] = Counter()
+    for name in experiment.task.trained(experiment.task.elements[0]):
+        words = name.split(" ")[:-1][: LONGEST_SONG_CUE if songs else None]
+        counts.update(" ".join(words[: k + 1]) for k in range(len(words)))
+    if songs:
+        return ["", *(cue for cue, _ in counts.most_common(MAX_CUES))]
+    return sorted(counts, key=lambda cue: cue.count(" "))[:MAX_CUES]

@@ -1,0 +1,167 @@
+"""One open page: its controls, and what they show."""
+
+from dataclasses import asdict
+from functools import partial
+from html import escape
+from itertools import cycle
+from typing import Any
+from urllib.parse import urlencode
+
+from bokeh.layouts import column, row
+from bokeh.models import (
+    ColumnDataSource,
+    CustomJSTickFormatter,
+    Div,
+    FixedTicker,
+    RadioButtonGroup,
+    Range1d,
+    Select,
+    Slider,
+)
+from bokeh.palettes import Set3
+from bokeh.plotting import figure
+
+from . import views
+from .controls import KINDS, READS, Controls, cues_of, sings
+from .replays import Answer, News, Replays, Subject
+
+FILE = "experiment.toml"
+# Each one's title, end and step.
+SLIDERS = {
+    "sigma": ("sigma (pA)", 130, 1),
+    "amplitude": ("amplitude (pA)", 130, 1),
+    "probability": ("probability of a failure", 1, 0.05),
+    "correlation": ("correlation within a subpopulation", 1, 0.1),
+    "inhibition": ("inhibition (% of the network's)", 200, 5),
+}
+INTRODUCTION = (
+    "<h2>brian-tm</h2>Without noise, a cue replays the commonest sequence. Noise that is shared "
+    "within a subpopulation lets the others through, and more of it explores."
+)
+MAX_BANDS_NAMED = 30
+
+
+def _text(html: str = "", name: str = "text") -> Div:
+    """Without `disable_math`, an element named $$x$$ would be typeset."""
+    looks = {"stylesheets": [views.STYLE + ".bk-clearfix { width: 100%; }"], "css_classes": [name]}
+    return Div(text=html, disable_math=True, sizing_mode="stretch_width", **looks)
+
+
+class Page:
+    def __init__(self, subject: Subject, document: Any) -> None:
+        self.experiment, self.document = subject.experiment, document
+        self.replays, first = Replays(subject, self._tell), Controls.of(subject.experiment)
+        self._make_controls(first)
+        self._make_raster()
+        self.status, self.outcomes, self.link = (
+            _text(name=n) for n in ("status", "outcomes", "file")
+        )
+        controls = (_text("noise"), self.kind, *self.sliders.values(), self.cue, self.link)
+        left = column(_text(INTRODUCTION), *controls, width=380, spacing=8)
+        right = column(self.status, self.raster, self.outcomes, sizing_mode="stretch_width")
+        document.add_root(row(left, right, sizing_mode="stretch_width", spacing=24, margin=16))
+        document.title = "brian-tm"
+        document.on_session_destroyed(lambda _, replays=self.replays: replays.close())
+        self._changed()
+
+    def _make_controls(self, first: Controls) -> None:
+        self.kinds = list(dict.fromkeys([*KINDS, first.kind]))
+        self.kind = RadioButtonGroup(labels=self.kinds, active=self.kinds.index(first.kind))
+        self.values = {name: getattr(first, name) for name in SLIDERS}
+        self.sliders = {
+            name: Slider(
+                title=title,
+                start=0,
+                end=max(end, self.values[name]),
+                step=step,
+                value=self.values[name],
+                width=360,
+                css_classes=[name],
+            )
+            for name, (title, end, step) in SLIDERS.items()
+        }
+        cues = dict.fromkeys([*cues_of(self.experiment), first.cue])
+        options = [(cue, cue or "none: whole songs") for cue in cues]
+        self.cue = Select(title="cue", options=options, value=first.cue, width=360)
+        for name, slider in self.sliders.items():
+            slider.on_change("value_throttled", partial(self._slid, name))
+        self.kind.on_change("active", lambda attr, old, new: self._changed())
+        self.cue.on_change("value", lambda attr, old, new: self._changed())
+
+    def _make_raster(self) -> None:
+        """A band for each element, which the contexts of a song's element share."""
+        task, self.size = self.experiment.task, self.experiment.model.subpopulation_size
+        names = [*task.elements]
+        if sings(self.experiment):
+            names = [name.removesuffix(" <again>").rpartition(" ")[2] for name in names]
+        self.bands = list(dict.fromkeys(names))
+        self.colours = dict(zip(self.bands, cycle(Set3[12]), strict=False))
+        self.spikes = ColumnDataSource({"x": [], "y": []})
+        self.raster = figure(
+            height=340,
+            sizing_mode="stretch_width",
+            tools="",
+            toolbar_location=None,
+            x_axis_label="time (ms)",
+            x_range=Range1d(0, 1),
+            y_range=Range1d(0, len(self.bands)),
+        )
+        for band in range(0, len(self.bands), 2):
+            self.raster.hstrip(band, band + 1, color="#f2f2f2", line_width=0)
+        self.raster.scatter("x", "y", source=self.spikes, size=2.5, color="black", line_width=0)
+        named = range(0, len(self.bands), -(-len(self.bands) // MAX_BANDS_NAMED))
+        self.raster.yaxis.ticker = FixedTicker(ticks=[band + 0.5 for band in named])
+        # The names are data here. As labels of the axis, Bokeh would look for TeX in them.
+        self.raster.yaxis.formatter = CustomJSTickFormatter(
+            args={"names": [name[:24] for name in self.bands]},
+            code="return names[Math.floor(tick)]",
+        )
+        self.raster.axis.major_label_text_font_size, self.raster.grid.visible = "13px", False
+
+    def _slid(self, name: str, attr: str, old: float, new: float) -> None:
+        self.values[name] = new
+        self._changed()
+
+    def _changed(self) -> None:
+        controls = Controls(kind=self.kinds[self.kind.active], cue=self.cue.value, **self.values)
+        for name, slider in self.sliders.items():
+            slider.visible = name in ("inhibition", *READS.get(controls.kind, ()))
+        self.sliders["correlation"].step = (
+            1 if controls.kind == "failure" else SLIDERS["correlation"][2]
+        )
+        address = escape(f"{FILE}?{urlencode(asdict(controls))}")
+        self.link.text = f'<a href="{address}" download="{FILE}">Save these settings as {FILE}</a>'
+        self._say("Replaying …", current=False)
+        self.replays.ask(controls)
+
+    def _tell(self, wish: int, news: News) -> None:
+        """From another thread."""
+        if wish == self.replays.latest:
+            self.document.add_next_tick_callback(partial(self._show, wish, news))
+
+    def _show(self, wish: int, news: News) -> None:
+        if wish != self.replays.latest:
+            return
+        if not isinstance(news, Answer):
+            self._say(news[0], current=False, error=news[1])
+            return
+        bands = news.spikes["element"].map({name: k for k, name in enumerate(self.bands)})
+        heights = bands + (news.spikes["neuron"] % self.size + 0.5) / self.size
+        self.spikes.data = {"x": news.spikes["time_ms"].to_numpy(), "y": heights.to_numpy(float)}
+        self.raster.x_range.end = news.until_ms
+        songs = sings(self.experiment)
+        self.outcomes.text = (
+            views.songs(news.trials, self.colours) if songs else views.frequencies(news.frequencies)
+        )
+        count = f"{len(news.trials)} {'songs' if songs else 'trials'}"
+        self._say(
+            f"{count}; the raster shows the first few." if news.final else f"{count} so far …"
+        )
+
+    def _say(self, text: str, current: bool = True, error: bool = False) -> None:
+        """What belongs to earlier settings is pale."""
+        self.status.text = (
+            f'<span style="color: {views.RED if error else "#333"}">{escape(text)}</span>'
+        )
+        for view in (self.raster, self.outcomes):
+            view.styles = {"opacity": "1" if current else "0.45"}

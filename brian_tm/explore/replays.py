@@ -1,0 +1,92 @@
+"""Replays for one open page, away from the server's thread. The latest wish ends earlier ones."""
+
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+from pathlib import Path
+
+import pandas as pd
+
+import brian_tm as tm
+
+from .controls import Controls, sings
+
+# A first answer has so few trials that it comes at once. The raster shows the first of them.
+FIRST_TRIALS, FIRST_SONGS, RASTER_TRIALS, RASTER_SONG_MS = 10, 4, 4, 2500
+COMPILING = "Compiling for these settings, once: some ten seconds. The controls still work."
+
+
+@dataclass(frozen=True)
+class Subject:
+    network: tm.Network
+    experiment: tm.Experiment
+    equations: Path | None
+
+
+@dataclass(frozen=True)
+class Answer:
+    frequencies: pd.DataFrame
+    trials: pd.DataFrame
+    spikes: pd.DataFrame
+    until_ms: float
+    final: bool
+
+
+# An answer; or a word on how things stand, and whether that is an error.
+News = Answer | tuple[str, bool]
+
+
+class _Outdated(Exception):
+    pass
+
+
+class Replays:
+    def __init__(self, subject: Subject, tell: Callable[[int, News], None]) -> None:
+        self.subject, self.tell, self.latest = subject, tell, 0
+        # While one waits for the compiler, which is never cut short, the other can answer.
+        self.threads = ThreadPoolExecutor(2)
+
+    def ask(self, controls: Controls) -> None:
+        self.latest += 1
+        self.threads.submit(self._answer, self.latest, controls)
+
+    def close(self) -> None:
+        self.latest += 1
+        self.threads.shutdown(wait=False, cancel_futures=True)
+
+    def _answer(self, wish: int, controls: Controls) -> None:
+        def follow(activity: str, done: float) -> None:
+            if wish != self.latest:
+                raise _Outdated
+            if activity == "compiling":
+                self.tell(wish, (COMPILING, False))
+
+        try:
+            follow("starting", 0)
+            experiment = controls.applied(self.subject.experiment)
+            wanted, few = (
+                experiment.replay.trials,
+                FIRST_SONGS if sings(experiment) else FIRST_TRIALS,
+            )
+            for trials in sorted({min(few, wanted), wanted}):
+                some = experiment.with_settings({"replay.trials": trials})
+                self.tell(wish, self._replay(some, follow, final=trials == wanted))
+        except _Outdated:
+            pass
+        except Exception as error:  # or the page would wait for ever
+            self.tell(
+                wish, (str(error) if isinstance(error, tm.BrianTMError) else repr(error), True)
+            )
+
+    def _replay(
+        self, experiment: tm.Experiment, follow: Callable[[str, float], None], final: bool
+    ) -> Answer:
+        network, equations = self.subject.network, self.subject.equations
+        result = tm.replay(
+            network, experiment, record="spikes", equations=equations, progress=follow
+        )
+        spikes, cues = result.spikes, result.trials["cue_ms"]
+        until = cues.get(RASTER_TRIALS, max(spikes["time_ms"], default=0) + 10)
+        until = min(until, RASTER_SONG_MS) if sings(experiment) else until
+        shown = spikes[(spikes["time_ms"] < until) & (spikes["element"] != "<inhibitory>")]
+        return Answer(result.frequencies, result.trials, shown, until, final)

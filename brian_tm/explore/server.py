@@ -1,0 +1,108 @@
+"""The page's server. It listens on loopback, and answers its own page alone."""
+
+import asyncio
+import logging
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from bokeh.application import Application
+from bokeh.application.handlers import FunctionHandler
+from bokeh.server.server import BaseServer
+from bokeh.server.tornado import BokehTornado
+from bokeh.settings import settings
+from tornado.httpserver import HTTPServer
+from tornado.ioloop import IOLoop
+from tornado.netutil import bind_sockets
+from tornado.web import ErrorHandler, OutputTransform, RequestHandler
+
+import brian_tm as tm
+
+from .controls import Controls, single
+from .page import FILE, Page
+from .replays import Subject
+
+LOOPBACK = "127.0.0.1"
+
+
+def serve(
+    network: tm.Network,
+    experiment: tm.Experiment,
+    equations: Path | None,
+    port: int,
+    announce: Callable[[str], None],
+) -> None:
+    """Until interrupted. Port 0 takes a free one."""
+    subject, pages = Subject(network, single(experiment), equations), list[Page]()
+    logging.getLogger("tornado.access").setLevel(logging.ERROR)
+    settings.resources = "server"
+    try:
+        sockets = bind_sockets(port, LOOPBACK)
+    except OSError as error:
+        raise tm.InputError(
+            f"--port: cannot listen on {port} ({error.strerror}); choose another, or 0 for any"
+        ) from None
+    port = sockets[0].getsockname()[1]
+
+    def open_page(document: Any) -> None:
+        pages[:] = [
+            *(page for page in pages if page.document.session_context),
+            Page(subject, document),
+        ]
+
+    async def run() -> None:
+        site = _Site(Application(FunctionHandler(open_page)), subject, port)
+        (http := HTTPServer(site)).add_sockets(sockets)
+        BaseServer(IOLoop.current(), site, http).start()
+        announce(f"http://{LOOPBACK}:{port}/")
+        await asyncio.Event().wait()
+
+    try:
+        asyncio.run(run())
+    except KeyboardInterrupt:
+        for page in pages:
+            page.replays.close()
+
+
+class _Site(BokehTornado):
+    def __init__(self, application: Application, subject: Subject, port: int) -> None:
+        self.hosts = [f"{name}:{port}" for name in (LOOPBACK, "localhost")]
+        routes = [(f"/{FILE}", _ExperimentFile, {"subject": subject})]
+        super().__init__(
+            {"/": application}, extra_websocket_origins=self.hosts, extra_patterns=routes
+        )
+        self.add_transform(_NotInFrames)
+
+    def find_handler(self, request: Any, **more: Any) -> Any:
+        """Another site can make a browser come here, under our name or under its own."""
+        headers, origins = request.headers, [None, *(f"http://{host}" for host in self.hosts)]
+        foreign = headers.get("Sec-Fetch-Site") in ("cross-site", "same-site")
+        is_link = headers.get("Sec-Fetch-Dest") == "document"
+        if (
+            request.host in self.hosts
+            and headers.get("Origin") in origins
+            and (is_link or not foreign)
+        ):
+            return super().find_handler(request, **more)
+        return self.get_handler_delegate(request, ErrorHandler, {"status_code": 403})
+
+
+class _NotInFrames(OutputTransform):
+    def transform_first_chunk(self, status: int, headers: Any, chunk: bytes, last: bool) -> Any:
+        headers["X-Frame-Options"] = "DENY"
+        return status, headers, chunk
+
+
+class _ExperimentFile(RequestHandler):
+    def initialize(self, subject: Subject) -> None:
+        self.base = subject.experiment
+
+    def get(self) -> None:
+        self.set_header("Content-Type", "text/plain; charset=utf-8")
+        self.set_header("X-Content-Type-Options", "nosniff")
+        texts = {name: self.get_query_argument(name) for name in self.request.query_arguments}
+        try:
+            self.write(Controls.of(self.base).with_texts(texts).applied(self.base).to_toml())
+        except ValueError as error:
+            self.set_status(400)
+            self.write(f"{error}\n")

@@ -1,0 +1,126 @@
+"""One stage in the user's own Brian2, and the way back to a network."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from . import runner
+from .backends.codegen.objects import Objects
+from .experiment.limits import duration_ms
+from .experiment.protocol import KINDS
+from .model.arrays import pack
+from .model.blueprint import make_blueprint
+from .model.circuit import dynamics, first_channel
+from .model.network import Network
+from .model.recording import unpack
+from .study.arguments import as_text, known_elements
+from .study.plan import Plan
+from .support.display import as_html, as_line
+from .support.errors import InputError
+
+
+class Circuit:
+    """What `to_brian2` returns.
+
+    `network` is a `brian2.Network`. `groups` and `synapses` hold its parts, by their names in the
+    equations. `duration` is how long the stage takes; of songs, as expected.
+    """
+
+    def __init__(self, plan: Plan, stimuli: bool) -> None:
+        experiment, name = plan.experiment, plan.stages[0]
+        if experiment.sweep:
+            raise InputError(
+                "sweep: a circuit has one setting; fix the swept keys with with_settings"
+            )
+        if KINDS[name].practises and not experiment.songs:
+            raise InputError(f"stage: preset {experiment.preset} has no practice; choose training")
+        plan.check()
+        job = runner.Job(name, experiment, plan.start.realization if plan.start else 0, plan.start)
+        self._member, self._simulator, self._stimuli = runner.prepare(job), plan.simulator, stimuli
+        stage = self._stage = self._member.stage
+        self._blueprint = make_blueprint([stage], plan.simulator.equations, None)
+        arrays = pack([self._member], self._blueprint)
+        if not stimuli:
+            arrays["conductor.left"] = np.zeros(1)  # no song is called for
+        self._objects = Objects(self._blueprint, arrays)
+        if stimuli:
+            self._objects.stimulate(arrays["stimulus.times"], arrays["stimulus.channels"])
+        self.network: Any = self._objects.assembly.network
+        self.groups: dict[str, Any] = self._objects.assembly.groups
+        self.synapses: dict[str, Any] = self._objects.assembly.projections
+        sung = experiment.model.steps(duration_ms(experiment, stage.kind))
+        self.duration: Any = self._objects.time(sung if stage.singing else stage.stop - stage.start)
+
+    def __repr__(self) -> str:
+        return as_line(f"Circuit of {self._stage.kind.name}", self._facts())
+
+    def _repr_html_(self) -> str:
+        return as_html(f"Circuit of {self._stage.kind.name}", self._facts())
+
+    def _facts(self) -> dict[str, str]:
+        return {
+            "groups": ", ".join(f"{name} ({len(group):,})" for name, group in self.groups.items()),
+            "synapses": ", ".join(self.synapses),
+            "time": f"at {self._objects.now * self._stage.experiment.model.dt:g} ms",
+        }
+
+    def neurons(self, element: str) -> Any:
+        """The element's subpopulation, as a Brian2 subgroup. Of songs, give a context."""
+        experiment = self._stage.experiment
+        if element not in experiment.task.numbers:
+            known = ", ".join(map(repr, experiment.task.elements[:30]))
+            raise InputError(f"no subpopulation is named {element!r}; choose from {known}")
+        size, number = experiment.model.subpopulation_size, experiment.task.numbers[element]
+        return self.groups["excitatory"][number * size : (number + 1) * size]
+
+    def present(self, elements: str | Sequence[str], prime: bool = False) -> None:
+        """Stimulate these from now on, at the pace of training. A network operation may call this.
+
+        With `prime`, in a preset that primes, the first is primed now and comes `priming_lead`
+        later. Of songs, the elements are stimulated in the contexts that they lead through.
+        """
+        stage, experiment = self._stage, self._stage.experiment
+        model, words = experiment.model, known_elements(experiment.task, as_text(elements))
+        if prime and not model.primed:
+            raise InputError(f"prime: preset {experiment.preset} primes no neurons; leave it out")
+        states = experiment.songs.path_to(words) if experiment.songs else words
+        numbers, now = np.array([experiment.task.numbers[s] for s in states]), self._objects.now
+        within = model.steps(experiment.training.element_interval)
+        times = now + prime * model.steps(model.lead) + within * np.arange(numbers.size)
+        self._objects.stimulate(times, numbers + first_channel(stage, "elements"))
+        if prime:
+            self._objects.stimulate(np.array([now]), numbers[:1] + first_channel(stage, "priming"))
+
+    def to_network(self) -> Network:
+        """With the weights as they are now; and if they learn, with the state to train on from."""
+        stage, before, now = self._stage, self._member.network, self._objects.now
+        experiment, model = stage.experiment, stage.experiment.model
+        blueprint = replace(self._blueprint, saved=self._blueprint.saved or ["ee"])
+        ending = {"t_next_sequence": (now * model.dt + model.lead) / 1000}
+        outputs = self._objects.state(blueprint.saved, ending) | {"run.seconds": np.zeros(1)}
+        if outputs["ee.w"].size != before.pre.size:
+            raise InputError("ee has gained synapses; make a tm.Network from its i, j and w")
+        (recording,) = unpack([self._member], blueprint, outputs)
+        state = recording.state
+        if experiment.songs or not stage.plastic:
+            kept = {*experiment.definition.saved.learned, *([] if experiment.songs else state)}
+            state = before._state | {name: v for name, v in state.items() if name in kept}
+        network = replace(
+            before, weight_pA=recording.weight_pA, _state=state, _source=None, _recording=None
+        )
+        if not stage.plastic:
+            return network
+        episodes = (
+            int((stage.checkpoints <= now).sum())
+            if self._stimuli and stage.order is not None
+            else 0
+        )
+        return replace(
+            network,
+            experiment=experiment._settled(),
+            episodes=before.episodes + episodes,
+            _clock_ms=0.0 if experiment.songs else now * model.dt,
+            _equations=self._simulator.equations.fingerprint(dynamics(stage)),
+        )

@@ -1,0 +1,119 @@
+"""`to_brian2`: the compiled program's spikes, in the user's own Brian2."""
+
+import runpy
+import subprocess
+import sys
+
+import brian2 as b2
+import numpy as np
+import pytest
+from helpers import QUIET, REFERENCE, ROOT, SYNTAX, experiment
+
+import brian_tm as tm
+
+
+@pytest.fixture(autouse=True)
+def numpy_target():
+    b2.prefs.codegen.target = "numpy"
+
+
+def watch(circuit):
+    monitor = b2.SpikeMonitor(circuit.groups["excitatory"])
+    circuit.network.add(monitor)
+    return monitor
+
+
+def assert_same(monitor, neurons, times_ms):
+    assert len(neurons) > 20
+    np.testing.assert_array_equal(monitor.i[:], neurons)
+    np.testing.assert_allclose(monitor.t / b2.ms, times_ms, rtol=0, atol=1e-6)
+
+
+def reference_until(name, ms):
+    spikes = np.load(REFERENCE / name)
+    kept = (spikes["time_ms"] < ms) & (spikes["neuron"] < 900)
+    return spikes["neuron"][kept], spikes["time_ms"][kept]
+
+
+def test_a_replay_in_two_runs_gives_the_reference_and_its_network_back(trained):
+    circuit = tm.to_brian2(trained, experiment(QUIET))
+    spikes = watch(circuit)
+    assert isinstance(circuit.network, b2.Network)
+    circuit.network.run(60 * b2.ms)
+    circuit.network.run(120 * b2.ms)
+    assert_same(spikes, *reference_until("replay-spikes.npz", 180))
+    circuit.synapses["ee"].w = 2 * circuit.synapses["ee"].w[:]
+    np.testing.assert_allclose(circuit.to_network().weight_pA, 2 * trained.weight_pA, rtol=1e-12)
+
+
+def test_an_operation_presents_an_element_within_a_run_on_a_clock_of_its_own():
+    finer = experiment(
+        {"model.dt": "0.05 ms", "model.subpopulation_size": 30}, {"model.j_ei": "0 pA"}
+    )
+    circuit = tm.to_brian2(None, finer, stage="training")
+    spikes, due = watch(circuit), iter([lambda: None, lambda: circuit.present("D")])
+    circuit.network.add(b2.NetworkOperation(lambda: next(due)(), dt=35 * b2.ms))
+    circuit.network.run(48 * b2.ms)
+    assert sorted(spikes.i[:]) == [*range(30), *range(90, 120)]
+    assert 35 < spikes.t[-1] / b2.ms < 42 and b2.defaultclock.dt == 0.1 * b2.ms
+    with pytest.raises(tm.InputError, match="'X' is not an element"):
+        circuit.present("X")
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("preset", ["2023", "2022", "2025"])
+def test_training_goes_on_in_brian2_and_then_compiled_as_if_unbroken(preset):
+    task = {"task.episode": "once", "preset": preset}
+    first = tm.train(experiment(task, {"training.episodes": 12}))
+    one = first.experiment.with_settings({"training.episodes": 1})
+    compiled = tm.train(one, start=first, record="spikes")
+    circuit = tm.to_brian2(first, one, stage="training")
+    spikes = watch(circuit)
+    circuit.network.run(circuit.duration)
+    expected = compiled.recording.spikes.query("element != '<inhibitory>'")
+    assert_same(spikes, expected["neuron"], expected["time_ms"])
+    ours, theirs = (tm.train(one, start=n) for n in (circuit.to_network(), compiled))
+    assert ours.episodes == 14 and ours.weight_pA.any()
+    np.testing.assert_allclose(ours.weight_pA, theirs.weight_pA, rtol=0, atol=1e-9)
+
+
+@pytest.mark.long
+def test_a_network_sings_the_same_song():
+    network = tm.train(experiment(SYNTAX, {"training.practice": 0}))
+    quiet = network.experiment.with_settings(QUIET | {"replay.trials": 1})
+    expected = tm.replay(network, quiet, record="spikes").spikes.query("element != '<inhibitory>'")
+    circuit = tm.to_brian2(network, quiet)
+    spikes = watch(circuit)
+    circuit.network.run(300 * b2.ms)
+    assert_same(spikes, expected["neuron"], expected["time_ms"])
+    np.testing.assert_allclose(circuit.to_network().weight_pA, network.weight_pA, rtol=1e-12)
+
+
+STANDALONE = """
+import sys, brian2 as b2, brian_tm as tm, numpy as np
+b2.set_device("cpp_standalone", directory="project")
+b2.prefs.codegen.cpp.extra_compile_args = ["-O0"]
+circuit = tm.to_brian2("start.npz", stage="training")
+circuit.network.run(circuit.duration)
+circuit.to_network().save("end.npz")
+"""
+
+
+@pytest.mark.slow
+def test_training_goes_on_on_the_users_standalone_device(tmp_path):
+    first = tm.train(experiment({"training.episodes": 1}))
+    first.save(tmp_path / "start.npz")
+    subprocess.run([sys.executable, "-c", STANDALONE], cwd=tmp_path, check=True)
+    weights = tm.Network.load(tmp_path / "end.npz").weight_pA
+    np.testing.assert_allclose(weights, tm.train(start=first).weight_pA, rtol=0, atol=1e-9)
+
+
+@pytest.mark.long
+def test_the_bandit_finds_the_better_arm_only_with_noise():
+    play, network = runpy.run_path(str(ROOT / "examples" / "bandit.py"))["play"], tm.train()
+    greedy, _ = play(network, "0 pA", trials=4)
+    assert set(greedy["choice"]) == {"A F C E"}
+    table, after = play(network, "26 pA", trials=20)
+    assert table.query("choice == 'A F B D'")["reward"].sum() > 2
+    before, later = (tm.replay(n, network.experiment).frequencies for n in (network, after))
+    assert later["frequency"][0] > before["high"][0]

@@ -1,0 +1,137 @@
+"""`brian-tm explore`, in a real browser. Screenshots go to results/screenshots/."""
+
+import contextlib
+import http.client
+import os
+import re
+import shutil
+import signal
+import subprocess
+from urllib.parse import urlsplit
+
+import psutil
+import pytest
+from helpers import COMMAND, ROOT, SONGS, SYNTAX, cli, experiment
+
+import brian_tm as tm
+
+pytestmark = pytest.mark.interactive
+
+SCREENSHOTS = ROOT / "results" / "screenshots"
+RARER, COMMONER = "A $$f$$ <b>x</b> D", "A $$f$$ $x$ E"
+DONE = "the raster shows"
+
+
+@contextlib.contextmanager
+def serving(network, *arguments, env=None):
+    command = [*COMMAND, "explore", network, "--port", "0", "--no-browser", *arguments]
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
+    server = psutil.Popen(command, text=True, env=os.environ | (env or {}), **pipes)
+    try:
+        yield server, re.search(r"http://\S+", server.stdout.readline())[0]
+    finally:
+        server.send_signal(signal.SIGINT)
+        errors = server.communicate(timeout=60)[1]
+    assert (server.returncode, errors) == (0, "")
+
+
+@pytest.fixture
+def page():
+    from playwright.sync_api import expect, sync_playwright
+
+    expect.set_options(timeout=120_000)
+    found = filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome")))
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=next(found, None))
+        page, hosts, errors = browser.new_page(viewport={"width": 1150, "height": 580}), set(), []
+        page.on("request", lambda request: hosts.add(urlsplit(request.url).hostname))
+        page.on("pageerror", lambda error: errors.append(error))
+        page.says = lambda text: expect(page.locator(".status")).to_contain_text(text)
+        yield page
+        browser.close()
+    assert hosts - {None} == {"127.0.0.1"} and not errors
+
+
+@pytest.fixture(scope="module")
+def network(tmp_path_factory):
+    path = tmp_path_factory.mktemp("page") / "network.npz"
+    tm.train(experiment({"task.sequences": [RARER, COMMONER], "task.frequencies": [3, 7]})).save(
+        path
+    )
+    return path
+
+
+def slide(page, name, part):
+    track = page.locator(f".{name} .noUi-base, .{name} .bk-track").first
+    box = track.bounding_box()
+    page.mouse.click(box["x"] + part * box["width"], box["y"] + box["height"] / 2)
+
+
+def replayed(page):
+    outcomes, shares = (page.locator(c).all_inner_texts() for c in (".outcome", ".replayed"))
+    return dict(zip(outcomes, map(float, shares), strict=True))
+
+
+def test_noise_lets_the_rarer_sequence_appear(page, network, tmp_path):
+    empty = {"BRIAN_TM_CACHE": str(tmp_path / "cache")}
+    with serving(network, "--set", "replay.noise.sigma=0pA", env=empty) as (_, address):
+        page.goto(address)
+        page.says("Compiling")
+        page.says(DONE)
+        assert replayed(page) == {RARER: 0, COMMONER: 1}
+        slide(page, "sigma", 26 / 130)
+        page.locator(".file a[href*='sigma=26&']").wait_for()
+        page.says(DONE)
+        shown = replayed(page)
+        assert 0.15 < shown[RARER] < shown[COMMONER]
+        assert page.locator(".outcomes b, mjx-container").count() == 0
+        assert "A $$f$$ <b>x</b>" in page.locator("option").all_inner_texts()
+        page.screenshot(path=SCREENSHOTS / "names.png")
+
+        with page.expect_download() as download:
+            page.locator(".file a").click()
+        download.value.save_as(tmp_path / "experiment.toml")
+        table = tm.replay(network, tmp_path / "experiment.toml").frequencies
+        assert round(table["frequency"][0], 2) == shown[RARER]
+
+        # While one setting compiles, another is answered.
+        page.get_by_role("button", name="waves").click()
+        page.says("Compiling")
+        page.get_by_role("button", name="poisson").click()
+        slide(page, "inhibition", 0.001)
+        page.locator(".file a[href*='inhibition=0&']").wait_for()
+        page.says(DONE)
+        assert replayed(page)[RARER] < 0.1 < max(v for k, v in replayed(page).items() if " + " in k)
+
+
+def test_a_network_that_sings_shows_its_songs(page, tmp_path):
+    settings = SYNTAX | {"training.practice": 0, "task.file": str(SONGS / "made_up.txt")}
+    tm.train(experiment(settings)).save(tmp_path / "bird.npz")
+    with serving(tmp_path / "bird.npz") as (_, address):
+        page.goto(address)
+        page.says(DONE)
+        songs = page.locator(".song").all_inner_texts()
+        assert len(songs) == 12 and len(set(songs)) > 1 and all("bcd" in song for song in songs)
+        page.screenshot(path=SCREENSHOTS / "songs.png")
+
+
+def test_it_listens_on_loopback_and_refuses_other_origins(network):
+    with serving(network) as (server, address):
+        port = urlsplit(address).port
+        assert [c.laddr.ip for c in server.net_connections() if c.status == "LISTEN"] == [
+            "127.0.0.1"
+        ]
+
+        def status(path, headers):
+            connection = http.client.HTTPConnection("127.0.0.1", port, timeout=30)
+            connection.request("GET", path, headers=headers)
+            with contextlib.closing(connection):
+                return connection.getresponse().status
+
+        assert status("/experiment.toml", {"Origin": f"http://localhost:{port}"}) == 200
+        assert status("/experiment.toml?sigma=-1", {}) == 400
+        for path in ("/", "/ws", "/experiment.toml"):
+            assert status(path, {"Origin": "http://other.example"}) == 403
+            assert status(path, {"Host": f"other.example:{port}"}) == 403
+            assert status(path, {"Sec-Fetch-Site": "cross-site", "Sec-Fetch-Dest": "script"}) == 403
+        assert "choose another" in cli("explore", network, "--port", port, status=2).stderr
