@@ -67,9 +67,13 @@ if __name__ == "__main__":
     b2.prefs.codegen.target = "numpy"  # "cython" is faster, once it has compiled
     trained = tm.Network.load(sys.argv[1]) if sys.argv[1:] else tm.train()
     for sigma in ("0 pA", "13 pA", "104 pA"):
-        table, _ = play(trained, sigma, trials=30)
-        better = table["choice"] == "A F B D"
+        table, after = play(trained, sigma, trials=30)
+        test = {"replay.noise.sigma": sigma, "replay.trials": 1000}
+        shares = (
+            tm.replay(network, trained.experiment.with_settings(test)).frequencies["frequency"][0]
+            for network in (trained, after)
+        )
         print(
-            f"sigma {sigma:>6}: {table['reward'].sum():2} rewards in 30 trials; the better arm "
-            f"{better[:15].sum()} times in the first half, and {better[15:].sum()} in the second"
+            f"sigma {sigma}: {table['reward'].sum()} rewards in 30 trials; chooses the better arm "
+            "in {:.0%} of the trials before, and in {:.0%} after".format(*shares)
         )

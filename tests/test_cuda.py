@@ -93,10 +93,11 @@ def test_a_batch_trains_as_on_cpp_and_can_be_resumed():
     settings = experiment({"training.episodes": 2, "sweep": {"task.frequencies": [[3, 7], [9, 1]]}})
     settings = settings.with_settings(QUIET | {"replay.trials": 2})
     start = tm.train(experiment({"training.episodes": 2}))
-    options = {"start": start, "record": "spikes,daps", "batch": 2}
+    options = {"start": start, "record": "spikes,daps,weights,z", "batch": 2}
     on_cpp, on_cuda = (tm.run(settings, device=device, **options) for device in ("cpp", "cuda"))
     assert len(on_cuda.daps) > 1000
-    for name in ("spikes", "daps", "learning", "weights", "trials"):
+    pd.testing.assert_frame_equal(on_cuda.recorded("z"), on_cpp.recorded("z"))
+    for name in ("spikes", "daps", "learning", "weights", "weight_history", "trials"):
         pd.testing.assert_frame_equal(getattr(on_cuda, name), getattr(on_cpp, name))
     for files in zip(on_cpp.networks["file"], on_cuda.networks["file"], strict=True):
         weights = (tm.Network.load(file).weight_pA for file in files)

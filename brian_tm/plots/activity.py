@@ -14,6 +14,7 @@ from .style import INHIBITORY_COLOUR, SEQUENCE_COLOURS, quantity, short
 
 MAX_LANES, MAX_BANDS_NAMED = 12, 20
 FLOOR_MV = -10
+SHADE = SEQUENCE_COLOURS[1] + "22"
 TITLES = {"voltage": "membrane potential", "current": "dendritic current"}
 
 
@@ -69,6 +70,8 @@ def plot_traces(
     zeros, labels = -lane * np.arange(min(len(neurons), MAX_LANES)), []
     for zero, (neuron, trace) in zip(zeros, traces.groupby("neuron"), strict=True):
         ax.plot(trace["time_ms"], trace[column] + zero, color=SEQUENCE_COLOURS[1], linewidth=0.8)
+        # The shade ties a trace to its own zero.
+        ax.fill_between(trace["time_ms"], zero, trace[column] + zero, color=SHADE, linewidth=0)
         is_excitatory = kind in TITLES or "element" in trace
         labels.append(f"{_element(int(neuron), experiment)}\n" * is_excitatory + str(neuron))
     span = traces["time_ms"].min(), traces["time_ms"].max()
