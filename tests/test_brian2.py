@@ -61,6 +61,24 @@ def test_an_operation_presents_an_element_within_a_run_on_a_clock_of_its_own():
 
 
 @pytest.mark.long
+@pytest.mark.parametrize(
+    "noise",
+    [{}, {"correlation": 0}, {"kind": "oscillation"}, {"kind": "waves"}, {"kind": "failure"}],
+    ids=str,
+)
+def test_each_noise_acts_and_follows_brian2s_seed(trained, noise):
+    def potentials(settings):
+        b2.seed(1)
+        circuit = tm.to_brian2(trained, experiment(settings))
+        circuit.network.run(25 * b2.ms)
+        return circuit.groups["excitatory"].v_[:]
+
+    noisy = potentials({"replay.noise": noise})
+    np.testing.assert_array_equal(noisy, potentials({"replay.noise": noise}))
+    assert np.abs(noisy - potentials(QUIET)).max() > 1e-5
+
+
+@pytest.mark.long
 @pytest.mark.parametrize("preset", ["2023", "2022", "2025"])
 def test_training_goes_on_in_brian2_and_then_compiled_as_if_unbroken(preset):
     task = {"task.episode": "once", "preset": preset}

@@ -10,7 +10,7 @@ import numpy as np
 from ...model.blueprint import Blueprint
 from ...model.circuit import Monitor
 from ...model.equations import Block
-from .draws import KeyedDraws, keyed_functions
+from .draws import KeyedDraws, drawn_apart, keyed_functions
 from .integration import StateUpdater
 from .validation import blame, check_units
 
@@ -44,7 +44,7 @@ class Assembler:
     def __init__(
         self, blueprint: Blueprint, plain: bool = False, watch: bool = False, keyed: bool = True
     ) -> None:
-        self.blueprint, self.plain, self.watch = blueprint, plain, watch
+        self.blueprint, self.plain, self.watch, self.keyed = blueprint, plain, watch, keyed
         self.namespace = (keyed_functions() if keyed else {}) | {
             name: value * (1 if unit == "1" else getattr(b2, unit))
             for name, (value, unit) in blueprint.constants.items()
@@ -168,7 +168,8 @@ class Assembler:
         return [block for block in self.blueprint.blocks if block.owner == name]
 
     def _statements(self, name: str, key: str) -> str:
-        return self.draws("\n".join(block.code for block in self.blueprint.of(name, key)), name)
+        code = self.draws("\n".join(block.code for block in self.blueprint.of(name, key)), name)
+        return code if self.keyed else drawn_apart(code)
 
     def _last(self, name: str, key: str) -> str | None:
         blocks = self.blueprint.of(name, key)

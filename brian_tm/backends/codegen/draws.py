@@ -31,6 +31,20 @@ class KeyedDraws:
         return DRAW.sub(keyed, code)
 
 
+def drawn_apart(statements: str) -> str:
+    """For Brian2's own generator. Its NumPy code fails on a draw beside a boolean variable."""
+    lines: list[str] = []
+
+    def apart(call: re.Match[str]) -> str:
+        lines.append(f"drawn_{len(lines)} = {call[0]}")
+        return f"drawn_{len(lines) - 1}"
+
+    for line in statements.splitlines():
+        line = re.sub(r"\brandn?\s*\(\s*\)", apart, line)
+        lines.append(line)
+    return "\n".join(lines)
+
+
 def keyed_functions() -> dict[str, b2.Function]:
     functions = {}
     for name, arguments in (("keyed_rand", 4), ("keyed_randn", 4), ("keyed_poisson", 5)):
