@@ -1,6 +1,8 @@
 """Which rows of a result's tables a picture shows: of which job, stage and stretch of time."""
 
-from collections.abc import Mapping
+import contextlib
+import math
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -10,10 +12,13 @@ import pandas as pd
 
 from .analysis.recordings import envelope
 from .experiment import Experiment
+from .experiment.layers import plain
 from .experiment.protocol import Stage
-from .plots import drawn_from, is_of_a_stage
+from .experiment.units import MS
+from .plots import is_of_a_stage
 from .plots.pictures import Panel
-from .store.jobs import read_rows
+from .store.jobs import read_leading
+from .support.errors import InputError
 
 Window = tuple[float, float]
 # These have all the jobs of a sweep. The others have its first.
@@ -23,33 +28,62 @@ MARGIN_MS = 20
 
 @dataclass(frozen=True)
 class Subject:
-    """The first job of a result."""
+    """One kind of picture, and the first job of a result."""
 
+    kind: str
+    files: Mapping[str, Path]
     experiment: Experiment
     labels: Mapping[str, Any]
-    # Whether there are others.
+    # Whether there are other jobs.
     several: bool
+    stage_of: Callable[[str], Stage]
 
-    def panel(
-        self, kind: str, files: Mapping[str, Path], stage: str, window: Window | None
-    ) -> Panel:
-        labels = {} if kind in OF_ALL_JOBS else dict(self.labels)
-        caption = ", ".join(f"{key} = {value}" for key, value in labels.items()) * self.several
-        labels |= {"stage": stage} if is_of_a_stage(kind) else {}
-        names = [name for name in drawn_from(kind) if name in files]
-        tables = {name: self._read(kind, files[name], labels, window) for name in names}
-        return Panel(kind, tables, self.experiment, stage, window, caption)
+    def panels(self, stages: Sequence[str], window: Window | None) -> list[Panel]:
+        """One for each of the stages that has something to show, and at least one."""
+        panels = [
+            self._panel(stage, window or self._usual_window(stage))
+            for stage in (stages if is_of_a_stage(self.kind) else stages[-1:])
+        ]
+        return [panel for panel in panels if len(panel.table)] or panels[-1:]
 
-    def _read(
-        self, kind: str, path: Path, labels: Mapping[str, Any], window: Window | None
-    ) -> pd.DataFrame:
+    def _panel(self, stage: str, window: Window | None) -> Panel:
+        tables = {name: self._read(path, stage, window) for name, path in self.files.items()}
+        named = self.labels if self.several and self.kind not in OF_ALL_JOBS else {}
+        caption = ", ".join(f"{key} = {value}" for key, value in named.items())
+        return Panel(self.kind, tables, self.experiment, stage, window, caption)
+
+    def _usual_window(self, name: str) -> Window | None:
+        if self.kind != "spikes":
+            return None
+        stage = self.stage_of(name)
+        # A network that sings decides itself when it has finished.
+        parts = self._parts(next(iter(self.files.values())), name, None) if stage.singing else ()
+        last_ms = max((part["time_ms"].max() for part in parts if len(part)), default=0)
+        return raster_window(stage, last_ms + MARGIN_MS)
+
+    def _read(self, path: Path, stage: str, window: Window | None) -> pd.DataFrame:
         """Long traces are thinned as they are read, and so are never in memory as a whole."""
-        rows = read_rows(path, labels, window)
-        empty = next(rows)
-        traces = is_of_a_stage(kind) and kind != "spikes" and "neuron" in empty
-        samples = sum(map(len, read_rows(path, labels, window))) if traces else 0
-        parts = [envelope(part, samples, self.experiment.model.dt) for part in rows if len(part)]
-        return pd.concat(parts or [empty], ignore_index=True)
+        parts = self._parts(path, stage, window)
+        empty = next(parts)
+        traces = is_of_a_stage(self.kind) and self.kind != "spikes" and "neuron" in empty
+        samples = sum(map(len, self._parts(path, stage, window))) if traces else 0
+        thinned = [envelope(part, samples, self.experiment.model.dt) for part in parts if len(part)]
+        return pd.concat(thinned or [empty], ignore_index=True)
+
+    def _parts(self, path: Path, stage: str, window: Window | None) -> Iterator[pd.DataFrame]:
+        for rows in read_leading(path, {} if self.kind in OF_ALL_JOBS else self.labels):
+            if is_of_a_stage(self.kind):
+                rows = rows[rows["stage"] == stage]
+            yield rows[rows["time_ms"].between(*window)] if window else rows
+
+
+def as_window(given: Any) -> Window:
+    """From two numbers in ms, or two quantities."""
+    with contextlib.suppress(TypeError, ValueError):
+        first, last = (MS.parse(t) if isinstance(t, str) else float(t) for t in plain(list(given)))
+        if -math.inf < first < last < math.inf:
+            return first, last
+    raise InputError(f"window: give two rising times in ms, such as (200, 400), not {given!r:.60}")
 
 
 def raster_window(stage: Stage, last_ms: float) -> Window:

@@ -10,11 +10,12 @@ from . import runner
 from .backends.codegen.objects import Objects
 from .experiment.limits import duration_ms
 from .experiment.protocol import KINDS
+from .experiment.units import MS
 from .model.arrays import pack
 from .model.blueprint import make_blueprint
 from .model.circuit import dynamics, first_channel
 from .model.network import Network
-from .model.recording import unpack
+from .model.recording import Recording, unpack
 from .study.arguments import as_text, known_elements
 from .study.plan import Plan
 from .support.display import as_html, as_line
@@ -96,31 +97,30 @@ class Circuit:
     def to_network(self) -> Network:
         """With the weights as they are now; and if they learn, with the state to train on from."""
         stage, before, now = self._stage, self._member.network, self._objects.now
-        experiment, model = stage.experiment, stage.experiment.model
-        blueprint = replace(self._blueprint, saved=self._blueprint.saved or ["ee"])
-        ending = {"t_next_sequence": (now * model.dt + model.lead) / 1000}
-        outputs = self._objects.state(blueprint.saved, ending) | {"run.seconds": np.zeros(1)}
-        if outputs["ee.w"].size != before.pre.size:
-            raise InputError("ee has gained synapses; make a tm.Network from its i, j and w")
-        (recording,) = unpack([self._member], blueprint, outputs)
+        experiment, recording = stage.experiment, self._recording()
         state = recording.state
-        if experiment.songs or not stage.plastic:
-            kept = {*experiment.definition.saved.learned, *([] if experiment.songs else state)}
-            state = before._state | {name: v for name, v in state.items() if name in kept}
-        network = replace(
-            before, weight_pA=recording.weight_pA, _state=state, _source=None, _recording=None
-        )
+        if experiment.songs or not stage.plastic:  # the clock of its other state does not go on
+            kept = state.keys() if not experiment.songs else experiment.definition.saved.learned
+            state = before._state | {name: state[name] for name in kept if name in state}
+        changed = replace(before, weight_pA=recording.weight_pA, _state=state)
+        network = replace(changed, _source=None, _recording=None)
         if not stage.plastic:
             return network
-        episodes = (
-            int((stage.checkpoints <= now).sum())
-            if self._stimuli and stage.order is not None
-            else 0
-        )
+        has_episodes = self._stimuli and stage.order is not None
         return replace(
             network,
             experiment=experiment._settled(),
-            episodes=before.episodes + episodes,
-            _clock_ms=0.0 if experiment.songs else now * model.dt,
+            episodes=before.episodes + has_episodes * int((stage.checkpoints <= now).sum()),
+            _clock_ms=0.0 if experiment.songs else now * experiment.model.dt,
             _equations=self._simulator.equations.fingerprint(dynamics(stage)),
         )
+
+    def _recording(self) -> Recording:
+        """As if a program had ended now."""
+        model = self._stage.experiment.model
+        blueprint = replace(self._blueprint, saved=self._blueprint.saved or ["ee"])
+        ending = {"t_next_sequence": MS.si(self._objects.now * model.dt + model.lead)[0]}
+        outputs = self._objects.state(blueprint.saved, ending) | {"run.seconds": np.zeros(1)}
+        if outputs["ee.w"].size != self._member.network.pre.size:
+            raise InputError("ee has gained synapses; make a tm.Network from its i, j and w")
+        return unpack([self._member], blueprint, outputs)[0]

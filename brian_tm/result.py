@@ -2,11 +2,10 @@
 
 import contextlib
 import itertools
-import math
 import os
 from collections.abc import Iterator
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
@@ -14,9 +13,7 @@ import pandas as pd
 
 from .experiment import Experiment
 from .experiment.grid import Grid
-from .experiment.layers import plain
 from .experiment.protocol import KINDS, Stage, stage_of
-from .experiment.units import MS
 from .model.network import Network
 from .model.variables import WEIGHTS, resolve, short_name, table_of, variable_of
 from .plots import OF_SEQUENCES, OF_SONGS, VARIABLE, drawn_from, is_of_a_stage, pictures_of
@@ -29,7 +26,6 @@ from .support.files import read_json
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-    from .drawing import Window
     from .plots.pictures import Panel
 
 HOW_TO_GET = {
@@ -193,7 +189,7 @@ class Result:
             raise InputError(f"there is no stage {stage!r}; {suggestion(stage, stages)}")
         if window is not None and not (is_of_a_stage(kind) or kind == "raster"):
             raise InputError(f"window: the picture {kind!r} has no axis of time; leave it out")
-        panels = self._panels(kind, [stage] if stage else stages, _in_ms(window))
+        panels = self._panels(kind, [stage] if stage else stages, window)
         return draw_on(ax, panels[-1])
 
     def _picture(self, kind: str | None) -> str:
@@ -209,35 +205,24 @@ class Result:
         names = [*known, *map(short_name, self.manifest["record"])]
         raise InputError(f"there is no picture {kind!r}; {suggestion(str(kind), names)}")
 
-    def _panels(self, kind: str, stages: list[str], window: "Window | None") -> list["Panel"]:
-        """One for each of the stages that has something to show, and at least one."""
-        from .drawing import Subject, raster_window
+    def _panels(self, kind: str, stages: list[str], window: Any = None) -> list["Panel"]:
+        from .drawing import Subject, as_window
 
+        window = None if window is None else as_window(window)
         shown = [n for n in drawn_from(kind) if f"{n}.parquet" in self.manifest["files"]]
         files = {n: self._path(n) for n in (kind == "spikes" and shown) or drawn_from(kind)}
-        point, realizations = next(iter(self._grid)), self.manifest["seeds"]["realizations"]
-        labels = {**point.labels, "realization": realizations[0]}
-        subject = Subject(point.experiment, labels, bool(point.labels or realizations[1:]))
-        panels = []
-        for stage in stages if is_of_a_stage(kind) else stages[-1:]:
-            chosen = window
-            if kind == "spikes" and not window:
-                own = self._stage(stage, point.experiment, realizations[0])
-                times = (
-                    subject.panel(kind, files, stage, None).table["time_ms"] if own.singing else []
-                )
-                chosen = raster_window(own, max(times, default=0) + 20)
-            with self._reading():
-                panels.append(subject.panel(kind, files, stage, chosen))
-        return [panel for panel in panels if len(panel.table)] or panels[-1:]
+        point, (first, *others) = next(iter(self._grid)), self.manifest["seeds"]["realizations"]
+        labels, several = {**point.labels, "realization": first}, bool(point.labels or others)
+        stage = partial(self._stage, experiment=point.experiment, realization=first)
+        subject = Subject(kind, files, point.experiment, labels, several, stage)
+        with self._reading():
+            return subject.panels(stages, window)
 
     def _save_pictures(self, kinds: list[str]) -> None:
         from .plots.pictures import save_picture
 
         for kind in kinds:
-            save_picture(
-                self._panels(kind, self.manifest["stages"], None), self.folder / f"{kind}.png"
-            )
+            save_picture(self._panels(kind, self.manifest["stages"]), self.folder / f"{kind}.png")
 
     def to_neo(self) -> Any:
         """A `neo.Block` with a segment for each stage of each job, and a train for each neuron."""
@@ -254,16 +239,14 @@ class Result:
 
     def _stage(self, name: str, experiment: Experiment, realization: int) -> Stage:
         start = self.manifest["start_ms"], self.manifest.get("start_episodes", 0)
-        return stage_of(
-            KINDS[name], experiment, realization, *(start if KINDS[name].trains else (0, 0))
-        )
+        clock_ms, episodes = start if KINDS[name].trains else (0, 0)
+        return stage_of(KINDS[name], experiment, realization, clock_ms, episodes)
 
     def _recorded_table(self, name: str) -> str:
         record = self.manifest["record"]
+        variables = [variable_of(other) or other for other in record if other != WEIGHTS]
         with contextlib.suppress(InputError):
-            if (
-                full := resolve(name, [variable_of(r) or r for r in record if r != WEIGHTS])
-            ) in record:
+            if (full := resolve(name, variables)) in record:
                 return table_of(full)
         raise InputError(
             f"this result has no recording of {name!r}; run with --record {name}, or "
@@ -290,14 +273,3 @@ class Result:
         except (OSError, ValueError):
             what = path or f"a table in {self.folder}"
             raise InputError(f"{what} is missing or damaged; run its command again") from None
-
-
-def _in_ms(window: Any) -> "Window | None":
-    """Two numbers, or two quantities."""
-    if window is None:
-        return None
-    with contextlib.suppress(TypeError, ValueError):
-        first, last = (MS.parse(t) if isinstance(t, str) else float(t) for t in plain(list(window)))
-        if -math.inf < first < last < math.inf:
-            return first, last
-    raise InputError(f"window: give two rising times in ms, such as (200, 400), not {window!r:.60}")

@@ -138,6 +138,7 @@ def test_a_missing_compiler_says_what_to_install(tmp_path):
     assert not list(tmp_path.iterdir())
 
 
+@pytest.mark.long
 def test_the_neuron_update_is_vectorised_and_inputs_are_checked(tmp_path):
     member = prepare(Job("training", experiment({"training.episodes": 1}), 0, None))
     blueprint, toolchain = Simulator().blueprint([member]), cpp_toolchain()

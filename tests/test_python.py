@@ -67,6 +67,7 @@ def test_a_function_follows_the_progress_and_can_end_the_run(trained):
         tm.replay(trained, progress=lambda *_: 1 / 0)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("function", ["run", "train", "replay", "predict", "to_brian2"])
 def test_help_names_every_option_and_its_example_runs(function):
     function = getattr(tm, function)

@@ -29,19 +29,18 @@ def read_frame(path: Path) -> pd.DataFrame:
         return pq.ParquetFile(file).read(use_threads=False).to_pandas(use_threads=False)
 
 
-def read_rows(
-    path: Path, labels: Mapping[str, Any], window: tuple[float, float] | None
-) -> Iterator[pd.DataFrame]:
-    """The rows with these labels and times, in parts of bounded size, and at least one."""
+def read_leading(path: Path, labels: Mapping[str, Any]) -> Iterator[pd.DataFrame]:
+    """The rows with these labels at a table's beginning, in parts of bounded size; one at least."""
     with path.open("rb") as file:
         table = pq.ParquetFile(file)
         yield table.schema_arrow.empty_table().to_pandas()
         for group in range(table.num_row_groups):
-            rows = table.read_row_group(group, use_threads=False)
-            rows = rows.to_pandas(use_threads=False, categories=["stage"] * ("stage" in labels))
+            own = rows = table.read_row_group(group, use_threads=False).to_pandas(use_threads=False)
             for key in labels.keys() & set(rows.columns):
-                rows = rows[rows[key].isna() if labels[key] is None else rows[key] == labels[key]]
-            yield rows[rows["time_ms"].between(*window)] if window else rows
+                own = own[own[key].isna() if labels[key] is None else own[key] == labels[key]]
+            yield own
+            if len(own) < len(rows):
+                return
 
 
 @dataclass(frozen=True)
