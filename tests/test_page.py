@@ -5,7 +5,6 @@ import http.client
 import os
 import re
 import shutil
-import signal
 import subprocess
 from urllib.parse import urlsplit
 
@@ -30,7 +29,7 @@ def serving(network, *arguments, env=None):
     try:
         yield server, re.search(r"http://\S+", server.stdout.readline())[0]
     finally:
-        server.send_signal(signal.SIGINT)
+        server.terminate()
         errors = server.communicate(timeout=60)[1]
     assert (server.returncode, errors) == (0, "")
 

@@ -1,16 +1,16 @@
 """The scripts in `runs/`: the committed verdicts follow from the tables, and each can fail."""
 
+import contextlib
 import os
 import shutil
 import signal
 import subprocess
 import sys
-import time
 
 import pandas as pd
 import psutil
 import pytest
-from helpers import ROOT
+from helpers import ROOT, wait_for
 
 sys.path.insert(0, str(ROOT / "runs"))
 
@@ -108,17 +108,34 @@ def test_every_picture_can_be_redrawn_from_the_committed_tables(tmp_path):
     assert {p.name for p in tmp_path.glob("*.png")} == {p.name for p in FIGURES.glob("*.png")}
 
 
+def is_the_second_process(process):
+    with contextlib.suppress(psutil.NoSuchProcess):
+        return "spawn_main" in " ".join(process.cmdline())
+    return False
+
+
 @pytest.mark.long
+@pytest.mark.skipif(os.cpu_count() == 1, reason="one core has one process")
 @pytest.mark.parametrize("jobs", [1, 12])
 def test_ctrl_c_ends_both_processes_of_the_paper(tmp_path, jobs):
     command = [sys.executable, ROOT / "runs/paper.py", "--out", tmp_path, "--store", tmp_path / "s"]
-    paper = psutil.Popen(command, stderr=subprocess.PIPE, text=True, start_new_session=True)
-    while paper.poll() is None and len(list(tmp_path.glob("s/jobs/*"))) < jobs:
-        time.sleep(0.1)
-    others = paper.children(recursive=True)
-    assert any("spawn_main" in " ".join(other.cmdline()) for other in paper.children())
-    os.killpg(paper.pid, signal.SIGINT)
-    _, errors = paper.communicate(timeout=30)
+    paper = psutil.Popen(
+        command,
+        stderr=subprocess.PIPE,
+        text=True,
+        start_new_session=True,
+        # A shell that runs these tests in the background has them ignore it.
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    )
+    try:
+        wait_for(lambda: paper.poll() or len(list(tmp_path.glob("s/jobs/*"))) >= jobs)
+        others = paper.children(recursive=True)
+        assert any(map(is_the_second_process, others))
+        os.killpg(paper.pid, signal.SIGINT)
+        _, errors = paper.communicate(timeout=30)
+    except BaseException:
+        os.killpg(paper.pid, signal.SIGKILL)
+        raise
     assert paper.returncode == 1 and "the same command resumes" in errors
     assert "Traceback" not in errors
     _, left = psutil.wait_procs(others, timeout=5)
