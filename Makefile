@@ -22,7 +22,7 @@ lint: $(VENV)/with-test
 	$(BIN)/mypy
 
 test-long: $(VENV)/with-test
-	$(BIN)/python -m pytest -n 2 -m long
+	$(BIN)/python -m pytest -n 2 --dist worksteal -m long
 
 test-interactive: $(VENV)/with-test $(VENV)/with-explore $(VENV)/with-test-interactive chromium
 	$(BIN)/python -m pytest -n 2 -m interactive

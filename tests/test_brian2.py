@@ -78,8 +78,14 @@ def test_each_noise_acts_and_follows_brian2s_seed(trained, noise):
     assert np.abs(noisy - potentials(QUIET)).max() > 1e-5
 
 
-@pytest.mark.long
-@pytest.mark.parametrize("preset", ["2023", "2022", "2025"])
+@pytest.mark.parametrize(
+    "preset",
+    [
+        pytest.param("2023", marks=pytest.mark.long),
+        pytest.param("2022", marks=pytest.mark.slow),
+        pytest.param("2025", marks=pytest.mark.long),
+    ],
+)
 def test_training_goes_on_in_brian2_and_then_compiled_as_if_unbroken(preset):
     task = {"task.episode": "once", "preset": preset}
     first = tm.train(experiment(task, {"training.episodes": 12}))

@@ -114,7 +114,7 @@ def is_the_second_process(process):
     return False
 
 
-@pytest.mark.long
+@pytest.mark.slow
 @pytest.mark.skipif(os.cpu_count() == 1, reason="one core has one process")
 @pytest.mark.parametrize("jobs", [1, 12])
 def test_ctrl_c_ends_both_processes_of_the_paper(tmp_path, jobs):
