@@ -9,7 +9,7 @@ import pandas as pd
 from ..experiment import Experiment
 from ..experiment.contexts import element_of
 from ..experiment.protocol import Stage
-from ..experiment.sizes import recorded_groups
+from ..experiment.sizes import neuron_names, recorded_groups
 from ..model.arrays import Arrays, Member
 from ..model.recording import Recording, Snapshots
 from ..model.variables import EVENTS, NEURONS, WEIGHTS, Variable, table_of, variable_of
@@ -43,16 +43,11 @@ def recorded_tables(
 
 def names_of(experiment: Experiment, neurons: np.ndarray) -> Columns:
     """Each neuron's `element`, and of songs its `context`. Other groups go by their own names."""
-    states, size = experiment.task.elements, experiment.model.subpopulation_size
-    groups = recorded_groups(experiment)
-    sizes = [size] * len(states) + [len(ids) for ids in groups.values()]
-    others = [f"<{group}>" for group in groups]
-    kinds = {"element": map(element_of, states), "context": states}
-    columns = {}
-    for column, names in kinds.items() if experiment.songs else [("element", states)]:
-        each = pd.Categorical([*names, *others]).repeat(sizes)
-        columns[column] = pd.Categorical.from_codes(each.codes[neurons], each.categories)
-    return columns
+    own = neuron_names(experiment)
+    columns = {"element": own}
+    if experiment.songs:
+        columns = {"element": list(map(element_of, own)), "context": own}
+    return {column: pd.Categorical(names)[neurons] for column, names in columns.items()}
 
 
 def _time_ms(stage: Stage, steps: np.ndarray) -> np.ndarray:

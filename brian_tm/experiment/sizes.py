@@ -81,3 +81,10 @@ def recorded_groups(experiment: Experiment) -> dict[str, range]:
         if group.recorded:
             ids[name] = range(first, first := first + group_size(experiment, name))
     return ids
+
+
+def neuron_names(experiment: Experiment) -> list[str]:
+    """For each id in a table of spikes: its subpopulation's name, or else its group's."""
+    size = experiment.model.subpopulation_size
+    others = [f"<{group}>" for group, ids in recorded_groups(experiment).items() for _ in ids]
+    return [element for element in experiment.task.elements for _ in range(size)] + others

@@ -6,9 +6,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..experiment import Experiment
 from ..experiment.protocol import Stage
-from ..experiment.sizes import recorded_groups
+from ..experiment.sizes import neuron_names
 from ..support.errors import BrianTMError
 
 
@@ -30,15 +29,9 @@ def to_neo(spikes: pd.DataFrame, stages: Iterable[tuple[dict[str, Any], Stage]])
         )
         span = {"t_start": round(stage.start * dt, 6), "t_stop": round(stop_ms, 6)}
         times = dict(list(rows.groupby("neuron")["time_ms"]))
-        for neuron, element in enumerate(_elements(stage.experiment)):
+        for neuron, element in enumerate(neuron_names(stage.experiment)):
             own = np.asarray(times.get(neuron, []), float)
             train = neo.SpikeTrain(own, units="ms", neuron=neuron, element=element, **span)
             segment.spiketrains.append(train)
         block.segments.append(segment)
     return block
-
-
-def _elements(experiment: Experiment) -> list[str]:
-    size = experiment.model.subpopulation_size
-    others = [f"<{group}>" for group, ids in recorded_groups(experiment).items() for _ in ids]
-    return [element for element in experiment.task.elements for _ in range(size)] + others

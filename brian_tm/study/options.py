@@ -61,9 +61,8 @@ class Options:
     def of(cls, given: Mapping[str, Any]) -> Self:
         for name in given.keys() - RunOptions.__annotations__.keys():
             cure = suggestion(name, RunOptions.__annotations__)
-            if any(key.rpartition(".")[2] == name for key in keys_of(Experiment)):
-                key = [key for key in keys_of(Experiment) if key.rpartition(".")[2] == name][-1]
-                cure = f"it is a setting: experiment.with_settings({{{key!r}: ...}})"
+            if keys := [key for key in keys_of(Experiment) if key.rpartition(".")[2] == name]:
+                cure = f"it is a setting: experiment.with_settings({{{keys[-1]!r}: ...}})"
             raise WrongType(f"there is no option {name!r}; {cure}")
         return cls(**given)
 
