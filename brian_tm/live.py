@@ -19,7 +19,7 @@ from .model.recording import Recording, unpack
 from .study.arguments import as_text, known_elements
 from .study.plan import Plan
 from .support.display import as_html, as_line
-from .support.errors import InputError
+from .support.errors import InputError, suggestion
 
 
 class Circuit:
@@ -67,14 +67,26 @@ class Circuit:
             "time": f"at {self._objects.now * self._stage.experiment.model.dt:g} ms",
         }
 
-    def neurons(self, element: str) -> Any:
-        """The element's subpopulation, as a Brian2 subgroup. Of songs, give a context."""
-        experiment = self._stage.experiment
-        if element not in experiment.task.numbers:
-            known = ", ".join(map(repr, experiment.task.elements[:30]))
-            raise InputError(f"no subpopulation is named {element!r}; choose from {known}")
-        size, number = experiment.model.subpopulation_size, experiment.task.numbers[element]
-        return self.groups["excitatory"][number * size : (number + 1) * size]
+    def neurons(self, element: str | None = None, *, context: str | None = None) -> Any:
+        """Give the neurons of an element, as a Brian2 subgroup.
+
+        In a network that sings these are the neurons of all its contexts; `context` selects one.
+        """
+        if (element is None) == (context is None):
+            raise InputError('give either an element or a context, as in neurons("A")')
+        experiment, name = self._stage.experiment, str(element or context)
+        task, size = experiment.task, experiment.model.subpopulation_size
+        states = [state for state in task.elements if element and task.label_of(state) == element]
+        if not states and name not in task.numbers:
+            known = task.labels if element else task.elements
+            raise InputError(f"no subpopulation is named {name!r}; {suggestion(name, known)}")
+        numbers = [task.numbers[state] for state in states or [name]]
+        if numbers[-1] - numbers[0] >= len(numbers):
+            raise InputError(
+                f"further songs have given {name!r} a context apart from its others, and a Brian2 "
+                f"subgroup has no gaps; ask for each with context=: {', '.join(map(repr, states))}"
+            )
+        return self.groups["excitatory"][numbers[0] * size : (numbers[-1] + 1) * size]
 
     def present(self, elements: str | Sequence[str], prime: bool = False) -> None:
         """Stimulate these from now on, at the pace of training. A network operation may call this.

@@ -7,7 +7,7 @@ import sys
 import brian2 as b2
 import numpy as np
 import pytest
-from helpers import QUIET, REFERENCE, ROOT, SYNTAX, experiment
+from helpers import QUIET, REFERENCE, ROOT, SONGS, SYNTAX, experiment
 
 import brian_tm as tm
 
@@ -58,6 +58,61 @@ def test_an_operation_presents_an_element_within_a_run_on_a_clock_of_its_own():
     assert 35 < spikes.t[-1] / b2.ms < 42 and b2.defaultclock.dt == 0.1 * b2.ms
     with pytest.raises(tm.InputError, match="'X' is not an element"):
         circuit.present("X")
+
+
+def small_circuit():
+    settings = experiment({"model.subpopulation_size": 30, "model.j_ei": "0 pA"})
+    circuit = tm.to_brian2(None, settings, stage="training", stimuli=False)
+    return circuit, watch(circuit)
+
+
+def test_restoring_a_circuit_forgets_what_was_presented_since():
+    circuit, spikes = small_circuit()
+    circuit.network.store()
+    for number, element in enumerate("AB"):
+        circuit.network.restore()
+        circuit.present(element)
+        circuit.network.run(8 * b2.ms)
+        assert sorted(spikes.i[:]) == list(range(30 * number, 30 * number + 30))
+
+
+def test_two_circuits_that_run_in_turn_do_not_affect_each_other():
+    pairs = small_circuit(), small_circuit()
+    for element in "ABC":
+        for circuit, _ in pairs:
+            circuit.present(element)
+            circuit.network.run(8 * b2.ms)
+    (_, first), (_, second) = pairs
+    assert first.num_spikes == 90
+    assert_same(second, first.i[:], first.t / b2.ms)
+
+
+def test_an_injected_current_adds_to_the_noise(trained):
+    def potentials(current):
+        b2.seed(1)
+        circuit = tm.to_brian2(trained, experiment(), stimuli=False)
+        circuit.neurons("B").i_injected = current
+        circuit.network.run(10 * b2.ms)
+        return circuit.groups["excitatory"].v[:] / b2.mV
+
+    noisy = potentials(0 * b2.pA)
+    # 25 pA through 40 megaohms give 1 mV in the end. A neuron is held in the very first step.
+    expected = np.where(np.arange(900) // 150 == 1, 1 - np.exp(-9.9 / 10), 0)
+    np.testing.assert_allclose(potentials(25 * b2.pA) - noisy, expected, atol=1e-9)
+    assert np.abs(noisy).min() > 0
+
+
+def test_a_syllable_has_the_neurons_of_all_its_contexts():
+    songs = tm.Experiment.load(sequences=SONGS / "made_up.txt")
+    circuit = tm.to_brian2(None, songs, stage="training", stimuli=False)
+    contexts = [c for c in songs.task.elements if c.removesuffix(" <again>").split()[-1] == "d"]
+    assert len(contexts) > 5 and len(circuit.neurons("d")) == 8 * len(contexts)
+    each = [circuit.neurons(context=context).start for context in contexts]
+    assert each == list(range(circuit.neurons("d").start, circuit.neurons("d").stop, 8))
+    assert circuit.neurons(contexts[-1]).start == each[-1]
+    with pytest.raises(tm.InputError, match="no subpopulation is named 'q'"):
+        circuit.neurons("q")
+    circuit.network.run(0 * b2.ms)  # or Brian2 warns that its objects were never used
 
 
 @pytest.mark.long

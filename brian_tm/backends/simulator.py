@@ -1,7 +1,10 @@
 """Simulate stages: the step from the protocol, through the model, to a backend and back."""
 
+import os
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
+from functools import partial
+from typing import Any
 
 from ..experiment.protocol import Stage
 from ..model.arrays import Member, pack
@@ -17,6 +20,10 @@ def quiet(activity: str, done: float) -> None:
     """Progress that nobody watches."""
 
 
+def _steps_all() -> bool:
+    return os.environ.get("BRIAN_TM_STEP_ALL", "") not in ("", "0")
+
+
 @dataclass(frozen=True)
 class Simulator:
     """Plain values only, so that it can be sent to a worker, which finds its own compiler."""
@@ -26,6 +33,14 @@ class Simulator:
     device: str = "cpp"
     # What the environment says of compiling. Flags such as -ffast-math change the numbers.
     compiler: dict[str, str] = field(default_factory=compiler_settings)
+    # Whether quiet neurons are stepped too, which rounds differently.
+    step_all: bool = field(default_factory=_steps_all)
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        """All that can change a number or a table, except the equations."""
+        names = (option.name for option in fields(self) if option.name != "equations")
+        return {name: getattr(self, name) for name in names}
 
     def toolchain(self) -> Toolchain:
         if self.device == "cuda":
@@ -45,5 +60,6 @@ class Simulator:
 
     def simulate(self, members: Sequence[Member], progress: Progress = quiet) -> list[Recording]:
         blueprint = self.blueprint(members)
-        outputs = execute(blueprint, self.toolchain(), lambda: pack(members, blueprint), progress)
+        inputs = partial(pack, members, blueprint, self.step_all)
+        outputs = execute(blueprint, self.toolchain(), inputs, progress)
         return unpack(members, blueprint, outputs)

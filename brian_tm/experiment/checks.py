@@ -134,6 +134,10 @@ def _circuit(experiment: Experiment) -> None:
     for name in preset.groups:
         if sizes.group_size(experiment, name) < 1:
             raise ValueError(f"the preset's groups.{name}: make its size at least 1")
+    if sizes.group_size(experiment, "stimulus") > len(experiment.task.elements):
+        raise ValueError(
+            "the preset's groups.stimulus: make its size 1, a channel for each element"
+        )
     for name, projection in preset.projections.items():
         most = sizes.candidates(experiment, projection)
         if not 0 <= sizes.in_degree(experiment, projection) <= most:

@@ -10,17 +10,20 @@ from ..experiment import Experiment
 from ..experiment.noise import Noise
 from ..experiment.protocol import Stage
 from ..experiment.sizes import synapses
+from ..support.errors import InputError
 from ..support.seeds import Stream, generator
 from .background import draw_background
 from .blueprint import Blueprint
 from .circuit import first_channel, group_sizes
 from .network import Network
+from .numbering import numbers_of
 from .sampling import most_driven, of_transitions, spread_over
 from .values import per_subpopulation, scalars
 from .variables import NEURONS, WEIGHTS, table_of
 from .wiring import Wires, source_order, wire
 
 AMPERE_PER_PA = 1e-12
+ENDS = ("pre", "post")
 # What converting a weight to pA lost, so that training can go on bit for bit.
 ROUNDING = "ee.w_rounding"
 
@@ -48,7 +51,7 @@ class Member:
         return generator(experiment.seed, self.network.realization, stream, part)
 
 
-def pack(members: Sequence[Member], blueprint: Blueprint) -> Arrays:
+def pack(members: Sequence[Member], blueprint: Blueprint, step_all: bool = False) -> Arrays:
     """Inputs on offer: a program takes those for which it has a variable."""
     each = [_inputs(member, blueprint, place) for place, member in enumerate(members)]
     assert all(inputs.keys() == each[0].keys() for inputs in each), "a batch of unlike members"
@@ -62,14 +65,14 @@ def pack(members: Sequence[Member], blueprint: Blueprint) -> Arrays:
     for name in ("stimulus.channels", "stimulus.times"):
         arrays[name] = arrays[name][in_time]
     first, stop = members[0].stage, max(member.stage.stop for member in members)
-    # Brian2's own generator, which `xi` uses, must not repeat itself when training goes on.
+    # Only the benchmark's plain Brian2 draws from this seed.
     seed = (_noise(first).integers(2**31) + first.start) % 2**31
     for name in blueprint.snapshots:
         arrays[f"{name}.watched"] = np.flatnonzero(arrays[f"{name}.watched"])
         arrays["run.checkpoints"] = np.unique(
             np.concatenate([m.stage.checkpoints for m in members])
         )
-    arrays["run.control"] = np.array([first.start, stop, seed])
+    arrays["run.control"] = np.array([first.start, stop, seed, step_all])
     return arrays
 
 
@@ -78,20 +81,35 @@ def _inputs(member: Member, blueprint: Blueprint, place: int) -> Arrays:
     sizes = group_sizes(stage)
     rng = member.generator(Stream.BACKGROUND)
     arrays, own_wires = draw_background(stage.experiment, stage.noise, rng)
+    own_wires["ee"] = network.pre[member.order], network.post[member.order]
+    wiring = {name: own_wires.get(name) or _wires(member, name) for name in blueprint.projections}
+    _check_indices(wiring, blueprint, sizes)
     arrays |= _state(member, blueprint) | _parameters(member, blueprint) | _stimuli(stage)
     arrays["stimulus.channels"] += place * sizes["stimulus"]
     arrays["ee.w"] = np.multiply(network.weight_pA[member.order], AMPERE_PER_PA, dtype=float)
     arrays["ee.w"] += arrays.pop(ROUNDING, 0)
-    own_wires["ee"] = network.pre[member.order], network.post[member.order]
-    for name, groups in blueprint.projections.items():
-        wires = own_wires.get(name) or _wires(member, name)
+    for name, wires in wiring.items():
         arrays |= _watched(member, blueprint, name, wires)
-        for end, group, indices in zip(("pre", "post"), groups, wires, strict=True):
+        for end, group, indices in zip(ENDS, blueprint.projections[name], wires, strict=True):
             indices = indices.astype(np.int32, copy=False)
             arrays[f"{name}.{end}"] = indices + place * sizes[group] if place else indices
     # Each neuron draws from a stream of its own, whoever else is in the batch.
     keys = _noise(stage)
     return arrays | {f"{group}.stream": keys.integers(2**63, size=n) for group, n in sizes.items()}
+
+
+def _check_indices(wiring: dict[str, Wires], blueprint: Blueprint, sizes: dict[str, int]) -> None:
+    """Refuse a synapse whose neuron does not exist. A compiled program trusts every index."""
+    for name, wires in wiring.items():
+        for end, group, indices in zip(ENDS, blueprint.projections[name], wires, strict=True):
+            if (outside := indices[(indices < 0) | (indices >= sizes[group])]).size:
+                cure = f"correct the size of groups.{group} in the preset"
+                if name == "ee":
+                    cure = "correct the network's file, or train a new network"
+                raise InputError(
+                    f"{name}.{end} has the neuron {outside[0]}, but {group} has only the neurons "
+                    f"0 to {sizes[group] - 1}; {cure}"
+                )
 
 
 def _wires(member: Member, name: str) -> Wires:
@@ -144,10 +162,16 @@ def _parameters(member: Member, blueprint: Blueprint) -> Arrays:
     sizes = group_sizes(stage)
     values = {name: np.array([value]) for name, (value, _) in scalars(stage).items()}
     values |= per_subpopulation(stage)
+
+    def for_each_neuron(group: str, name: str) -> np.ndarray:
+        if name == "sampled":
+            return _sampled(member, group)
+        if name not in values:
+            return numbers_of(stage, group, name)
+        return values[name].repeat(sizes[group] // values[name].size)
+
     return {
-        f"{group}.{name}": _sampled(member, group)
-        if name == "sampled"
-        else values[name].repeat(sizes[group] // values[name].size)
+        f"{group}.{name}": for_each_neuron(group, name)
         for group, parameters in blueprint.parameters.items()
         for name in parameters
     }

@@ -10,12 +10,14 @@ from dataclasses import asdict, dataclass, field, replace
 from typing import Any, Self
 
 from ..experiment import Experiment
+from ..experiment.preset import Preset
 from ..experiment.protocol import Stage
 from ..experiment.units import MS, SI
 from ..support.version import digest
 from . import circuit
 from .circuit import Monitor
 from .equations import Block, EquationFiles
+from .numbering import counting_within_a_network, offered_numbers
 from .values import per_neuron, scalars
 from .variables import NEURONS, Variable, declared
 
@@ -58,17 +60,19 @@ def make_blueprint(
 ) -> Blueprint:
     """One network that holds the given stages side by side. They must share a structure.
 
-    It records what is `asked`, and what a stage's tables need; with None, not even that.
+    It records what is `asked`, and what a stage's tables need. With None it is for the user's own
+    Brian2: it records nothing, and has an electrode.
     """
     first, preset = stages[0], stages[0].experiment.definition
     record = [] if asked is None else _to_record(first, equations, asked)
     monitors = circuit.monitors(first, record, asked or ())
     blocks = equations.select(circuit.mechanisms(first, record), preset)
+    blocks += _electrode(blocks, equations, preset) if asked is None else []
     blocks += _voltmeters(blocks, monitors)
     values = [scalars(stage) for stage in stages]
     varying = {name for name in values[0] if any(v[name] != values[0][name] for v in values)}
     # Brian2 needs delays in advance, and folding an ODE's coefficients is what makes it fast.
-    compiled = set().union(*(b.names for b in blocks if b.key in ("model", "delay"))) - varying
+    compiled = set().union(*(b.names for b in blocks if b.is_compiled_in)) - varying
     units = {name: unit for name, (_, unit) in values[0].items() if name not in compiled}
     owners = {block.owner for block in blocks}
     sizes = {
@@ -76,9 +80,12 @@ def make_blueprint(
     }
     projections = {n: (p.source, p.target) for n, p in preset.projections.items() if n in owners}
     saved = owners - set(preset.saved.transient) if first.plastic else ()
-    individual = per_neuron(first)
+    individual = per_neuron(first) | dict.fromkeys(offered_numbers(first, blocks), "integer")
     return Blueprint(
-        blocks=blocks,
+        blocks=[
+            counting_within_a_network(block, sizes, projections.get(block.owner), len(stages) > 1)
+            for block in blocks
+        ],
         sizes={name: size * len(stages) for name, size in sizes.items()},
         projections=projections,
         dt=MS.si(first.experiment.model.dt)[0],
@@ -103,6 +110,13 @@ def _to_record(stage: Stage, equations: EquationFiles, asked: Collection[str]) -
     record = [name for name in asked if "." not in name or name in recordable(stage, equations)]
     lent = circuit.lends_its_program(stage) and predicts_as_replay(stage.experiment, equations)
     return [*record, *circuit.needed(stage), *circuit.OF_PREDICTION * lent]
+
+
+def _electrode(blocks: list[Block], equations: EquationFiles, preset: Preset) -> list[Block]:
+    """Select the electrode, unless edited equations have no potential or a current of its name."""
+    integrated = any(b.owner == NEURONS and b.key == "model" and "dv/dt" in b.code for b in blocks)
+    taken = any("i_injected" in block.names for block in blocks)
+    return equations.select(["injection"], preset) if integrated and not taken else []
 
 
 def _voltmeters(blocks: list[Block], monitors: dict[str, Monitor]) -> list[Block]:

@@ -44,6 +44,11 @@ class Block:
     def is_statement(self) -> bool:
         return self.key.endswith(STATEMENTS)
 
+    @property
+    def is_compiled_in(self) -> bool:
+        """Whether the parameters that it names are constants of the program."""
+        return self.key in ("model", "delay") or self.key.startswith("added.")
+
 
 @dataclass(frozen=True)
 class EquationFiles:
@@ -144,7 +149,7 @@ def _entries(table: dict[str, Any], where: str) -> Iterator[tuple[str, Any]]:
         if not re.fullmatch(r"[a-z][a-z0-9_]*", key):
             raise InputError(f"{where}.{key}: name an event with lower-case letters, digits and _")
         for part, code in value.items():
-            if key not in ("initial", "final"):
+            if key not in ("initial", "final", "added"):
                 _check_key(part, EVENT_KEYS, f"{where}.{key}")
             yield f"{key}.{part}", code
 

@@ -109,7 +109,7 @@ def _export(plan: Plan, stage: str, toolchain: Toolchain, folder: Path) -> None:
     folder.mkdir()
     program.generate(blueprint, toolchain, folder)
     toolchain.compile(folder)
-    program.write_inputs(folder, pack(members, blueprint))
+    program.write_inputs(folder, pack(members, blueprint, plan.simulator.step_all))
 
 
 def _carried(experiment: Experiment, earlier: Path, later: Path) -> list[str]:
@@ -151,9 +151,7 @@ def _describe(plan: Plan, toolchain: Toolchain, project: Path) -> None:
         "format": FORMAT,
         "versions": versions(),
         "experiment": plan.experiment._settled().to_dict(),
-        "record": simulator.record,
-        "device": simulator.device,
-        "compiler": simulator.compiler,
+        **simulator.settings,
         "equations": {
             n: [(b.owner, b.key, b.code) for b in blocks]
             for n, blocks in simulator.equations.files.items()
@@ -210,4 +208,5 @@ def _plan_of(project: Path) -> Plan:
     setup = tuple(about["record"]), about["device"], about.get("compiler", {})
     experiment = Experiment._saved(about["experiment"]).model_copy(update={"sweep": {}})
     stages = with_practice(STAGES, experiment)
-    return Plan(experiment, stages, None, Simulator(EquationFiles(blocks), *setup))
+    simulator = Simulator(EquationFiles(blocks), *setup, about.get("step_all", False))
+    return Plan(experiment, stages, None, simulator)

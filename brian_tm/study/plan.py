@@ -124,5 +124,5 @@ class Plan:
     @cached_property
     def _context(self) -> str:
         simulator, start = self.simulator, self.start and self.start._digest()
-        setup = simulator.equations.digest, simulator.record, simulator.device, simulator.compiler
+        setup = simulator.equations.digest, simulator.settings
         return digest(versions(), setup, self.experiment.definition.digest, start)

@@ -15,7 +15,7 @@ from ..model.network import Network
 from ..runner import Job, perform
 from ..store.jobs import Output
 from ..support.errors import InputError, SimulationError
-from ..support.version import digest, versions
+from ..support.version import NUMERICAL_LIBRARIES, digest, versions
 
 
 class ClusterUnfit(SimulationError):
@@ -103,7 +103,7 @@ def installation() -> dict[str, Any]:
     """What a worker must have in common with its client. A user's own equations travel along."""
     models = [presets.shipped(name).digest for name in presets.NAMES]
     found = versions() | {"equations": digest(EquationFiles.load().digest, models)}
-    return {name: version for name, version in found.items() if name != "numpy"}
+    return {name: version for name, version in found.items() if name not in NUMERICAL_LIBRARIES}
 
 
 def check_worker(name: str, found: dict[str, Any], expected: dict[str, Any]) -> None:

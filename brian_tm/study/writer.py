@@ -150,9 +150,7 @@ def _manifest(plan: Plan, store: JobStore) -> dict[str, Any]:
         "start_episodes": plan.start.episodes if plan.start else 0,
         "equations": simulator.equations.digest,
         "versions": versions(),
-        "device": simulator.device,
-        "compiler": simulator.compiler,
-        "record": simulator.record,
+        **simulator.settings,
         "timings": seconds,
     }
 

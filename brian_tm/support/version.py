@@ -8,6 +8,9 @@ from pathlib import Path
 
 __version__ = "0.1.0"
 
+# Another version of one of these may draw or round differently.
+NUMERICAL_LIBRARIES = ("numpy", "scipy", "sympy")
+
 PACKAGE = Path(__file__).parents[1]
 # Inside the package once it is installed, and beside it in a clone.
 EQUATIONS = next(p for p in (PACKAGE / "equations", PACKAGE.parent / "equations") if p.is_dir())
@@ -38,5 +41,5 @@ def installed(distribution: str) -> str | None:
 
 def versions() -> dict[str, str | None]:
     """Everything but the settings and the equations on which the numbers depend."""
-    libraries = {name: installed(name) for name in ("brian2", "numpy")}
+    libraries = {name: installed(name) for name in ("brian2", *NUMERICAL_LIBRARIES)}
     return {"brian-tm": __version__, "source": source_digest(), **libraries}

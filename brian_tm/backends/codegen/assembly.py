@@ -2,16 +2,26 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
 import brian2 as b2
 import numpy as np
+from brian2.equations.codestrings import Expression
+from brian2.equations.equations import DIFFERENTIAL_EQUATION, SingleEquation
 
 from ...model.blueprint import Blueprint
 from ...model.circuit import Monitor
 from ...model.equations import Block
-from .draws import KeyedDraws, drawn_apart, keyed_functions
+from .draws import (
+    FIRST_PLACE_IN_MODELS,
+    KeyedDraws,
+    drawn_apart,
+    keyed_functions,
+    with_white_noise,
+)
 from .integration import StateUpdater
+from .stimulus import Stimulus
 from .validation import blame, check_units
 
 SCHEDULE = [
@@ -39,10 +49,16 @@ class Assembler:
 
     With `watch`, the state update also evaluates the events' conditions, for the tuned templates.
     Without `keyed`, it draws from Brian2's generator, which every device has.
+    Without a `clock`, it uses Brian2's default clock.
     """
 
     def __init__(
-        self, blueprint: Blueprint, plain: bool = False, watch: bool = False, keyed: bool = True
+        self,
+        blueprint: Blueprint,
+        plain: bool = False,
+        watch: bool = False,
+        keyed: bool = True,
+        clock: b2.Clock | None = None,
     ) -> None:
         self.blueprint, self.plain, self.watch, self.keyed = blueprint, plain, watch, keyed
         self.namespace = (keyed_functions() if keyed else {}) | {
@@ -50,19 +66,17 @@ class Assembler:
             for name, (value, unit) in blueprint.constants.items()
         }
         self.draws: Callable[[str, str], str] = lambda code, _: code
+        self.draws_in_models: Callable[[str, str], str] = self.draws
+        self.clock = clock
         if keyed and not plain:
             self.draws = KeyedDraws(blueprint.projections)
-        # A user's default clock is theirs to set.
-        dt = blueprint.dt * b2.second
-        self.clock = None if b2.defaultclock.dt == dt else b2.Clock(dt, name="model_clock")
+            self.draws_in_models = KeyedDraws(blueprint.projections, FIRST_PLACE_IN_MODELS)
 
     def assemble(self) -> Assembly:
         made = Assembly(b2.Network(name="network"))
         made.network.schedule = SCHEDULE
         channels = self.blueprint.sizes["stimulus"]
-        made.groups["stimulus"] = b2.SpikeGeneratorGroup(
-            channels, [], [] * b2.ms, clock=self.clock, name="stimulus"
-        )
+        made.groups["stimulus"] = Stimulus(channels, self._parameters("stimulus"), self.clock)
         for name in filter(self._blocks, self.blueprint.sizes):
             with blame(self._blocks(name)):
                 made.groups[name] = self._group(name)
@@ -94,7 +108,8 @@ class Assembler:
         conditions = {e: self.draws(self._last(name, f"{e}.condition") or "", name) for e in events}
         equations = self._equations(name) + self._parameters(name)
         each_step, method = self._statements(name, "each_step"), self._last(name, "method")
-        updater = StateUpdater(method, each_step, list(conditions.values()) if self.watch else [])
+        watched = list(conditions.values()) if self.watch else []
+        updater = StateUpdater(method, each_step, watched, self._white_noise_of(name))
         group = b2.NeuronGroup(
             self.blueprint.sizes[name],
             equations,
@@ -123,14 +138,16 @@ class Assembler:
         delay = self._delay(name)
         # The whole delay is dendritic: a postsynaptic spike takes as long to reach the synapse.
         delays = {path: delay for path, code in (("pre", on_pre), ("post", on_post)) if code}
+        equations, method = self._equations(name), self._last(name, "method")
+        with_noise = StateUpdater(method or "euler", "", [], self._white_noise_of(name))
         synapses = b2.Synapses(
             source,
             target,
-            self._equations(name),
+            equations,
             on_pre=on_pre,
             on_post=on_post,
             delay=delays,
-            method=self._last(name, "method") or ("exact", "euler"),
+            method=with_noise if equations.is_stochastic else method or ("exact", "euler"),
             namespace=self.namespace,
             clock=self.clock,
             name=name,
@@ -152,10 +169,18 @@ class Assembler:
         merged: dict[str, Any] = {}
         for block in self.blueprint.of(name, "model"):
             with blame([block]):
-                merged |= {
-                    equation.varname: equation for equation in b2.Equations(block.code).ordered
-                }
+                equations = b2.Equations(self.draws_in_models(block.code, name))
+                merged |= {equation.varname: equation for equation in equations.ordered}
+        for block in self._blocks(name):
+            if block.key.startswith("added."):
+                with blame([block]):
+                    variable = block.key.removeprefix("added.")
+                    term = self.draws_in_models(block.code, name)
+                    merged[variable] = _with_term(merged.get(variable), term)
         return b2.Equations(list(merged.values()))
+
+    def _white_noise_of(self, name: str) -> Callable[[str], str]:
+        return partial(with_white_noise, self.draws_in_models, name)
 
     def _parameters(self, name: str) -> b2.Equations:
         lines = [
@@ -174,6 +199,16 @@ class Assembler:
     def _last(self, name: str, key: str) -> str | None:
         blocks = self.blueprint.of(name, key)
         return blocks[-1].code if blocks else None
+
+
+def _with_term(equation: SingleEquation | None, term: str) -> SingleEquation:
+    """Add a term to the right-hand side of a differential equation."""
+    if equation is None or equation.type != DIFFERENTIAL_EQUATION:
+        raise ValueError("a term can be added only to a variable with a differential equation")
+    expression = Expression(f"{equation.expr.code} + ({term})")
+    return SingleEquation(
+        equation.type, equation.varname, equation.dim, expr=expression, flags=equation.flags
+    )
 
 
 def _monitor(name: str, monitor: Monitor, groups: dict[str, Any]) -> b2.EventMonitor:

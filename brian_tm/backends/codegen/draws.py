@@ -6,19 +6,23 @@ The functions themselves are in templates/draws.h.
 
 import itertools
 import re
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 
 import brian2 as b2
 
 DRAW = re.compile(r"\b(randn|rand|poisson)\s*\(\s*(\))?")
+# The line in which a stochastic method of Brian2 draws a white noise.
+WHITE_NOISE = re.compile(r"^xi\w* = .*$", re.MULTILINE)
+# Draws in `model` blocks are numbered apart, so that adding one leaves the others as they are.
+FIRST_PLACE_IN_MODELS = 1_000_000
 
 
 class KeyedDraws:
     """Rewrites `rand()`, `randn()` and `poisson(mean)`, and numbers each place that draws."""
 
-    def __init__(self, projections: Collection[str]) -> None:
+    def __init__(self, projections: Collection[str], first_place: int = 0) -> None:
         self.projections = projections
-        self.places = itertools.count()
+        self.places = itertools.count(first_place)
 
     def __call__(self, code: str, owner: str) -> str:
         streams = "stream_pre, stream_post" if owner in self.projections else "stream, 0"
@@ -29,6 +33,12 @@ class KeyedDraws:
             )
 
         return DRAW.sub(keyed, code)
+
+
+def with_white_noise(draws: Callable[[str, str], str], owner: str, code: str) -> str:
+    """Rewrite the draws of `xi` in a state update. Brian2 lists them in no fixed order."""
+    rewritten = {line: draws(line, owner) for line in sorted(WHITE_NOISE.findall(code))}
+    return WHITE_NOISE.sub(lambda line: rewritten[line[0]], code)
 
 
 def drawn_apart(statements: str) -> str:

@@ -46,7 +46,7 @@ class Driver:
 
     def load_groups(self) -> None:
         for name, group in self.assembly.groups.items():
-            for variable in [] if name == "stimulus" else stored_variables(group):
+            for variable in stored_variables(group):
                 b2.device.insert_code("main", self._load(f"{name}.{variable.name}", variable))
 
     def load_projections(self) -> None:

@@ -1,7 +1,7 @@
 """A Brian2 state updater: exact integration with the propagator worked out in advance."""
 
 import contextlib
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, Self
 
@@ -21,6 +21,8 @@ class StateUpdater:
     method: str | None
     each_step: str
     watched: Sequence[str]
+    # Rewrites the draws of `xi` in the code that a method of Brian2 gives.
+    with_draws: Callable[[str], str]
 
     def __call__(self, equations: Equations, variables: dict[str, Any], options: Any = None) -> str:
         alerts = [f"_alert_{k} = {condition}" for k, condition in enumerate(self.watched)]
@@ -36,7 +38,7 @@ class StateUpdater:
         if propagator := self.propagator(equations, variables):
             return propagator.code()
         method = self.method or ("heun" if equations.is_stochastic else "rk4")
-        return str(StateUpdateMethod.stateupdaters[method](equations, variables))
+        return self.with_draws(StateUpdateMethod.stateupdaters[method](equations, variables))
 
 
 @dataclass(frozen=True)
@@ -61,7 +63,7 @@ class Propagator:
         if any(symbol.name == "t" for symbol in inputs.free_symbols):
             raise UnsupportedEquationsException("the input varies within a step")
         n, dt = len(names), float(variables["dt"].get_value()[0])
-        augmented = np.block([[numbers(matrix, variables), np.eye(n)], [np.zeros((n, 2 * n))]])
+        augmented = np.block([[_numbers(matrix, variables), np.eye(n)], [np.zeros((n, 2 * n))]])
         used = np.array([True] * n + [b != 0 for b in inputs])
         step = _exponential(augmented * dt)[used][:, used]
         return cls(list(names), [b for b in inputs if b != 0], step)
@@ -78,7 +80,7 @@ class Propagator:
         return "\n".join([*updates, *(f"{name} = _{name}" for name in self.names)])
 
 
-def numbers(matrix: Any, variables: dict[str, Any]) -> np.ndarray:
+def _numbers(matrix: Any, variables: dict[str, Any]) -> np.ndarray:
     constants = {name: float(v.value) for name, v in variables.items() if isinstance(v, Constant)}
     if any(symbol.name not in constants for symbol in matrix.free_symbols):
         raise UnsupportedEquationsException("the coefficients are not constant")

@@ -17,12 +17,13 @@ class Objects:
     """Times are in steps, and values in SI units."""
 
     def __init__(self, blueprint: Blueprint, arrays: Arrays) -> None:
-        self.blueprint, self.assembler = blueprint, Assembler(blueprint, keyed=False)
+        # Brian2's default clock is shared by all networks, and is the user's to set.
+        clock = b2.Clock(blueprint.dt * b2.second, name="model_clock*")
+        self.blueprint, self.assembler = blueprint, Assembler(blueprint, keyed=False, clock=clock)
         self.assembly = self.assembler.assemble()
         self.runtime = isinstance(b2.get_device(), RuntimeDevice)
         self.parts = self.assembly.groups | self.assembly.projections
-        self.stimulus = self.parts.pop("stimulus")
-        self.times, self.channels = np.zeros((2, 0), int)
+        self.stimulus = self.parts["stimulus"]
         self._start_at(int(arrays["run.control"][0]))
         # Initial values may use parameters, and a saved state replaces them in turn.
         self._load(arrays, self.assembly.groups)
@@ -39,14 +40,8 @@ class Objects:
         return steps * self.blueprint.dt * b2.second
 
     def stimulate(self, times: np.ndarray, channels: np.ndarray) -> None:
-        """Beside the stimuli that are still to come. A network operation may call this."""
-        sent = self.stimulus.variables["_lastindex"].get_value()[0] if self.runtime else 0
-        pending = np.column_stack([self.times, self.channels])[sent:]
-        both = np.unique(np.vstack([pending, np.column_stack([times, channels])]), axis=0)
-        self.times, self.channels = both[both[:, 0] >= self.now].T
-        self.stimulus.set_spikes(self.channels, self.times * self.blueprint.dt * b2.second)
-        if self.runtime and self.stimulus.code_objects:  # which hold the arrays of before
-            self.stimulus.before_run({})
+        """Add stimuli to those that are still to come."""
+        self.stimulus.add_spikes(times, channels, self.now)
 
     def state(self, owners: Collection[str], parameters: dict[str, float]) -> Arrays:
         """As a program writes it at its end. The objects stay as they are."""

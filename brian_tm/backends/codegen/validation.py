@@ -48,6 +48,8 @@ def check_units(owner: Any, blocks: list[Block], namespace: dict[str, Any]) -> N
         with blame([block]):
             if block.key == "model":
                 _check_model(owner, block, namespace)
+            elif block.key.startswith("added."):
+                _check_equation(owner, owner.equations[block.key.partition(".")[2]], namespace)
             elif block.key == "method":
                 if block.code not in StateUpdateMethod.stateupdaters:
                     raise ValueError(f"{block.code!r} is not a method of Brian2; try rk4")
@@ -62,11 +64,14 @@ def check_units(owner: Any, blocks: list[Block], namespace: dict[str, Any]) -> N
 def _check_model(owner: Any, block: Block, namespace: dict[str, Any]) -> None:
     for equation in b2.Equations(block.code).ordered:
         in_use = owner.equations.get(equation.varname)
-        if equation.expr is None or in_use is None or in_use.expr != equation.expr:
-            continue
-        variables = owner.resolve_all(equation.expr.identifiers, namespace)
-        per = b2.second.dim if equation.type == "differential equation" else b2.Quantity(1).dim
-        check_dimensions(equation.expr.code, equation.dim / per, variables)
+        if equation.expr is not None and in_use is not None and in_use.expr == equation.expr:
+            _check_equation(owner, equation, namespace)
+
+
+def _check_equation(owner: Any, equation: Any, namespace: dict[str, Any]) -> None:
+    variables = owner.resolve_all(equation.expr.identifiers, namespace)
+    per = b2.second.dim if equation.type == "differential equation" else b2.Quantity(1).dim
+    check_dimensions(equation.expr.code, equation.dim / per, variables)
 
 
 def _check_statements(owner: Any, code: str, namespace: dict[str, Any]) -> dict[str, Any]:

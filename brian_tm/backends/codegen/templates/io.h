@@ -85,8 +85,11 @@ template <class Vector> void save(const char* name, const Vector& vector) {
 }
 
 struct Control {
-    int64_t start, stop, seed;
+    int64_t start, stop, seed, step_all;
 };
+
+// Whether quiet neurons are stepped too.
+inline bool step_all;
 
 // The last input to be loaded.
 inline Control control() {
@@ -94,6 +97,7 @@ inline Control control() {
     if (!load("run.control", &control, 1)) fail("in/run.control", "this input is missing");
     for (const auto& input : promised())
         if (!input.second) fail("in/" + input.first, "this input was not loaded");
+    step_all = control.step_all;
     return control;
 }
 

@@ -3,8 +3,9 @@
 #include <algorithm>
 #include <cstdint>
 #include <cstdio>
-#include <cstdlib>
 #include <vector>
+
+#include "io.h"
 
 namespace tuning {
 
@@ -15,7 +16,7 @@ struct Sleep {
     static constexpr int64_t AWAKE = -1;
 
     int neurons = 0, blocks = 0, asleep = 0, variables = 0;
-    bool allowed = true, changed = true;
+    bool changed = true;
     int64_t steps = 0, skipped = 0;
     std::vector<int64_t> since;  // for each block, `steps` when it fell asleep
     std::vector<Run> runs;
@@ -25,8 +26,6 @@ struct Sleep {
 
     __attribute__((noinline, cold))
     void prepare(int size, std::vector<double*> state, int input_count, std::vector<double> step) {
-        const char* step_all = std::getenv("BRIAN_TM_STEP_ALL");
-        allowed = !step_all || !*step_all;
         neurons = size, blocks = (size + BLOCK - 1) / BLOCK, variables = state.size();
         since.assign(blocks, AWAKE);
         runs.reserve(blocks);
@@ -42,7 +41,7 @@ struct Sleep {
                 powers[row * n + j % n] += powers[(row - n) * n + j / n] * step[j];
     }
 
-    bool due() const { return steps % PERIOD == 0 && allowed; }
+    bool due() const { return steps % PERIOD == 0 && !io::step_all; }
 
     bool holds(int neuron) const { return since[neuron / BLOCK] != AWAKE; }
 
