@@ -118,13 +118,15 @@ class Circuit:
         network = replace(changed, _source=None, _recording=None)
         if not stage.plastic:
             return network
+        listened = before._equations["files"] if stage.singing and before._equations else []
+        files = [*dict.fromkeys(listened + dynamics(stage))]
         has_episodes = self._stimuli and stage.order is not None
         return replace(
             network,
             experiment=experiment._settled(),
             episodes=before.episodes + has_episodes * int((stage.checkpoints <= now).sum()),
             _clock_ms=0.0 if experiment.songs else now * experiment.model.dt,
-            _equations=self._simulator.equations.fingerprint(dynamics(stage)),
+            _equations=self._simulator.equations.fingerprint(files),
         )
 
     def _recording(self) -> Recording:

@@ -17,11 +17,10 @@ from .experiment.protocol import KINDS, Stage, stage_of
 from .model.network import Network
 from .model.variables import WEIGHTS, resolve, short_name, table_of, variable_of
 from .plots import OF_SEQUENCES, OF_SONGS, VARIABLE, drawn_from, is_of_a_stage, pictures_of
-from .store.folder import FORMAT, MANIFEST
 from .store.jobs import read_frame
+from .store.manifest import read_manifest
 from .support.display import as_html, as_line
 from .support.errors import InputError, WrongType, listed, suggestion
-from .support.files import read_json
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -53,12 +52,7 @@ class Result:
     def load(cls, folder: str | os.PathLike[str]) -> Self:
         if not isinstance(folder, str | os.PathLike):
             raise WrongType(f"give the path of a result folder, not a {type(folder).__name__}")
-        manifest = read_json(Path(folder) / MANIFEST)
-        if manifest is None or not isinstance(manifest.get("format"), int):
-            raise InputError(f"{folder} holds no finished result; run its command again to resume")
-        if manifest["format"] > FORMAT:
-            raise InputError(f"{folder} is from a later release; upgrade brian-tm")
-        return cls(Path(folder).absolute(), manifest)
+        return cls(Path(folder).absolute(), read_manifest(Path(folder)))
 
     def __repr__(self) -> str:
         return as_line(self._title, self._facts())

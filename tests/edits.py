@@ -38,7 +38,15 @@ GRAMMAR = {
         *["int({simple}) == {small}", "rand() < 0.0002", "randn() > 3.5"],
         *["not ({truth})", "({truth}) and ({truth})", "({truth}) or ({truth})"],
     ],
-    "input": [*["0"] * 5, "{steady}", "{steady}", "3*{draw}", "level", "int({timer})", "above"],
+    "input": [
+        *["0"] * 5,
+        "{steady}",
+        "{steady}",
+        "3*{draw}",
+        "level",
+        "int({timer})",
+        "int(above)",
+    ],
     "statement": [
         *[""] * 5,
         "v = int({timer})*mV + int(not {timer})*v",
@@ -47,7 +55,7 @@ GRAMMAR = {
         "gain += 0.001*above",
         "u += 0*{number}*mV",
     ],
-    "reset": ["v = 0*mV", "v = {number}*mV", "u -= {constant}*mV", "gain = {number}"],
+    "reset": ["v = 0*mV", "v = clip({number}, -5, 5)*mV", "u -= {constant}*mV", "gain = {number}"],
     "weight": ["{constant}", "8", "8", "8*rand()", "(j % 9)", "(3*i + N_post/30)", "element_post"],
 }
 # Only the first few spikes of a neuron count, or a condition that always holds would fill memory.

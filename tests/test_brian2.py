@@ -196,3 +196,12 @@ def test_the_bandit_finds_the_better_arm_only_with_noise():
     assert table.query("choice == 'A F B D'")["reward"].sum() > 2
     before, later = (tm.replay(n, network.experiment).frequencies for n in (network, after))
     assert later["frequency"][0] > before["high"][0]
+
+
+def test_practice_in_a_circuit_hears_no_song_again():
+    before = tm.Network.load(ROOT / "tests" / "released" / "format-2" / "songs")
+    circuit = tm.to_brian2(before, stage="practice")
+    circuit.network.run(0 * b2.ms)
+    after = circuit.to_network()
+    assert after.experiment.task.all_heard() == before.experiment.task.all_heard()
+    assert (after.episodes, after._equations) == (before.episodes, before._equations)

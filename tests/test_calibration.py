@@ -7,11 +7,14 @@ import subprocess
 import sys
 from pathlib import Path
 
+import numpy as np
+import pandas as pd
 import pytest
 from helpers import ROOT, cli, experiment
 
 import brian_tm as tm
-from brian_tm.analysis.frequencies import distance_from
+from brian_tm.analysis.frequencies import distance_from, sampling_error
+from brian_tm.cli.report import print_calibration
 from brian_tm.study import calibration
 
 
@@ -26,6 +29,7 @@ def test_the_tutorial_goes_from_a_file_to_a_calibrated_network_and_to_songs(tmp_
             [*interpreter, code], cwd=tmp_path, env=env, capture_output=True, text=True
         )
         assert done.returncode == 0, done.stderr
+        assert "out of reach" not in done.stdout
     result = tm.Result.load(tmp_path / "finch-replay")
     assert len(result.trials) == 1000 and distance_from(result.frequencies, "trained") < 0.10
     scores = tm.Result.load(tmp_path / "bird").scores.set_index("measure").loc["7-gram distance"]
@@ -38,12 +42,12 @@ def test_the_reported_distance_is_from_trials_that_the_search_never_saw(trained,
     seeds, carry_out = [], calibration.carry_out
 
     def spy(plan, options):
-        seeds.append(plan.experiment.seed)
+        seeds.extend(point.experiment.seed for point in plan.points())
         return carry_out(plan, options)
 
     monkeypatch.setattr(calibration, "carry_out", spy)
     found = tm.calibrate(trained, "max", trials=50)
-    assert seeds[-1] not in seeds[:-1] and found.experiment.seed not in seeds
+    assert len(set(seeds)) == len(seeds) > 16 and found.experiment.seed not in seeds
     assert found.reached and found.experiment.replay.noise.sigma == 0
     assert list(found.frequencies["target"]) == [0, 1, 0, 0]
 
@@ -72,3 +76,44 @@ def test_targets_are_per_cue():
     assert targets["max"] == {("A", "A D E"): 1, ("X", "X Y Z"): 1}
     with pytest.raises(tm.InputError, match="did you mean 'matching'"):
         calibration.target_of(experiment(), "match")
+
+
+def test_a_miss_within_sampling_error_is_not_called_out_of_reach(capsys):
+    def verdict(trials):
+        counts = {"outcome": ["A F B D", "A F C E"], "count": [0.37 * trials, 0.63 * trials]}
+        table = pd.DataFrame(counts).assign(cue="A").astype({"count": int})
+        error = sampling_error(table)
+        assert error == pytest.approx(1.96 * np.sqrt(0.37 * 0.63 / trials), rel=0.1)
+        found = tm.Calibration(experiment(), 0.07, False, table, table, error)
+        print_calibration(found, experiment(), 0.05, Path("calibrated.toml"))
+        return capsys.readouterr().out
+
+    assert "out of reach" not in verdict(500) and "out of reach" in verdict(5000)
+
+
+def test_the_smooth_curve_finds_a_better_noise_than_the_best_point(trained, monkeypatch):
+    """The network is replaced by a known curve, on which 20 pA gives the trained 0.3."""
+    rng = np.random.default_rng(1)
+
+    def rarer(sigma):
+        return 0.5 * sigma**2 / (sigma**2 + 20**2 / 1.5)
+
+    def from_the_curve(search, candidates, trials, seed):
+        rows = []
+        for sigma, inhibition in candidates:
+            count = rng.binomial(trials, rarer(sigma))
+            rows += [(sigma, inhibition, "A F B D", count, 0.3)]
+            rows += [(sigma, inhibition, "A F C E", trials - count, 0.7)]
+        table = pd.DataFrame(rows, columns=["noise_pA", "inhibition", "outcome", "count", "target"])
+        return table.assign(cue="A", trials=trials, frequency=table["count"] / trials)
+
+    monkeypatch.setattr(calibration._Search, "measure", from_the_curve)
+    tested = from_the_curve(None, [(20, 1)], 500, 0)
+    monkeypatch.setattr(calibration._Search, "replay", lambda *_: tested)
+    smooth, single = [], []
+    for _ in range(20):
+        found = tm.calibrate(trained, trials=500)
+        fine = found.search.query("trials == 200")
+        smooth.append(abs(rarer(found.experiment.replay.noise.sigma) - 0.3))
+        single.append(abs(rarer(fine.loc[fine["distance"].idxmin(), "noise_pA"]) - 0.3))
+    assert np.mean(smooth) < min(0.02, np.mean(single))

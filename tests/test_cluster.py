@@ -4,6 +4,7 @@ import contextlib
 import json
 import os
 import shutil
+import socket
 import subprocess
 import sys
 from concurrent.futures import ProcessPoolExecutor
@@ -145,3 +146,10 @@ def test_any_executor_will_do(trained):
     with ProcessPoolExecutor(1, get_context("spawn")) as executor:
         trials = tm.replay(trained, settings, executor=executor).trials
     pd.testing.assert_frame_equal(trials, tm.replay(trained, settings).trials)
+
+
+def test_tls_without_certificates_names_the_cure(tmp_path):
+    with socket.create_server(("127.0.0.1", 0)) as ours:
+        address = f"tls://127.0.0.1:{ours.getsockname()[1]}"
+        done = cli("run", "--scheduler", address, cwd=tmp_path, status=1)
+    assert "certificates" in done.stderr

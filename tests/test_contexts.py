@@ -8,7 +8,6 @@ import pytest
 from helpers import SONGS, SYNTAX, cli, experiment, grammar
 
 import brian_tm as tm
-from brian_tm.analysis import ngram_distance
 from brian_tm.experiment.contexts import END, START
 
 reber, made_up = grammar("reber"), grammar("made_up")
@@ -75,12 +74,6 @@ def test_no_song_is_both_heard_and_held_out_or_lost():
     corpus = task_of(songs, held_out=0.3).corpus
     assert corpus.held_out.total() == 75
     assert corpus.heard + corpus.held_out == Counter(map(tuple, songs))
-
-
-def test_the_distance_of_ngrams_is_their_total_variation():
-    assert ngram_distance(["abab", "ab"], ["abb", "abb"], 2) == pytest.approx(0.5)
-    assert ngram_distance(["abc"], ["abc", "abc"], 3) == 0
-    assert ngram_distance(["ab"], ["abc"], 3) == 1
 
 
 @pytest.mark.parametrize("songs", [SONGS / "reber.txt", [list("ab" * 30)]], ids=["many", "long"])

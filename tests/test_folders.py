@@ -1,6 +1,10 @@
 """Nothing is deleted or replaced unless it is provably ours, and no input of the run."""
 
+import errno
+import fcntl
 import shutil
+from dataclasses import replace
+from pathlib import Path
 
 import pytest
 from helpers import REFERENCE, ROOT, TINY, cli, experiment
@@ -86,3 +90,40 @@ def test_calibration_replaces_only_its_own_file(tmp_path, trained):
     (tmp_path / "calibrated.toml").write_text("seed = 3")
     assert "not from a calibration" in cli("calibrate", tmp_path, "--overwrite", status=2).stderr
     assert (tmp_path / "calibrated.toml").read_text() == "seed = 3"
+
+
+def with_halved_weights(file):
+    network = tm.Network.load(file)
+    replace(network, weight_pA=network.weight_pA / 2).save(file)
+    return Path(file).read_bytes()
+
+
+@pytest.mark.parametrize("shared", [False, True], ids=["own jobs", "shared store"])
+@pytest.mark.parametrize("seed", [1, 2], ids=["same training", "other training"])
+def test_overwriting_keeps_a_changed_network_of_a_sweep_and_never_reuses_it(tmp_path, seed, shared):
+    options = {"out": tmp_path / "out", "store": tmp_path / "store" if shared else None}
+    file = tm.run(experiment(TINY, {"realizations": 2}), **options).networks["file"][0]
+    original, changed = tm.Network.load(file).weight_pA, with_halved_weights(file)
+    again = experiment(TINY, {"realizations": 2, "seed": seed, "replay.trials": 3})
+    files = tm.run(again, overwrite=True, **options).networks["file"]
+    kept = Path(file).with_suffix(".changed-1.npz")
+    assert kept.read_bytes() == changed
+    assert set(kept.parent.glob("*.npz")) == {kept, *map(Path, files)}
+    assert (tm.Network.load(files[0]).weight_pA == original).all() == (seed == 1)
+
+
+def test_a_network_without_a_checksum_is_never_deleted(tmp_path):
+    files = tm.run(experiment(TINY, {"realizations": 2}), out=tmp_path).networks["file"]
+    for checksum in tmp_path.glob("networks/.*.sha256"):
+        checksum.unlink()
+    tm.run(experiment(TINY, {"seed": 2}), out=tmp_path, overwrite=True)
+    assert set(tmp_path.glob("networks/*")) == set(map(Path, files))
+
+
+@pytest.mark.parametrize("number", [errno.ENOSYS, errno.ENOLCK], ids=errno.errorcode.get)
+def test_a_file_system_without_locks_will_do(tmp_path, trained, monkeypatch, number):
+    def flock(*_):
+        raise OSError(number, "no locks here")
+
+    monkeypatch.setattr(fcntl, "flock", flock)
+    assert len(tm.replay(trained, experiment(TINY), out=tmp_path).trials) == 2

@@ -7,7 +7,7 @@ from dataclasses import fields
 import pandas as pd
 import pytest
 from edits import preset_with, random_group
-from helpers import QUIET, TINY, experiment
+from helpers import QUIET, TINY, edited, experiment
 
 import brian_tm as tm
 from brian_tm.backends import program
@@ -145,3 +145,14 @@ def test_every_option_of_the_simulator_enters_the_keys_and_travels_to_workers(mo
     monkeypatch.delenv("BRIAN_TM_STEP_ALL")
     assert simulator.settings["step_all"]
     assert {"equations", *simulator.settings} == {option.name for option in fields(Simulator)}
+
+
+@pytest.mark.long
+def test_a_synapse_from_the_stimulus_can_draw(trained, tmp_path):
+    """Each neuron of A gets the cue with a probability of 0.2."""
+    failing = edited(tmp_path, "stimulus.toml", "+= j_ex", "+= j_ex*int(rand() < 0.2)")
+    settings = experiment(QUIET, {"replay.trials": 20, "sweep.seed": [1, 2]})
+    alone, batched = (tm.replay(trained, settings, equations=failing, batch=n) for n in (1, 2))
+    pd.testing.assert_frame_equal(alone.trials, batched.trials)
+    assert alone.trials["active_A"].mean() == pytest.approx(30, abs=4 * (24 / 40) ** 0.5)
+    assert alone.trials["active_A"].nunique() > 5

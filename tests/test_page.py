@@ -6,6 +6,8 @@ import os
 import re
 import shutil
 import subprocess
+import urllib.error
+import urllib.request
 from urllib.parse import urlsplit
 
 import psutil
@@ -113,6 +115,13 @@ def test_a_network_that_sings_shows_its_songs(page, tmp_path):
         assert len(songs) == 12 and len(set(songs)) > 1 and all("bcd" in song for song in songs)
         page.screenshot(path=SCREENSHOTS / "songs.png")
 
+        # The saved file says that there is no cue, or a network's own cue would come back.
+        with page.expect_download() as download:
+            page.locator(".file a").click()
+        download.value.save_as(tmp_path / "experiment.toml")
+    cued = experiment(settings, {"replay.cue": "i i"})
+    assert tm.Experiment.load(tmp_path / "experiment.toml", base=cued).replay.cue is None
+
 
 def test_it_listens_on_loopback_and_refuses_other_origins(network):
     with serving(network) as (server, address):
@@ -133,4 +142,8 @@ def test_it_listens_on_loopback_and_refuses_other_origins(network):
             assert status(path, {"Origin": "http://other.example"}) == 403
             assert status(path, {"Host": f"other.example:{port}"}) == 403
             assert status(path, {"Sec-Fetch-Site": "cross-site", "Sec-Fetch-Dest": "script"}) == 403
+        tunnelled = urllib.request.Request(address, headers={"Host": f"localhost:{port + 1}"})
+        with pytest.raises(urllib.error.HTTPError, match="403") as refusal:
+            urllib.request.build_opener(urllib.request.ProxyHandler({})).open(tunnelled)
+        assert f"ssh -L {port}:127.0.0.1:{port}" in refusal.value.read().decode()
         assert "choose another" in cli("explore", network, "--port", port, status=2).stderr

@@ -152,3 +152,9 @@ def test_batches_and_exported_projects_give_the_tables_of_single_runs(preset, tm
     for other in (tm.run(settings, batch=2), tm.collect(tmp_path)):
         for name in ("trials", "learning", "weights"):
             pd.testing.assert_frame_equal(getattr(other, name), getattr(alone, name))
+
+
+def test_a_preset_without_frequencies_says_that_its_joint_replay_is_expected(reference, tmp_path):
+    done = cli("replay", reference[0], "--set", "replay.trials=2", "--out", tmp_path)
+    has_branches = tm.Result.load(tmp_path).experiment.preset == "2025"
+    assert ("expected to replay all sequences of a cue together" in done.stderr) == has_branches

@@ -90,3 +90,10 @@ def test_the_manifest_names_the_compilers_flags(monkeypatch, trained):
     monkeypatch.setenv("NVCC_APPEND_FLAGS", "-lineinfo")
     manifest = tm.replay(trained, experiment(TINY)).manifest
     assert manifest["compiler"]["NVCC_APPEND_FLAGS"] == "-lineinfo"
+
+
+def test_a_setting_that_is_unset_stays_so_over_a_networks_own(tmp_path):
+    networks_own = experiment({"replay.cue": "A F", "replay.cue_interval": "300 ms"})
+    (tmp_path / "e.toml").write_text(networks_own.with_settings({"replay.cue": None}).to_toml())
+    replay = tm.Experiment.load(tmp_path / "e.toml", base=networks_own).replay
+    assert (replay.cue, replay.cue_interval) == (None, 300)

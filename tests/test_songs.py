@@ -9,9 +9,12 @@ import numpy as np
 import pandas as pd
 import pytest
 from helpers import SONGS, SYNTAX, cli, edited, experiment, flags, grammar
+from matplotlib.figure import Figure
+from matplotlib.text import Text
 
 import brian_tm as tm
 from brian_tm.analysis import distance
+from brian_tm.plots.pictures import draw_on
 
 reber = grammar("reber")
 BRIEF = {"training.practice": 3000, "replay.trials": 100}
@@ -159,6 +162,16 @@ def test_more_songs_are_counted_on_top_of_the_first(sung, tmp_path):
     assert_shares_are_counts(result, heard_paths(first.experiment.task) + heard_paths(task))
     # 200 of the 1,000 songs heard
     assert (result.trials["song"] == "B Q Q E").mean() == pytest.approx(0.2, abs=0.12)
+    trained = result.frequencies.set_index("outcome")["trained"]
+    assert trained["B Q Q E"] == 0.2 and trained.sum() == pytest.approx(1)
+
+
+@pytest.mark.long
+def test_a_sweep_of_replays_counts_each_transition_once(sung, tmp_path):
+    sweep = {"replay.trials": 2, "sweep.replay.noise.sigma": '["20 pA", "26 pA", "30 pA"]'}
+    done = cli("replay", sung.folder, *flags(sweep), "--out", tmp_path)
+    heard = (sung.transitions["heard"] > 0).sum()
+    assert f"Learned {heard} of {heard} transitions" in done.stderr
 
 
 @pytest.mark.long
@@ -172,3 +185,14 @@ def test_a_batch_and_an_exported_project_sing_the_same_songs(tmp_path):
     subprocess.run([project / "run.sh"], check=True, capture_output=True)
     for other, name in itertools.product((batched, tm.collect(project)), ("generated", "weights")):
         pd.testing.assert_frame_equal(getattr(other, name), getattr(alone, name))
+
+
+def test_a_caption_keeps_clear_of_the_names_of_the_strips(sung):
+    panel = replace(sung._panels("songs", ["replay"])[0], caption="replay.noise.sigma = 6 pA")
+    ax = draw_on(Figure(layout="constrained").add_subplot(), panel)
+    ax.figure.draw_without_rendering()
+    caption, name = (
+        next(t for t in ax.figure.findobj(Text) if t.get_text().startswith(text))
+        for text in ("replay.noise", "heard")
+    )
+    assert not caption.get_window_extent().overlaps(name.get_window_extent())

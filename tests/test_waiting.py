@@ -2,6 +2,7 @@
 
 import os
 import subprocess
+import sys
 import threading
 
 import pandas as pd
@@ -104,3 +105,16 @@ def test_progress_promises_nothing_while_the_compiler_runs(capsys):
         meter.update("second", "replay", 6, "simulating", 0.5)
     lines = capsys.readouterr().err.splitlines()
     assert lines[-2:] == ["compiling 1/2 jobs", "replay 97%, 1/2 jobs, 0:00:01 left"]
+
+
+def test_the_command_hides_scipys_statistics_from_seaborn_alone():
+    code = """
+import sys
+from brian_tm.cli import _hurry
+_hurry()
+import seaborn
+assert not sys.modules.get("scipy.stats")
+from scipy import cluster, stats
+assert stats.norm.cdf(0) == 0.5
+"""
+    subprocess.run([sys.executable, "-c", code], check=True)

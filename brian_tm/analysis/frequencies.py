@@ -13,6 +13,7 @@ from .trials import JOIN, NONE
 
 # With more sequences than this, joint outcomes are listed only if they occurred.
 FULL_POWER_SET = 5
+REPETITIONS = 2000
 
 # How often each cue had each outcome, in one realization.
 Tally = Counter[tuple[str, str]]
@@ -26,7 +27,7 @@ def frequency_table(experiment: Experiment, tallies: Sequence[Tally]) -> pd.Data
         outcomes = _outcomes(task.beginning_with(cue), seen, joint=not experiment.songs)
         counts = np.array([[one[cue, outcome] for outcome in outcomes] for one in tallies])
         low, high = frequency_interval(counts, trials)
-        trained = task.trained(cue)
+        trained = task.trained(cue, experiment.training.episodes)
         columns = {
             "outcome": outcomes,
             "count": counts.sum(axis=0),
@@ -52,3 +53,17 @@ def distance_from(table: pd.DataFrame, target: str) -> float:
     cues = (rows for _, rows in table.groupby("cue"))
     # A cue whose sequences were never trained has nothing to match.
     return float(np.mean([distance(r["frequency"], r[target]) for r in cues if r[target].any()]))
+
+
+def sampling_error(table: pd.DataFrame) -> float:
+    """Give the distance from a table's frequencies within which 95% of its repetitions would fall.
+
+    The repetitions are drawn from the frequencies themselves, and always from the same seed.
+    """
+    rng, each_cue = np.random.default_rng(0), []
+    for _, rows in table.groupby("cue"):
+        trials = rows["count"].sum()
+        shares = rows["count"].to_numpy() / trials
+        repeated = rng.multinomial(trials, shares, size=REPETITIONS) / trials
+        each_cue.append(np.abs(repeated - shares).sum(axis=1) / 2)
+    return float(np.quantile(np.mean(each_cue, axis=0), 0.95))

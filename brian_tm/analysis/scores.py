@@ -5,20 +5,21 @@ import math
 import random
 from collections import Counter, defaultdict
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from numbers import Integral
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from ..experiment.contexts import END, START, Automaton
-from ..experiment.notation import Elements
+from ..experiment.evidence import Repertoire
+from ..experiment.notation import Elements, split_all
 from ..experiment.protocol import Stage
 from ..experiment.songs import Songs, size_of
+from ..support.errors import InputError, WrongType
 from ..support.seeds import Stream, generator
 from .singing import DIED, ENDLESS
 
-# How often each song occurs.
-Repertoire = Counter[Elements]
 ORDERS = range(2, 8)
 
 
@@ -27,9 +28,27 @@ def ngram_distance(
 ) -> float:
     """The total variation distance between the n-grams of two lists of songs.
 
-    A song is a sequence of elements. The distance is NaN if no song of `others` is n long.
+    A song is a list of elements, or a text such as "a b c", as in a result's `trials["song"]`. If
+    no text of a list has a separator, each letter is an element. The distance is NaN if no song
+    of `others` has n elements.
     """
-    return _distance(*(_ngrams(Counter(map(tuple, side)), n) for side in (songs, others)))
+    if not isinstance(n, Integral) or n < 1:
+        raise InputError(f"n: give a whole number of at least 1, not {n!r}")
+    return _distance(_ngrams(_counted(songs, "songs"), n), _ngrams(_counted(others, "others"), n))
+
+
+def _counted(songs: Iterable[Any], argument: str) -> Repertoire:
+    """Count a user's songs. A dict gives the count of each."""
+    cure = f'{argument}: give a list of songs, such as ["a b c", "a c"] or result.trials["song"]'
+    if isinstance(songs, str | pd.DataFrame) or not isinstance(songs, Iterable):
+        raise WrongType(f"{cure}, not a {type(songs).__name__}")
+    listed = list(Counter(songs).elements() if isinstance(songs, Mapping) else songs)
+    if strays := [song for song in listed if not isinstance(song, Iterable)]:
+        raise WrongType(f"{cure}; {strays[0]!r} is no song")
+    # A song that died at once is empty, and must not decide how the others are split.
+    texts = [song for song in listed if isinstance(song, str) and song.strip()]
+    lists = [tuple(map(str, song)) for song in listed if not isinstance(song, str)]
+    return Counter([*split_all(texts), *lists])
 
 
 def score_table(stage: Stage, task: Songs, trials: pd.DataFrame, joint: float) -> pd.DataFrame:

@@ -8,9 +8,9 @@ from collections.abc import Callable
 from functools import cache
 from pathlib import Path
 
-from filelock import BaseFileLock, FileLock, Timeout
+from filelock import Timeout
 
-from ..support import files
+from ..support import files, locks
 from ..support.machine import whole_number
 from .scratch import cache_folder, scratch
 
@@ -34,7 +34,7 @@ def fetch(
         on_miss()
         with contextlib.ExitStack() as stack:
             with contextlib.suppress(OSError):  # a read-only cache has no builds to wait for
-                stack.enter_context(_lock(entry))
+                stack.enter_context(_lock(entry, wait=True))
             if not _take(entry, folder):
                 _build(build, folder)
                 _store(folder, entry)
@@ -43,10 +43,10 @@ def fetch(
         _evict(entry, megabytes * 10**6)
 
 
-def _lock(entry: Path) -> BaseFileLock:
+def _lock(entry: Path, wait: bool) -> contextlib.AbstractContextManager[object]:
     # Lock files cannot safely be deleted, so entries share a bounded set of them.
     (cache_folder() / "locks").mkdir(exist_ok=True)
-    return FileLock(cache_folder() / "locks" / entry.name[:2])
+    return locks.acquire(cache_folder() / "locks" / entry.name[:2], wait)
 
 
 def _checksum(folder: Path) -> bytes:
@@ -109,7 +109,7 @@ def _evict(newest: Path, limit_bytes: int) -> None:
     for _, size, entry in sorted(entries, reverse=True):
         total += size
         if total > limit_bytes and entry != newest and not entry.is_symlink() and _intact(entry):
-            with contextlib.suppress(Timeout), _lock(entry).acquire(timeout=0):
+            with contextlib.suppress(Timeout), _lock(entry, wait=False):
                 for name in (*PROGRAM, CHECKSUM):
                     (entry / name).unlink()
                 files.remove_if_empty(entry)

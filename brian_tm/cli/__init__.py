@@ -7,6 +7,8 @@ import logging
 import os
 import signal
 import sys
+from importlib.abc import MetaPathFinder
+from traceback import walk_stack
 from typing import Any, NoReturn
 
 from ..support.errors import BrianTMError, InputError
@@ -20,14 +22,28 @@ class _Messages(logging.Handler):
         print(prefix + record.getMessage(), file=sys.stderr)
 
 
+class _HiddenFromSeaborn(MetaPathFinder):
+    """Spares seaborn two slow imports, which it needs only for pictures that we do not draw.
+
+    Any other module can import them as usual.
+    """
+
+    def find_spec(self, name: str, path: Any = None, target: Any = None) -> None:
+        if name in ("scipy.stats", "scipy.cluster"):
+            callers = (
+                frame.f_globals.get("__name__", "") for frame, _ in walk_stack(sys._getframe(1))
+            )
+            importer = next(c for c in callers if "importlib" not in c)
+            if importer.startswith("seaborn."):
+                raise ModuleNotFoundError(name)
+
+
 def _hurry() -> None:
     """Importing takes most of a short command's time. This process is ours to tune."""
     # Imports make many objects and little garbage, and at the end nothing needs collecting.
     gc.disable()
     atexit.register(gc.freeze)
-    # seaborn would take these, for pictures that we do not draw.
-    unused: Any = dict.fromkeys(("scipy.stats", "scipy.cluster"))
-    sys.modules.update(unused)
+    sys.meta_path.insert(0, _HiddenFromSeaborn())
     # Nothing here multiplies large matrices, and OpenBLAS's threads spin as they start.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 

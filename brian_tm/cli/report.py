@@ -45,8 +45,15 @@ def print_result(result: Result) -> None:
     (_print_songs if "contexts.parquet" in result.manifest["files"] else _print_sequences)(result)
 
 
+def _of_each_network(result: Result, *transition: str) -> pd.DataFrame:
+    """Give each network's transitions once, however many points of a sweep have replayed it."""
+    trains = "training" in result.manifest["stages"]
+    trained_by = [key for key in result.experiment.sweep if trains and not key.startswith("replay")]
+    return result.transitions.drop_duplicates([*trained_by, "realization", *transition])
+
+
 def _print_songs(result: Result) -> None:
-    learned = result.transitions.query("heard > 0")["learned"]
+    learned = _of_each_network(result, "source", "target").query("heard > 0")["learned"]
     note(f"Learned {learned.sum()} of {len(learned)} transitions between contexts.")
     if "scores.parquet" not in result.manifest["files"]:
         return
@@ -69,13 +76,23 @@ def _print_songs(result: Result) -> None:
 
 def _print_sequences(result: Result) -> None:
     if "transitions.parquet" in result.manifest["files"]:
-        learned = result.transitions["learned"]
+        learned = _of_each_network(result, "history", "element")["learned"]
         note(f"Learned {learned.sum()} of {len(learned)} transitions.")
     if "frequencies.parquet" in result.manifest["files"]:
         print_frequencies(result.frequencies)
+        _explain_joint_replay(result)
     elif "network.npz" in result.manifest["files"]:
         table = result.transitions.drop(columns=["realization", "wrong"])
         print_table(table.assign(learned=table["learned"].map({True: "yes", False: "no"})))
+
+
+def _explain_joint_replay(result: Result) -> None:
+    competing = result.frequencies["trained"].between(0, 1, inclusive="neither").any()
+    if competing and not result.experiment.definition.learns.frequencies:
+        note(
+            f"Preset {result.experiment.preset} stores no frequencies, and is expected to replay "
+            "all sequences of a cue together. To choose between them, use --preset 2023."
+        )
 
 
 def print_frequencies(table: pd.DataFrame) -> None:
@@ -125,10 +142,15 @@ def print_calibration(found: Calibration, given: Experiment, tolerance: float, p
     noise = ", ".join(f"{key} {value}" for key, value in replay.noise.effective().items())
     weaker = "; inhibition weakened (replay.j_ei)" * (replay.j_ei != given.replay.j_ei)
     print(f"\nNoise: {noise}{weaker}")
-    print(f"Distance from the target, on trials that the search never saw: {found.distance:.3f}")
-    if not found.reached:
+    print(
+        f"Distance from the target, on trials that the search never saw: {found.distance:.3f} "
+        f"(sampling error {found.error:.3f})"
+    )
+    if found.distance - found.error > tolerance:
         print(
             f"The target is out of reach: the best setting found misses it by more than "
             f"{tolerance:g}. Try longer training, another seed, or another kind of noise."
         )
+    elif not found.reached:
+        print(f"That is within sampling error of the tolerance, {tolerance:g}; try more --trials.")
     note(f"Wrote {path}; pass it to `brian-tm replay` after the network.")

@@ -161,6 +161,9 @@ class Experiment(Section):
     def to_toml(self) -> str:
         """An experiment file that gives this experiment, wherever it is saved."""
         tables = self.to_dict()
+        # Over a network's own settings, a key that is left out would take the network's value.
+        unset = layers.flatten(self.model_dump(include={"training", "replay"}, exclude_unset=True))
+        tables = layers.merge(layers.nest({k: v for k, v in unset.items() if v is None}), tables)
         sweep = layers.with_files(tables["sweep"], lambda file: str(Path(file).absolute()))
         return layers.write_toml(tables | {"sweep": sweep})
 
@@ -187,6 +190,9 @@ class Experiment(Section):
             raise InputError("its settings name a task.file, which is not opened; save it again")
         if presets.names_file(tables):
             raise InputError(f"it needs the unknown preset {tables['preset']!r}; upgrade brian-tm")
+        task = tables.get("task")
+        if isinstance(task, dict) and "held_out" in task and "copies" not in task:
+            tables = tables | {"task": task | {"unchecked_split": True}}
         return cls(**tables)
 
     def _sweeps(self, key: str) -> bool:

@@ -31,9 +31,11 @@ class Grid:
     experiment: Experiment
     # The task in each swept file, read once: the files may change or go.
     files: dict[str, layers.Table]
+    # Points share their random numbers, unless each is to get the next seed.
+    own_seeds: bool = False
 
     @classmethod
-    def of(cls, experiment: Experiment) -> Self:
+    def of(cls, experiment: Experiment, own_seeds: bool = False) -> Self:
         try:
             files = {
                 file: read_task(file, experiment.reading)
@@ -41,7 +43,7 @@ class Grid:
             }
         except InputError as error:
             raise InputError(f"sweep: {error}") from None
-        return cls(experiment, files)
+        return cls(experiment, files, own_seeds)
 
     def __iter__(self) -> Iterator[Point]:
         small = math.prod(map(len, self.experiment.sweep.values())) <= KEPT_POINTS
@@ -55,9 +57,12 @@ class Grid:
         sweep = self.experiment.sweep
         base = self.experiment.model_copy(update={"sweep": {}, "realizations": 1})
         labels = {key: _labels(values) for key, values in sweep.items()}
-        for choice in itertools.product(*(range(len(values)) for values in sweep.values())):
+        choices = itertools.product(*(range(len(values)) for values in sweep.values()))
+        for number, choice in enumerate(choices):
             chosen = dict(zip(sweep, choice, strict=True))
             layer = layers.nest({key: sweep[key][k] for key, k in chosen.items()})
+            if self.own_seeds:
+                layer["seed"] = (base.seed + number) % 2**63
             try:
                 layer = layers.with_task_read(layer, self._task_in)
                 # No point chooses another preset by itself.

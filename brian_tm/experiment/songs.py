@@ -1,17 +1,19 @@
 """The `[task]` table of a preset that sings: whole recordings, and the states that they pass."""
 
 import itertools
-import math
 import threading
 from collections import Counter
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Annotated, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field
 
+from . import evidence
 from .contexts import END, START, Automaton, element_of, find_contexts
 from .episode import apportion
+from .evidence import Repertoire
 from .notation import Elements
 from .section import setting
 from .task import PAPER_SEQUENCES, Task
@@ -25,18 +27,20 @@ TABLE_SONGS = 1000
 ENOUGH_SONGS, ENOUGH_ELEMENTS = 20, 1000
 # A song counts as endless at so many times the length of the longest heard.
 ENDLESS = 4
-# What a saved network settles: its states, and the songs of its earlier trainings.
-HISTORY = ("states", "earlier")
-GOLDEN = (math.sqrt(5) - 1) / 2
+# What a saved network settles: its states, the songs of its earlier trainings, and their split.
+HISTORY = ("states", "earlier", "earlier_is_table", "unchecked_split")
 
 
 @dataclass(frozen=True)
 class Corpus:
     """What follows from the songs. Each maps a song to how often it occurs."""
 
-    heard: Counter[Elements]
-    held_out: Counter[Elements]
+    heard: Repertoire
+    held_out: Repertoire
     is_table: bool
+    # How many songs were left out as copies, and how many more should have been held out.
+    copies: int
+    lacking: int
     automaton: Automaton
     # The states that each heard song passes, and all states in the order of their subpopulations.
     paths: tuple[Elements, ...]
@@ -49,8 +53,14 @@ class Songs(Task):
     sequences: tuple[str, ...] = setting(PAPER_SEQUENCES, 'or file = "songs.txt"', min_length=1)
     held_out: Number = setting(0.2, "the part of the songs kept for scoring", ge=0, le=0.9)
     max_states: Count = setting(200, "subpopulations for the contexts", ge=4, le=MAX_STATES)
+    copies: Literal["once", "count"] = setting(
+        "once", 'a long song that recurs is heard "once"; or "count" every copy'
+    )
     states: tuple[str, ...] | None = setting(None, "", max_length=MAX_STATES)
     earlier: dict[str, Annotated[Count, Field(ge=1)]] | None = setting(None, "")
+    earlier_is_table: bool | None = setting(None, "")
+    # Networks and results that were saved without `copies` keep the split that they were made with.
+    unchecked_split: bool | None = setting(None, "")
 
     @classmethod
     def _check_size(cls, sequences: list[Elements]) -> None:
@@ -93,12 +103,23 @@ class Songs(Task):
         return element_of(state)
 
     def beginning_with(self, cue: str) -> list[str]:
-        return list(self.names) if cue == START else super().beginning_with(cue)
+        songs = (" ".join(song) for song in self.all_heard())
+        return [song for song in songs if cue == START or f"{song} ".startswith(f"{cue} ")]
 
-    def all_heard(self, episodes: int = 1) -> Counter[Elements]:
+    def trained(self, cue: str, episodes: int = 1) -> dict[str, float]:
+        counts = {" ".join(song): count for song, count in self.all_heard(episodes).items()}
+        begun = {song: counts[song] for song in self.beginning_with(cue)}
+        total = max(sum(begun.values()), 1)
+        return {song: begun.get(song, 0) / total for song in counts}
+
+    @cached_property
+    def heard_earlier(self) -> Repertoire:
+        return Counter({tuple(song.split(" ")): n for song, n in (self.earlier or {}).items()})
+
+    def all_heard(self, episodes: int = 1) -> Repertoire:
         """In this training, and in the network's earlier ones."""
-        earlier = Counter({tuple(song.split(" ")): n for song, n in (self.earlier or {}).items()})
-        return earlier + Counter({song: episodes * n for song, n in self.corpus.heard.items()})
+        now = Counter({song: episodes * n for song, n in self.corpus.heard.items()})
+        return self.heard_earlier + now
 
     @property
     def longest(self) -> int:
@@ -126,14 +147,39 @@ class Songs(Task):
         heard = {pair for song in self.all_heard() for pair in itertools.pairwise(song)}
         return [" ".join(pair) for pair in itertools.pairwise(words) if pair not in heard]
 
-    def with_history(self, states: Elements | None, earlier: Counter[Elements]) -> Self:
-        songs = {" ".join(song): count for song, count in earlier.items()}
+    def after(self, before: "Songs | None", episodes: int) -> Self:
+        """Give these songs as they are heard after so many episodes of others, if there are any."""
+        history = dict.fromkeys(HISTORY, None) | (before.as_history(episodes) if before else {})
         # `model_copy` would take the cached properties along.
-        values = self.model_dump() | {"states": states, "earlier": songs or None}
+        values = self.model_dump() | history
         return self.model_construct(self.model_fields_set | set(HISTORY), **values)
 
-    def shortage(self) -> str | None:
-        """A warning, if there is too little to learn from."""
+    def as_history(self, episodes: int) -> dict[str, Any]:
+        only_tables = self.corpus.is_table and (not self.earlier or self.earlier_is_table)
+        return {
+            "states": self.elements,
+            "earlier": {" ".join(song): n for song, n in self.all_heard(episodes).items()},
+            "earlier_is_table": only_tables or None,
+        }
+
+    def warnings(self) -> Iterator[str]:
+        """Say what was left out, and whether there is too little to learn from."""
+        corpus = self.corpus
+        if corpus.copies:
+            yield (
+                f"{corpus.copies:,} songs are left out as copies, since long songs do not recur by "
+                "chance; if the singer did repeat them, set task.copies=count"
+            )
+        if corpus.lacking:
+            yield (
+                f"only {corpus.held_out.total():,} songs are held out, and not "
+                f"{corpus.held_out.total() + corpus.lacking:,}: the network has heard the others "
+                "before, or they are too few to spare; give more songs that it has not heard"
+            )
+        if shortage := self._shortage():
+            yield shortage
+
+    def _shortage(self) -> str | None:
         if self.corpus.is_table:
             recorded = all(f == int(f) for f in self.frequencies)
             return (
@@ -157,13 +203,16 @@ _CORPORA: dict[str, Corpus] = {}
 _LOCK = threading.Lock()
 
 
-def size_of(songs: Counter[Elements]) -> int:
+def size_of(songs: Repertoire) -> int:
     return sum(count * len(song) for song, count in songs.items())
 
 
 def _corpus(task: Songs) -> Corpus:
-    songs, is_table = _whole_songs(task)
-    held_out = _spread(songs, 0 if is_table else task.held_out)
+    given, is_table = _whole_songs(task)
+    songs, spare = (given, Repertoire()) if is_table else _as_evidence(task, given)
+    wanted = 0 if is_table else min(round(task.held_out * songs.total()), songs.total() - 1)
+    held_out = evidence.spread_sample(spare, wanted)
+    copies, lacking = given.total() - songs.total(), wanted - held_out.total()
     heard = songs - held_out
     contexts = task.states or [" ".join(c) for c in find_contexts(heard, task.max_states)]
     automaton = Automaton(contexts)
@@ -177,10 +226,26 @@ def _corpus(task: Songs) -> Corpus:
             f"task.max_states: these songs need {len(states):,} states, over the limit of "
             f"{task.max_states}; {cure}leave rare elements out with reading.ignore"
         )
-    return Corpus(heard, held_out, is_table, automaton, paths, states)
+    return Corpus(heard, held_out, is_table, copies, lacking, automaton, paths, states)
 
 
-def _whole_songs(task: Songs) -> tuple[Counter[Elements], bool]:
+def _as_evidence(task: Songs, songs: Repertoire) -> tuple[Repertoire, Repertoire]:
+    """Give the songs that count, and those among them that may be held out."""
+    if task.unchecked_split:
+        return songs, songs
+    if _is_small(songs) and songs.total() < ENOUGH_SONGS:
+        return songs, Counter()
+    improbable = evidence.improbable_songs(songs, task.heard_earlier, task.max_states)
+    if task.copies == "once":
+        songs = evidence.without_copies(songs, improbable)
+    return songs, evidence.unheard_before(songs, task.heard_earlier, improbable)
+
+
+def _is_small(songs: Collection[Elements]) -> bool:
+    return len(songs) <= TABLE_SEQUENCES and sum(map(len, songs)) <= TABLE_ELEMENTS
+
+
+def _whole_songs(task: Songs) -> tuple[Repertoire, bool]:
     """How often each song occurs, and whether that was scaled from a table of frequencies."""
     shares = {song: share for song, share in task.shares.items() if share}
     if (kinds := len(set().union(*shares))) > MAX_STATES - 2:
@@ -190,10 +255,10 @@ def _whole_songs(task: Songs) -> tuple[Counter[Elements], bool]:
         )
     total, whole = sum(task.frequencies), all(f == int(f) for f in task.frequencies)
     songs = Counter({song: round(share * total) for song, share in shares.items()})
-    few = len(shares) <= TABLE_SEQUENCES and sum(map(len, shares)) <= TABLE_ELEMENTS
-    # Further songs weigh what they number, beside the earlier ones.
-    scaled = (total < TABLE_SONGS and not task.earlier) or size_of(songs) > MAX_HEARD
-    is_table = not whole or (few and scaled)
+    # After a recording, further songs weigh what they number. After a table they are another.
+    after_recording = task.earlier and not task.earlier_is_table
+    scaled = (total < TABLE_SONGS and not after_recording) or size_of(songs) > MAX_HEARD
+    is_table = not whole or (_is_small(shares) and scaled)
     if is_table:
         counts = apportion(list(shares.values()), max(TABLE_SONGS, len(shares)))
         songs = Counter({song: max(1, n) for song, n in zip(shares, counts, strict=True)})
@@ -203,15 +268,3 @@ def _whole_songs(task: Songs) -> tuple[Counter[Elements], bool]:
             "give fewer songs, and the rest later with --start"
         )
     return songs, is_table
-
-
-def _spread(songs: Counter[Elements], part: float) -> Counter[Elements]:
-    """A part of the songs, from all over the list, and in step with no period that it may have.
-
-    No seed enters, so that a replay under another seed is scored against the same songs.
-    """
-    listed = list(songs.elements())
-    ranked = sorted(range(len(listed)), key=lambda k: (k + 1) * GOLDEN % 1)
-    return Counter(
-        listed[k] for k in sorted(ranked[: min(round(part * len(listed)), len(listed) - 1)])
-    )

@@ -196,8 +196,11 @@ class Task(Section):
     def beginning_with(self, cue: str) -> list[str]:
         return [name for name in self.names if f"{name} ".startswith(f"{cue} ")]
 
-    def trained(self, cue: str) -> dict[str, float]:
-        """The frequency of each sequence among those that begin with `cue`."""
+    def trained(self, cue: str, episodes: int = 1) -> dict[str, float]:
+        """The frequency of each sequence among those that begin with `cue`.
+
+        The number of `episodes` matters only beside the songs of earlier trainings.
+        """
         begin = set(self.beginning_with(cue))
         counts = [n * (name in begin) for name, n in zip(self.names, self.counts, strict=True)]
         total = max(sum(counts), 1)

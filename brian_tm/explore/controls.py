@@ -1,6 +1,7 @@
 """What the page's controls stand at, and the experiment that they mean."""
 
 import math
+import tomllib
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, fields, replace
@@ -64,7 +65,7 @@ class Controls:
 
 def single(experiment: tm.Experiment) -> tm.Experiment:
     """One job, and no more trials than somebody would wait for."""
-    tables: dict[str, Any] = experiment.to_dict() | {"sweep": {}, "realizations": 1}
+    tables: dict[str, Any] = tomllib.loads(experiment.to_toml()) | {"sweep": {}, "realizations": 1}
     most = MAX_SONGS if sings(experiment) else MAX_TRIALS
     tables["replay"]["trials"] = min(most, experiment.replay.trials)
     return tm.Experiment(**tables)

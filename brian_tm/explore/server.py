@@ -14,7 +14,7 @@ from bokeh.settings import settings
 from tornado.httpserver import HTTPServer
 from tornado.ioloop import IOLoop
 from tornado.netutil import bind_sockets
-from tornado.web import ErrorHandler, OutputTransform, RequestHandler
+from tornado.web import OutputTransform, RequestHandler
 
 import brian_tm as tm
 
@@ -66,6 +66,7 @@ def serve(
 
 class _Site(BokehTornado):
     def __init__(self, application: Application, subject: Subject, port: int) -> None:
+        self.port = port
         self.hosts = [f"{name}:{port}" for name in (LOOPBACK, "localhost")]
         routes = [(f"/{FILE}", _ExperimentFile, {"subject": subject})]
         super().__init__(
@@ -84,7 +85,24 @@ class _Site(BokehTornado):
             and (is_link or not foreign)
         ):
             return super().find_handler(request, **more)
-        return self.get_handler_delegate(request, ErrorHandler, {"status_code": 403})
+        return self.get_handler_delegate(request, _Refusal, {"port": self.port})
+
+
+class _Refusal(RequestHandler):
+    """Answers every method with 403, and with the cure for those who came through a tunnel."""
+
+    def initialize(self, port: int) -> None:
+        self.port = port
+
+    def prepare(self) -> None:
+        self.set_status(403)
+        self.set_header("Content-Type", "text/plain; charset=utf-8")
+        self.finish(
+            f"This page answers only at http://{LOOPBACK}:{self.port}/, and not from other sites.\n"
+            "Through a tunnel, use the same port at both ends: "
+            f"ssh -L {self.port}:{LOOPBACK}:{self.port} HOST. If that port is taken on your own "
+            "machine, start `brian-tm explore` with another --port.\n"
+        )
 
 
 class _NotInFrames(OutputTransform):

@@ -3,16 +3,16 @@
 import hashlib
 import io
 import json
-import math
 import os
 import zipfile
 import zlib
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
-from typing import IO, TYPE_CHECKING, Any, Self, TypedDict
+from typing import IO, TYPE_CHECKING, Any, Self
 
 import numpy as np
+from typing_extensions import TypedDict
 
 from ..experiment import Experiment
 from ..experiment.layers import swept_files
@@ -20,6 +20,7 @@ from ..experiment.limits import check_file_fits
 from ..support.display import as_html, as_line
 from ..support.errors import Frozen, InputError, WrongType
 from ..support.files import atomically
+from ..support.records import Milliseconds, Record, Whole
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -50,6 +51,21 @@ class Fingerprint(TypedDict):
     digest: str
     # Those that were not the shipped ones.
     own: list[str]
+
+
+class _About(Record):
+    experiment: dict[str, Any] | None
+    realization: Whole
+    episodes: Whole
+    clock_ms: Milliseconds
+    # Format 1 has only a digest.
+    equations: Fingerprint | str | None
+
+    @property
+    def fingerprint(self) -> Fingerprint | None:
+        if isinstance(self.equations, str):
+            return {"files": FORMAT_1_FILES, "digest": self.equations, "own": []}
+        return self.equations
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -151,21 +167,18 @@ class Network:
             )
             return cls(arrays["pre"], arrays["post"], weight, _state=initial_state(drawn))
         pre, post, weight = (arrays[name] for name in SYNAPSE_ARRAYS)
-        about = json.loads(str(arrays["about"]))
-        if about["format"] > FORMAT:
-            raise InputError(f"format {about['format']} is from a later release; upgrade brian-tm")
-        if not 0 <= float(about["clock_ms"]) < math.inf:
-            raise ValueError("clock_ms")
-        experiment = Experiment._saved(about["experiment"]) if about["experiment"] else None
+        cure = "restore the file from a copy, or train the network again"
+        about = _About.checked(json.loads(str(arrays["about"])), "its `about`", FORMAT, cure)
+        experiment = Experiment._saved(about.experiment) if about.experiment else None
         return cls(
             pre,
             post,
             weight,
             experiment and _without_swept_files(experiment),
-            int(about["realization"]),
-            int(about["episodes"]),
-            float(about["clock_ms"]),
-            _fingerprint(about),
+            about.realization,
+            about.episodes,
+            about.clock_ms,
+            about.fingerprint,
             _below(arrays, "state/"),
             _learning(_below(arrays, "learning/")),
         )
@@ -195,12 +208,16 @@ class Network:
         if weight.dtype.kind not in "iuf" or not np.isfinite(weight).all():
             raise InputError("weight_pA must hold finite numbers")
         for name, values in _below(self._state, "ee.").items():
-            if values.shape != pre.shape or values.dtype.kind not in "biuf":
+            if values.shape != pre.shape:
                 raise InputError(
                     f"{name} is of other synapses; give a number for each, or remove it"
                 )
-            if not np.isfinite(values).all():
-                raise InputError(f"{name} must hold finite numbers")
+        for name, values in self._state.items():
+            if values.ndim != 1 or values.dtype.kind not in "biuf" or not np.isfinite(values).all():
+                raise InputError(f"{name.removeprefix('ee.')} must hold finite numbers")
+        episodes = {values.shape for values in self._learning.values()}
+        if len(episodes) > 1 or any(v.dtype.kind not in "iuf" for v in self._learning.values()):
+            raise InputError("the arrays under learning/ must hold a number for each episode")
         if self._has_multapses:
             raise InputError("two synapses join the same neurons; merge them into one")
 
@@ -220,6 +237,11 @@ class Network:
             )
         neurons = int(max(self.pre.max(), self.post.max())) + 1
         size = experiment.model.subpopulation_size
+        if self.experiment and neurons > self.experiment.neurons:
+            raise InputError(
+                f"the network has a synapse of the neuron {neurons - 1}, but only the neurons 0 to "
+                f"{self.experiment.neurons - 1}; correct pre and post, or train a new network"
+            )
         if self.experiment and experiment.songs:
             return self._check_keeps(experiment, "subpopulation_size", "dt")
         if self.experiment and self.experiment.task.elements != experiment.task.elements:
@@ -276,16 +298,6 @@ Network.__setattr__ = _refuse_assignment  # type: ignore[method-assign, assignme
 def initial_state(drawn: dict[str, np.ndarray]) -> dict[str, np.ndarray]:
     """A drawn variable of `ee` is also there as `initial_NAME`, for equations that need it."""
     return {f"ee.{prefix}{n}": values for n, values in drawn.items() for prefix in ("initial_", "")}
-
-
-def _fingerprint(about: dict[str, Any]) -> Fingerprint | None:
-    saved = about["equations"]
-    if saved is None:
-        return None
-    if about["format"] == 1:
-        return {"files": FORMAT_1_FILES, "digest": saved, "own": []}
-    files, own = ([str(name) for name in saved[key]] for key in ("files", "own"))
-    return {"files": files, "digest": saved["digest"], "own": own}
 
 
 def _learning(saved: dict[str, np.ndarray]) -> dict[str, np.ndarray]:

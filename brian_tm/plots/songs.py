@@ -12,9 +12,10 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import FancyArrowPatch, Patch
 from matplotlib.ticker import MaxNLocator
 
-from ..analysis.scores import Repertoire, runs
+from ..analysis.scores import runs
 from ..experiment import Experiment
 from ..experiment.contexts import END, START, element_of
+from ..experiment.evidence import Repertoire
 from .style import SEQUENCE_COLOURS, short
 
 STRIPS, MAX_STRIP, MAX_NAMED, MAX_REPEATED, MAX_RASTER = 30, 150, 24, 6, 70
@@ -33,15 +34,19 @@ def plot_strips(ax: Axes, generated: pd.DataFrame, experiment: Experiment) -> No
     width = min(MAX_STRIP, max(lengths))
     offset = width + max(1, width // 12)
     image = np.ones((STRIPS, offset + width, 3))
-    for place, (name, side) in enumerate(sides.items()):
+    for place, side in enumerate(sides.values()):
         for row, song in side.items():
             image[row, place * offset :][: len(song[:width])] = [colours[e] for e in song[:width]]
-        ax.text(place * offset, -0.3, name, va="bottom")
     ax.imshow(image, aspect="auto", interpolation="nearest", extent=(0, offset + width, STRIPS, 0))
     ax.hlines(range(STRIPS), 0, offset + width, color="white", linewidth=1.2)
     ticks = [int(t) for t in MaxNLocator(4, integer=True).tick_values(0, width) if t < width]
     ax.set_xticks([first + t for first in (0, offset) for t in ticks], list(map(str, 2 * ticks)))
     ax.set(xlabel="position in the song", ylabel="songs", yticks=[])
+    # As labels of an axis, these make room for themselves below a title.
+    names = ax.secondary_xaxis("top")
+    names.set_xticks([0, offset], list(sides), ha="left")
+    names.tick_params(length=0)
+    names.spines["top"].set_visible(False)
     ax.spines["left"].set_visible(False)
     named = [Patch(color=c, label=short(e, 12)) for e, c in list(colours.items())[:MAX_NAMED]]
     ax.legend(handles=named, loc="upper left", bbox_to_anchor=(1, 1), ncols=1 + len(named) // 17)

@@ -4,24 +4,20 @@ A file is ours only if the folder's manifest lists it, and it has not changed si
 """
 
 import contextlib
-import itertools
-import logging
 import re
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from filelock import FileLock, Timeout
+from filelock import Timeout
 
-from ..support import files
+from ..support import files, locks
 from ..support.errors import InputError
 from .jobs import KEY, STAGING, JobStore, read_frame
+from .manifest import MANIFEST, read_manifest
 
-log = logging.getLogger("brian_tm")
-
-FORMAT = 2
-MANIFEST, NETWORK = "manifest.json", "network.npz"
+NETWORK = "network.npz"
 UNFINISHED, LOCK = ".brian-tm-unfinished.json", ".brian-tm.lock"
 
 
@@ -84,7 +80,7 @@ def publish(claim: Claim, staging: Path, manifest: dict[str, Any]) -> None:
     sums = {n: files.checksum(place / n) for n, place in places.items() if n in {*new, *ours}}
     files.write_json(staging / MANIFEST, manifest | {"files": sizes, "sha256": sums})
     for name in {*listed, *new, MANIFEST} - ours - claim.kept:
-        _set_aside(folder / name)
+        files.set_aside(folder / name)
     _mark(claim, {*ours, *new, MANIFEST})
     for name in (MANIFEST, *(ours - claim.kept)):
         (folder / name).unlink(missing_ok=True)
@@ -106,7 +102,7 @@ def own_keys(folder: Path) -> set[str]:
 def _locked(folder: Path) -> Iterator[None]:
     try:
         folder.mkdir(parents=True, exist_ok=True)
-        lock = FileLock(folder / LOCK).acquire(timeout=0)
+        lock = locks.acquire(folder / LOCK, wait=False)
     except Timeout:
         raise InputError(
             f"--out: another run is writing to {folder}; wait, or choose another"
@@ -147,9 +143,10 @@ def _check(claim: Claim) -> None:
 
 def _manifest(folder: Path) -> dict[str, Any]:
     """Empty unless it is ours: other programs write files of this name too."""
-    manifest = files.read_json(folder / MANIFEST) or {}
-    ours = {"identity", "stages"} <= manifest.keys() and isinstance(manifest.get("files"), dict)
-    return manifest if ours else {}
+    try:
+        return read_manifest(folder)
+    except InputError:
+        return {}
 
 
 def _listed(folder: Path) -> set[str]:
@@ -168,13 +165,6 @@ def _unchanged(folder: Path, name: str) -> bool:
     if "sha256" in manifest:
         return bool(files.checksum(folder / name) == manifest["sha256"][name])
     return bool((folder / name).stat().st_size == manifest["files"][name])
-
-
-def _set_aside(path: Path) -> None:
-    if path.exists():
-        names = (path.with_stem(f"{path.stem}.changed-{k}") for k in itertools.count(1))
-        kept = path.rename(next(name for name in names if not name.exists()))
-        log.warning(f"{path} is not as brian-tm wrote it, so it is kept as {kept.name}")
 
 
 def _mark(claim: Claim, swapping: Collection[str]) -> None:

@@ -1,4 +1,7 @@
-"""Finished jobs on disk: `jobs/KEY/` for tables, and `networks/KEY.npz`."""
+"""Finished jobs on disk: `jobs/KEY/` for tables, and `networks/KEY.npz`.
+
+Users work with those networks, so each has a checksum beside it, which tells whether it is ours.
+"""
 
 import io
 import re
@@ -86,12 +89,13 @@ class JobStore:
         return files.read_json(self._about_path(key)) or {}
 
     def has(self, key: str) -> bool:
-        """Whether the job is there with all its files, none of them cut short."""
+        """Whether the job is there with all its files, none of them cut short or changed."""
         try:
             sizes = self.about(key)["sizes"]
-            return all((self.root / name).stat().st_size == size for name, size in sizes.items())
+            whole = all((self.root / name).stat().st_size == size for name, size in sizes.items())
         except (KeyError, OSError):
             return False
+        return whole and not self._has_changed_network(key)
 
     def put(self, key: str, output: Output) -> None:
         staging = self.root if self.shared else self.root / STAGING
@@ -103,6 +107,9 @@ class JobStore:
             for path, part in parts.items():
                 with staged[path].open("wb") as file:
                     _write(part, file)
+            if output.network:
+                self._make_room_for_network(key)
+                self._note_checksum(key, staged[self.network_path(key)])
             for path, partial in staged.items():
                 path.parent.mkdir(parents=True, exist_ok=True)
                 partial.replace(path)
@@ -123,6 +130,12 @@ class JobStore:
                 self._describe(key, about, [self.root / name for name in about["sizes"]])
         elif not in_place:
             files.link(own, path)
+
+    def take_network(self, key: str, experiment: Experiment, source: "JobStore") -> None:
+        """Hold a job's network with this run's settings. The source may be this very store."""
+        self._make_room_for_network(key)
+        source.copy_network(key, experiment, self.network_path(key))
+        self._note_checksum(key, self.network_path(key))
 
     def table(self, key: str, name: str, columns: list[str] | None = None) -> pa.Table:
         with self.table_path(key, name).open("rb") as file:
@@ -147,10 +160,30 @@ class JobStore:
         """Remove the files that these jobs have listed, and no others."""
         for key in keys:
             tables = [self.table_path(key, Path(n).stem) for n in self.about(key).get("sizes", ())]
-            for path in (*tables, self.network_path(key), self._about_path(key)):
+            # A network without a checksum may have been changed, and so stays where it is.
+            if self._checksum_path(key).exists():
+                self._make_room_for_network(key)
+                self.network_path(key).unlink(missing_ok=True)
+            for path in (*tables, self._checksum_path(key), self._about_path(key)):
                 path.unlink(missing_ok=True)
             files.remove_if_empty(self.root / "jobs" / key)
             files.remove_if_empty(self.root / "jobs", self.root / "networks")
+
+    def _checksum_path(self, key: str) -> Path:
+        return self.root / "networks" / f".{key}.sha256"
+
+    def _note_checksum(self, key: str, network: Path) -> None:
+        files.write_text(self._checksum_path(key), files.checksum(network))
+
+    def _has_changed_network(self, key: str) -> bool:
+        network, noted = self.network_path(key), self._checksum_path(key)
+        return network.exists() and not (
+            noted.exists() and noted.read_bytes() == files.checksum(network).encode()
+        )
+
+    def _make_room_for_network(self, key: str) -> None:
+        if self._has_changed_network(key):
+            files.set_aside(self.network_path(key))
 
     def _about_path(self, key: str) -> Path:
         return self.root / "jobs" / key / "job.json"

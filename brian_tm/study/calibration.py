@@ -11,7 +11,8 @@ from typing import Any, Unpack
 import numpy as np
 import pandas as pd
 
-from ..analysis.frequencies import distance_from
+from ..analysis.curves import smooth_frequencies
+from ..analysis.frequencies import distance_from, sampling_error
 from ..backends.simulator import Simulator
 from ..experiment import Experiment
 from ..experiment.presets import DEFAULT
@@ -30,8 +31,10 @@ COARSE_PA = (0, 4, 7, 12, 20, 34, 58, 100)
 FINE_FACTORS = (0.73, 0.9, 1.11, 1.37)
 # Weaker inhibition leaves more of a latency to the dAP's onset, which holds the frequency.
 INHIBITION_FACTORS = (1.0, 0.3)
+# The smooth curve through the search's points: its width in ln(pA), and how finely it is read.
+SMOOTHING, CURVE_POINTS = 0.3, 200
 # The search's trials and the test's must be unlike each other's and the experiment's own.
-COARSE_SEED, FINE_SEED, TEST_SEED = 1_000_001, 1_000_002, 1_000_003
+TEST_SEED, COARSE_SEED, FINE_SEED = 1_000_003, 2_000_000, 3_000_000
 
 # A strength of noise in pA, and a factor on inhibition.
 Candidate = tuple[float, float]
@@ -39,13 +42,18 @@ Candidate = tuple[float, float]
 
 @dataclass(frozen=True)
 class Calibration:
-    """`distance` and `frequencies` come from trials that the search never saw."""
+    """The noise that was found, and how well it meets the target.
+
+    `distance` and `frequencies` come from trials that the search never saw. `reached` tells whether
+    that distance is within the tolerance. `error` is its 95% sampling error.
+    """
 
     experiment: Experiment
     distance: float
     reached: bool
     frequencies: pd.DataFrame
     search: pd.DataFrame
+    error: float = 0.0
 
 
 def calibrate(
@@ -81,20 +89,15 @@ def calibrate(
     network = replace(network, experiment=network.experiment or base)
     search = _Search(network, base, chosen, plan.simulator, target_of(base, strategy))
 
-    coarse = search.measure(
-        list(itertools.product(COARSE_PA, INHIBITION_FACTORS)), trials // 10, COARSE_SEED
-    )
-    fine = search.measure(_around_the_best(coarse), 2 * trials // 5, FINE_SEED)
-    best = fine.loc[fine["distance"].idxmin()]
-    found = base.with_settings({"replay": _settings(base, (best["noise_pA"], best["inhibition"]))})
+    coarse: list[Candidate] = list(itertools.product(COARSE_PA, INHIBITION_FACTORS))
+    points = search.measure(coarse, trials // 10, COARSE_SEED)
+    fine = search.measure(_around_the_best(points), 2 * trials // 5, FINE_SEED)
+    points = pd.concat([points, fine], ignore_index=True)
+    found = base.with_settings({"replay": _settings(base, _best_on_the_curves(points)[0])})
     table = search.replay(found, trials, TEST_SEED)
     missed_by = distance_from(table, "target")
     return Calibration(
-        found,
-        missed_by,
-        missed_by <= tolerance,
-        table,
-        pd.concat([coarse, fine], ignore_index=True),
+        found, missed_by, missed_by <= tolerance, table, _summary(points), sampling_error(table)
     )
 
 
@@ -135,14 +138,50 @@ def _settings(base: Experiment, candidate: Candidate) -> dict[str, Any]:
     return settings
 
 
-def _around_the_best(coarse: pd.DataFrame) -> list[Candidate]:
-    best = coarse.loc[coarse.groupby("inhibition", sort=False)["distance"].idxmin()]
+def _around_the_best(points: pd.DataFrame) -> list[Candidate]:
     candidates = (
         (round(strength * factor, 1), inhibition)
-        for strength, inhibition in zip(best["noise_pA"], best["inhibition"], strict=True)
+        for strength, inhibition in _best_on_the_curves(points)
         for factor in FINE_FACTORS
     )
     return list(dict.fromkeys(candidates))
+
+
+def _best_on_the_curves(points: pd.DataFrame) -> list[Candidate]:
+    """Give the best strength at each inhibition, the best of them first.
+
+    The best single point would mostly be the luckiest. Ties go to less noise and full inhibition.
+    """
+    best = {}
+    for inhibition, rows in points.groupby("inhibition", sort=False):
+        distances = _smooth_distances(rows).round(6)
+        best[round(float(distances.idxmin()), 1), inhibition] = distances.min()
+    return sorted(best, key=best.__getitem__)
+
+
+def _smooth_distances(points: pd.DataFrame) -> pd.Series:
+    """Give the distance from the target by the strength of noise, as the mean over cues."""
+    noisy = points[points["noise_pA"] > 0]
+    strengths = np.geomspace(noisy["noise_pA"].min(), noisy["noise_pA"].max(), CURVE_POINTS)
+    each_cue = []
+    for _, rows in noisy.groupby("cue"):
+        counts = rows.pivot_table("count", "noise_pA", "outcome", "sum", fill_value=0)
+        target = rows.groupby("outcome")["target"].first()[counts.columns].to_numpy()
+        measured_at = np.log(counts.index.to_numpy())
+        curves = smooth_frequencies(measured_at, counts.to_numpy(), np.log(strengths), SMOOTHING)
+        if target.any():
+            each_cue.append(np.abs(curves - target).sum(axis=1) / 2)
+    # Without noise every trial is the same, so that point has no error to smooth.
+    quiet = _summary(points[points["noise_pA"] == 0])["distance"].min()
+    return pd.Series([quiet, *np.mean(each_cue, axis=0)], [0.0, *strengths])
+
+
+def _summary(points: pd.DataFrame) -> pd.DataFrame:
+    """Give a row for each point that was measured, with its own distance from the target."""
+    columns = ["noise_pA", "inhibition", "trials"]
+    each = points.groupby(columns, sort=False)
+    rows = [(*point, distance_from(outcomes, "target")) for point, outcomes in each]
+    return pd.DataFrame(rows, columns=[*columns, "distance"])
 
 
 @dataclass(frozen=True)
@@ -154,19 +193,18 @@ class _Search:
     target: dict[tuple[str, str], float]
 
     def measure(self, candidates: list[Candidate], trials: int, seed: int) -> pd.DataFrame:
+        """Give the frequencies of the outcomes at each candidate."""
         sweep = {"replay": [_settings(self.base, candidate) for candidate in candidates]}
         table = self.replay(self.base.model_copy(update={"sweep": sweep}), trials, seed)
-        distances = [
-            distance_from(rows, "target") for _, rows in table.groupby("replay", sort=False)
-        ]
-        tried = pd.DataFrame(np.array(candidates), columns=["noise_pA", "inhibition"])
-        return tried.assign(trials=trials, distance=distances)
+        strength, inhibition = np.array(candidates)[table["replay"].factorize()[0]].T
+        return table.assign(noise_pA=strength, inhibition=inhibition, trials=trials)
 
     def replay(self, experiment: Experiment, trials: int, seed: int) -> pd.DataFrame:
         experiment = experiment.with_settings(
             {"replay.trials": trials, "seed": (self.base.seed + seed) % 2**63}
         )
-        plan = Plan(experiment, ("replay",), self.network, self.simulator)
+        # Points that shared their noise would share their errors, which no curve averages out.
+        plan = Plan(experiment, ("replay",), self.network, self.simulator, own_seeds=True)
         table = carry_out(plan, self.options).frequencies
         rows = zip(table["cue"], table["outcome"], strict=True)
         return table.assign(target=[self.target.get(row, 0.0) for row in rows])

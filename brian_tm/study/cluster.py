@@ -40,6 +40,11 @@ def cluster_workers(address: str, jobs: int | None) -> Iterator[Workers]:
             f"--scheduler: no answer from {address} ({error}); start `dask scheduler`, "
             "and give the address that it prints"
         ) from None
+    except (TypeError, RuntimeError) as error:  # how Dask refuses an address without certificates
+        raise SimulationError(
+            f"--scheduler: cannot connect to {address} ({error}); for tls://, name the "
+            "certificates under distributed.comm.tls in Dask's configuration, or use tcp://"
+        ) from None
     with _without_tracebacks(), client:
         # Workers that join later are checked by each job that they take.
         for name, found in _installations(client).items():

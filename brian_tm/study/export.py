@@ -5,8 +5,10 @@ import time
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
+from typing import Annotated, Any, Literal
 
 import numpy as np
+from pydantic import Field
 
 from .. import runner
 from ..backends import program
@@ -24,6 +26,7 @@ from ..store.folder import hold
 from ..store.jobs import JobStore
 from ..support import files
 from ..support.errors import InputError, SimulationError
+from ..support.records import Record
 from ..support.version import __version__, versions
 from .arguments import ExperimentLike
 from .options import Options, PathLike
@@ -36,6 +39,18 @@ from .writer import claim_for, write_result
 FORMAT = 2
 STAGES = ("training", "replay")
 TEMPLATES = Path(__file__).with_name("project")
+
+
+class _Project(Record):
+    """What `collect` reads from project.json."""
+
+    experiment: dict[str, Any]
+    # For each file its blocks, each as its owner, its key and its code.
+    equations: dict[str, list[Annotated[list[str], Field(min_length=3, max_length=3)]]]
+    record: list[str]
+    device: Literal["cpp", "cuda"]
+    compiler: dict[str, str] = {}
+    step_all: bool = False
 
 
 def build(
@@ -197,16 +212,16 @@ def _as_it_ran(project: Path, plan: Plan, store: JobStore, stage: str) -> list[M
 
 
 def _plan_of(project: Path) -> Plan:
-    about = files.read_json(project / "project.json")
-    if about is None or "format" not in about:
+    path = project / "project.json"
+    content = files.read_json(path)
+    if content is None or "format" not in content:
         raise InputError(f"{project} is not a project; give a folder that `brian-tm build` wrote")
-    if about["format"] > FORMAT:
-        raise InputError(f"{project} is from a later release; upgrade brian-tm")
+    about = _Project.checked(content, str(path), FORMAT, "restore it, or build the project again")
     blocks = {
-        n: tuple(Block(f"{n}.toml", *b) for b in each) for n, each in about["equations"].items()
+        name: tuple(Block(f"{name}.toml", *block) for block in each)
+        for name, each in about.equations.items()
     }
-    setup = tuple(about["record"]), about["device"], about.get("compiler", {})
-    experiment = Experiment._saved(about["experiment"]).model_copy(update={"sweep": {}})
-    stages = with_practice(STAGES, experiment)
-    simulator = Simulator(EquationFiles(blocks), *setup, about.get("step_all", False))
-    return Plan(experiment, stages, None, simulator)
+    experiment = Experiment._saved(about.experiment).model_copy(update={"sweep": {}})
+    options = tuple(about.record), about.device, about.compiler, about.step_all
+    simulator = Simulator(EquationFiles(blocks), *options)
+    return Plan(experiment, with_practice(STAGES, experiment), None, simulator)

@@ -35,6 +35,8 @@ class Plan:
     stages: tuple[str, ...]
     start: Network | None
     simulator: Simulator
+    # Whether each point of the sweep draws its own noise.
+    own_seeds: bool = False
 
     @property
     def kinds(self) -> list[Kind]:
@@ -95,7 +97,7 @@ class Plan:
 
     @cached_property
     def grid(self) -> Grid:
-        return Grid.of(self.experiment)
+        return Grid.of(self.experiment, self.own_seeds)
 
     def points(self) -> Iterator[Point]:
         return iter(self.grid)

@@ -2,12 +2,10 @@
 
 import itertools
 import logging
-from collections import Counter
 from dataclasses import replace
 
 from ..experiment import Experiment
 from ..experiment.layers import flatten
-from ..experiment.notation import Elements
 from ..experiment.protocol import KINDS, stage_of, with_practice
 from ..model.blueprint import recordable
 from ..model.network import Network
@@ -44,7 +42,8 @@ def make_plan(
     plan = Plan(experiment, with_practice(stages, experiment), start, options.simulator(experiment))
     _check_equations(plan)
     if plan.trains and experiment.songs:
-        experiment = _with_history(experiment, start)
+        with_songs = _with_own_songs if plan.kinds[0].practises else _with_history
+        experiment = with_songs(experiment, start)
         plan = replace(plan, experiment=experiment)
     if plan.trains and not plan.replays:
         swept = {k: values for k, values in experiment.sweep.items() if not k.startswith("replay")}
@@ -82,12 +81,19 @@ def _with_preset_of(trained: Experiment, experiment: Experiment) -> Experiment:
 def _with_history(experiment: Experiment, start: Network | None) -> Experiment:
     """More songs are heard in the contexts of the first, and are counted on top of them."""
     assert experiment.songs
-    trained, states, earlier = start and start.experiment, None, Counter[Elements]()
-    if trained and trained.songs:
-        states, earlier = trained.songs.elements, trained.songs.all_heard(trained.training.episodes)
+    trained = start.experiment if start else None
+    before, episodes = (trained.songs, trained.training.episodes) if trained else (None, 0)
     # Each point of the plan is validated anew, and with that these.
-    task = experiment.songs.with_history(states, earlier)
-    return experiment.model_copy(update={"task": task})
+    return experiment.model_copy(update={"task": experiment.songs.after(before, episodes)})
+
+
+def _with_own_songs(experiment: Experiment, start: Network | None) -> Experiment:
+    """Practice by itself hears nothing, so the network keeps the songs that it has heard."""
+    if not (start and start.experiment):
+        return experiment
+    episodes = start.experiment.training.episodes
+    training = experiment.training.model_copy(update={"episodes": episodes})
+    return experiment.model_copy(update={"task": start.experiment.task, "training": training})
 
 
 def _check_equations(plan: Plan) -> None:

@@ -64,9 +64,8 @@ def _training(experiment: Experiment) -> Iterator[str]:
 def warn_of_shortage(plan: Plan) -> None:
     if plan.trains and plan.experiment.songs:
         tasks = (point.experiment.songs for point in plan.points())
-        for message in dict.fromkeys(task.shortage() for task in tasks if task):
-            if message:
-                log.warning(message)
+        for message in dict.fromkeys(text for task in tasks if task for text in task.warnings()):
+            log.warning(message)
 
 
 def _span(values: Collection[float]) -> str:

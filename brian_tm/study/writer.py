@@ -13,8 +13,9 @@ from ..experiment.units import format_si
 from ..model.network import Network
 from ..plots import pictures_of
 from ..result import Result
-from ..store.folder import FORMAT, NETWORK, Claim, own_keys, publish
+from ..store.folder import NETWORK, Claim, own_keys, publish
 from ..store.jobs import STAGING, JobStore, read_frame
+from ..store.manifest import FORMAT
 from ..support.version import versions
 from . import tables
 from .plan import Plan
@@ -115,14 +116,13 @@ def _keep_networks(plan: Plan, store: JobStore, claim: Claim, staging: Path) -> 
         (unit,) = plan
         store.copy_network(unit.keys[plan.last_training], unit.point.experiment, staging / NETWORK)
     else:
-        rows, copied = [], set()
+        rows, copied, own = [], set(), JobStore(claim.folder)
         for unit in plan:
             key = unit.keys[plan.last_training]
-            path = JobStore(claim.folder).network_path(key)
             if key not in copied:  # a network of several points has the first one's settings
-                store.copy_network(key, unit.point.experiment, path)
+                own.take_network(key, unit.point.experiment, store)
                 copied.add(key)
-            file = path.relative_to(claim.folder).as_posix()
+            file = own.network_path(key).relative_to(claim.folder).as_posix()
             rows.append({**unit.point.labels, "realization": unit.realization, "file": file})
         tables.write_frame(pd.DataFrame(rows), staging / "networks.parquet")
 

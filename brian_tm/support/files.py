@@ -2,13 +2,17 @@
 
 import contextlib
 import hashlib
+import itertools
 import json
+import logging
 import os
 import shutil
 import uuid
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
+
+log = logging.getLogger("brian_tm")
 
 PARTIAL = ".partial-"
 
@@ -35,6 +39,14 @@ def remove(path: Path) -> None:
         path.unlink(missing_ok=True)
 
 
+def set_aside(path: Path) -> None:
+    """Keep a file that the user has changed under another name, if it exists."""
+    if path.exists():
+        names = (path.with_stem(f"{path.stem}.changed-{k}") for k in itertools.count(1))
+        kept = path.rename(next(name for name in names if not name.exists()))
+        log.warning(f"{path} is not as brian-tm wrote it, so it is kept as {kept.name}")
+
+
 def checksum(path: Path) -> str:
     with path.open("rb") as file:
         return hashlib.file_digest(file, "sha256").hexdigest()
@@ -59,7 +71,7 @@ def read_json(path: Path) -> dict[str, Any] | None:
     """None if the file is missing or damaged."""
     try:
         content = json.loads(path.read_text(encoding="utf-8"))
-    except (OSError, ValueError):
+    except (OSError, ValueError, RecursionError):
         return None
     return content if isinstance(content, dict) else None
 
