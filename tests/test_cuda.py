@@ -81,12 +81,22 @@ def test_a_program_that_is_interrupted_or_skips_steps_does_not_finish(tmp_path):
     assert not (tmp_path / "out" / "run.seconds").exists()
 
 
-def test_a_noisy_batch_replays_as_each_member_does_on_cpp(trained):
-    settings = experiment(TINY, {"sweep.replay.noise.sigma": ["26 pA", "104 pA"]})
-    on_cuda = tm.replay(trained, settings, record="spikes", device="cuda", batch=2).spikes
+NUMBERS_AND_DRAWS = """
+[excitatory]
+added.v = "(int(element == 1)*20*pA + (i % 7 + neuron/N)*pA*randn())/c_m"
+[ex]
+on_pre = "i_s_post += (j % 3)*rand()*100*pA"
+"""
+
+
+def test_a_noisy_batch_replays_as_each_member_does_on_cpp(trained, tmp_path):
+    (tmp_path / "edit.toml").write_text(NUMBERS_AND_DRAWS)
+    own = {"model.mechanisms": ["edit"], "sweep.replay.noise.sigma": ["26 pA", "104 pA"]}
+    replay = partial(tm.replay, trained, experiment(TINY, own), record="spikes", equations=tmp_path)
+    on_cuda = replay(device="cuda", batch=2).spikes
     weak, strong = (rows["time_ms"].tolist() for _, rows in on_cuda.groupby("replay.noise.sigma"))
     assert weak != strong
-    pd.testing.assert_frame_equal(on_cuda, tm.replay(trained, settings, record="spikes").spikes)
+    pd.testing.assert_frame_equal(on_cuda, replay().spikes)
 
 
 def test_a_batch_trains_as_on_cpp_and_can_be_resumed():

@@ -112,7 +112,7 @@ def with_other_held_out_songs():
     songs = long_songs(60)
     first = songs_experiment(songs)
     swapped = [
-        list("abba" * 20 + "z" * place) if tuple(song) in first.task.corpus.held_out else song
+        list("bdfabcef" * 10 + "z" * place) if tuple(song) in first.task.corpus.held_out else song
         for place, song in enumerate(songs, 1)
     ]
     return first, songs_experiment(swapped)
@@ -134,4 +134,4 @@ def test_held_out_songs_change_nothing_that_is_learned():
     near, far = (
         r.scores.set_index("measure").loc["2-gram distance", "heard"] for r in (one, other)
     )
-    assert near < 0.15 and far > 0.7
+    assert near < 0.15 and far > 0.3

@@ -139,7 +139,7 @@ def test_stepping_all_neurons_is_another_run_and_the_manifest_says_so(trained, t
     assert json.loads((tmp_path / "out" / "manifest.json").read_text())["step_all"] is True
 
 
-def test_every_option_of_the_simulator_enters_the_keys_and_travels_to_workers(monkeypatch):
+def test_every_option_of_the_simulator_is_fixed_when_it_is_made_and_enters_the_keys(monkeypatch):
     monkeypatch.setenv("BRIAN_TM_STEP_ALL", "1")
     simulator = Simulator(None)
     monkeypatch.delenv("BRIAN_TM_STEP_ALL")
