@@ -114,8 +114,7 @@ def test_overwriting_keeps_a_changed_network_of_a_sweep_and_never_reuses_it(tmp_
 
 def test_a_network_without_a_checksum_is_never_deleted(tmp_path):
     files = tm.run(experiment(TINY, {"realizations": 2}), out=tmp_path).networks["file"]
-    for checksum in tmp_path.glob("networks/.*.sha256"):
-        checksum.unlink()
+    shutil.rmtree(tmp_path / ".brian-tm-checksums")
     tm.run(experiment(TINY, {"seed": 2}), out=tmp_path, overwrite=True)
     assert set(tmp_path.glob("networks/*")) == set(map(Path, files))
 

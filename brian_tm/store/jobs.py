@@ -1,6 +1,6 @@
 """Finished jobs on disk: `jobs/KEY/` for tables, and `networks/KEY.npz`.
 
-Users work with those networks, so each has a checksum beside it, which tells whether it is ours.
+Users work with those networks, so a checksum is kept of each, which tells whether it is ours.
 """
 
 import io
@@ -22,7 +22,7 @@ from ..support import files
 # A key covers the version of the code, so no release ever reads another's jobs.
 FORMAT = 1
 KEY = re.compile(r"[0-9a-f]{20}")
-STAGING = ".brian-tm-staging"
+STAGING, CHECKSUMS = ".brian-tm-staging", ".brian-tm-checksums"
 BATCH_ROWS = 250_000
 
 
@@ -167,10 +167,10 @@ class JobStore:
             for path in (*tables, self._checksum_path(key), self._about_path(key)):
                 path.unlink(missing_ok=True)
             files.remove_if_empty(self.root / "jobs" / key)
-            files.remove_if_empty(self.root / "jobs", self.root / "networks")
+            files.remove_if_empty(*(self.root / name for name in ("jobs", "networks", CHECKSUMS)))
 
     def _checksum_path(self, key: str) -> Path:
-        return self.root / "networks" / f".{key}.sha256"
+        return self.root / CHECKSUMS / key
 
     def _note_checksum(self, key: str, network: Path) -> None:
         files.write_text(self._checksum_path(key), files.checksum(network))
