@@ -7,7 +7,7 @@ DEVICE ?= cpp
 # Without bytecode, every child process would compile Brian2 and pandas from source again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: run test lint test-long test-interactive chromium test-cuda test-slow paper beyond presets songs redraw benchmark
+.PHONY: run test lint test-long test-interactive chromium test-cuda test-slow paper claims beyond presets songs redraw benchmark
 
 run: $(VENV)/with-core
 	$(BIN)/brian-tm run
@@ -41,6 +41,9 @@ test-slow: $(VENV)/with-test
 
 paper: $(VENV)/with-core
 	$(BIN)/python runs/paper.py $(if $(QUICK),--quick)
+
+claims: paper
+	$(BIN)/python runs/more_seeds.py $(if $(QUICK),--quick)
 
 beyond: $(VENV)/with-core
 	$(BIN)/python runs/beyond.py $(if $(QUICK),--quick)

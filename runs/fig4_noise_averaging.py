@@ -17,7 +17,7 @@ def simulate(study: Study) -> Tables:
     }
     quiet = replays["no noise"]
     return {
-        "weights": measures.branch_weights(quiet),
+        "weights": measures.branch_weights(with_p(quiet.weights)),
         "latencies": stack(latencies, "noise"),
         "frequencies": stack({n: with_p(r.frequencies) for n, r in replays.items()}, "noise"),
         "speed": pd.DataFrame({"interval_ms": [measures.element_interval(quiet.trials).mean()]}),

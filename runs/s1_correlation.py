@@ -6,15 +6,14 @@ from common.command import main
 from common.study import Script, Study, Tables, with_p
 from matplotlib.figure import Figure
 
-SETTINGS = {
-    "replay.noise.sigma": "15 pA",
-    "replay.j_ei.F": "-430.51 pA",
-    "sweep.replay.noise.correlation": [0, 0.5, 0.8, 0.9, 1],
-}
+SETTINGS = {"replay.noise.sigma": "15 pA", "replay.j_ei.F": "-430.51 pA"}
+# The claims need only the correlations that the paper draws as curves.
+DRAWN, JUDGED = [0, 0.5, 0.8, 0.9, 1], [0, 0.8, 1]
 
 
 def simulate(study: Study) -> Tables:
-    table = with_p(study.over_p(SETTINGS).frequencies)
+    sweep = {"sweep.replay.noise.correlation": DRAWN if study.is_drawn else JUDGED}
+    table = with_p(study.over_p(SETTINGS, sweep).frequencies)
     return {"frequencies": table.rename(columns={"replay.noise.correlation": "c"})}
 
 

@@ -14,8 +14,9 @@ from helpers import ROOT, wait_for
 
 sys.path.insert(0, str(ROOT / "runs"))
 
+from common.shortfalls import CAUSES, SHORTFALLS
 from common.study import Study
-from common.verdicts import write_claims
+from common.verdicts import tally, write_claims
 
 FIGURES = ROOT / "figures"
 
@@ -25,22 +26,23 @@ def judge(tmp_path):
     """The verdicts on the committed tables, with changes to one of them."""
     shutil.copytree(FIGURES / "tables", tmp_path / "tables")
 
-    def judge(name=None, change=None):
-        if name:
-            table = pd.read_csv(FIGURES / "tables" / f"{name}.csv")
-            change(table).to_csv(tmp_path / "tables" / f"{name}.csv", index=False)
+    def judge(name=None, change=None, sets=("", "seed-2", "seed-3")):
+        for folder in sets if name else ():
+            table = pd.read_csv(FIGURES / "tables" / folder / f"{name}.csv")
+            change(table).to_csv(tmp_path / "tables" / folder / f"{name}.csv", index=False)
         write_claims(Study(tmp_path, quick=False, options={}))
-        return pd.read_csv(tmp_path / "claims.csv").set_index("claim")["verdict"]
+        return pd.read_csv(tmp_path / "claims.csv").set_index("claim")
 
     return judge
 
 
 def test_the_committed_claims_and_the_readmes_tally_follow_from_the_tables(judge, tmp_path):
-    counts = judge().value_counts()
+    claims = judge()
     for name in ("claims.csv", "claims.md"):
         assert (tmp_path / name).read_text() == (FIGURES / name).read_text()
-    tally = "{reproduced} are reproduced, {partly} partly, and {not reproduced} not"
-    assert tally.format_map(counts) in " ".join((ROOT / "README.md").read_text().split())
+    assert tally(claims["verdict"], 3) in " ".join((ROOT / "README.md").read_text().split())
+    assert list(claims["cause"].isin(CAUSES)) == list(claims["verdict"] != "reproduced")
+    assert SHORTFALLS.keys() <= set(claims.index)
 
 
 def rarer_at(rarer):
@@ -61,14 +63,29 @@ def test_matching_gets_no_credit_where_nothing_competes(judge):
         )
 
     claim = "An amplitude gives matching in each band"
-    assert judge("fig9_oscillations.frequencies", off_by(0.09))[claim] == "reproduced"
-    assert judge("fig9_oscillations.frequencies", off_by(0.11))[claim] == "not reproduced"
+    assert judge("fig9_oscillations.frequencies", off_by(0.09))["verdict"][claim] == "reproduced"
+    assert (
+        judge("fig9_oscillations.frequencies", off_by(0.11))["verdict"][claim] == "not reproduced"
+    )
 
 
 def test_low_amplitudes_are_oscillations(judge):
     exploring = rarer_at(lambda table: 0.3 * (table["amplitude_pA"] > 0))
-    verdicts = judge("fig9_oscillations.frequencies", exploring)
-    assert verdicts["Low amplitudes give max-prob"] == "not reproduced"
+    found = judge("fig9_oscillations.frequencies", exploring).loc["Low amplitudes give max-prob"]
+    assert (found["verdict"], found["cause"]) == ("not reproduced", "holds under a stated reading")
+
+
+def test_a_reading_that_does_not_hold_explains_nothing(judge):
+    always = rarer_at(lambda table: 0.3 + 0 * table["p"])
+    found = judge("fig9_oscillations.frequencies", always).loc["Low amplitudes give max-prob"]
+    assert found["cause"] == "unexplained"
+
+
+def test_a_verdict_that_one_set_changes_is_marked(judge):
+    claims = judge("s2_sparsity.active", lambda table: table.assign(mean=5), sets=["seed-3"])
+    found = claims.loc["About ρ = 20 neurons are active"]
+    assert found["verdict"] == "changes: reproduced, reproduced, not reproduced"
+    assert found["cause"] == "dependent on the network"
 
 
 def test_too_few_active_neurons_show_in_the_sparsity():

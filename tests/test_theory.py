@@ -31,6 +31,14 @@ def test_inhibition_lowers_it_by_40_mV(silent):
     assert traces(cue(silent, {}))[150].min() == pytest.approx(-40, abs=0.005)
 
 
+def test_inhibition_keeps_a_neuron_over_1_mV_below_rest_for_40_5_ms(silent):
+    """A plateau clears the threshold of replay by 1 mV, so no element can follow sooner."""
+    result = cue(silent, {})
+    (inhibited,) = result.spikes.query("neuron == 900")["time_ms"] + 0.1
+    v = traces(result)[150]
+    assert v[v < -1].index.max() - inhibited == pytest.approx(40.5, abs=0.11)
+
+
 @pytest.mark.parametrize("threshold, fires", [(0.824, True), (0.826, False)])
 def test_a_spike_raises_the_inhibitory_potential_by_0_825_mV(silent, threshold, fires):
     spikes = cue(silent, {"model.theta_inh": f"{150 * threshold} mV"}).spikes

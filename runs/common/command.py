@@ -12,7 +12,7 @@ from pathlib import Path
 
 import brian_tm as tm
 
-from .study import ROOT, Script, Study
+from .study import ROOT, SEEDS, Script, Study
 
 
 def main(
@@ -20,19 +20,23 @@ def main(
     beside: Sequence[Script] = (),
     then: Callable[[Study], None] | None = None,
     folder: str = "",
+    seeds: Sequence[int] = SEEDS[:1],
 ) -> None:
     """The scripts `beside` share few jobs with the others, and may run at the same time.
 
-    `folder` describes an argument, for a script that reads the user's data.
+    `folder` describes an argument, for a script that reads the user's data. All scripts run once
+    for each of the `seeds`.
     """
     study, redraw = _read_command_line(folder)
     if study.options["jobs"] or study.options["device"] != "cpp" or os.cpu_count() == 1:
         scripts, beside = (*scripts, *beside), ()
     with _plain_errors():
-        with _meanwhile(beside, study, redraw):
-            for script in scripts:
-                print(f"== {script.name}", file=sys.stderr)
-                script.make(study, redraw)
+        for seed in seeds:
+            one_set = replace(study, seed=seed)
+            with _meanwhile(beside, one_set, redraw):
+                for script in scripts:
+                    print(f"== {script.name}, seed {seed}", file=sys.stderr)
+                    script.make(one_set, redraw)
         if then:
             then(study)
     print(f"Pictures and tables are in {study.out}", file=sys.stderr)

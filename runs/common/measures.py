@@ -9,7 +9,6 @@ import brian_tm as tm
 from brian_tm.analysis import distance
 
 from . import intervals
-from .study import with_p
 
 FIRST, SECOND, BOTH, NONE = OUTCOMES = ("A F B D", "A F C E", "A F B D + A F C E", "none")
 
@@ -33,9 +32,9 @@ def distances(trials: pd.DataFrame, by: Sequence[str], trained: dict[str, float]
     return each.rename("distance").reset_index()
 
 
-def branch_weights(result: tm.Result) -> pd.DataFrame:
+def branch_weights(weights: pd.DataFrame) -> pd.DataFrame:
     """F to B and F to C: the mean and standard deviation across realizations."""
-    weights = with_p(result.weights).query("source == 'F'").rename(columns={"target": "element"})
+    weights = weights.query("source == 'F'").rename(columns={"target": "element"})
     return weights.groupby(["p", "element"])["weight_pA"].agg(mean="mean", sd="std").reset_index()
 
 

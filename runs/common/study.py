@@ -5,7 +5,8 @@ import logging
 import os
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -28,6 +29,8 @@ THREE_NOISES: dict[str, Settings] = {
     "σ = 26 pA, c = 0": UNCORRELATED,
     "σ = 26 pA, c = 1": {},
 }
+# Each seed gives one set of five networks. The pictures show the first set.
+SEEDS = (1, 2, 3)
 
 
 @dataclass(frozen=True)
@@ -36,10 +39,21 @@ class Study:
     quick: bool
     options: dict[str, Any]
     folder: Path | None = None
+    seed: int = SEEDS[0]
+
+    @property
+    def is_drawn(self) -> bool:
+        """Whether this set of networks gets pictures. The other sets only judge the claims."""
+        return self.seed == SEEDS[0]
+
+    @property
+    def table_folder(self) -> Path:
+        return self.out / "tables" / ("" if self.is_drawn else f"seed-{self.seed}")
 
     def experiment(self, *layers: Settings) -> tm.Experiment:
         """The paper's size: five realizations. A quick run cuts everything down."""
-        settings = {"realizations": 5, **{k: v for layer in layers for k, v in layer.items()}}
+        given = {key: value for layer in layers for key, value in layer.items()}
+        settings = {"seed": self.seed, "realizations": 5, **given}
         if self.quick:
             settings["realizations"] = min(2, settings["realizations"])
             settings["training.episodes"] = min(20, settings.get("training.episodes", 151))
@@ -51,10 +65,21 @@ class Study:
 
     def run_each(self, experiments: Iterable[Settings]) -> Iterator[tm.Result]:
         """Several at a time, for experiments that are one job each and fit no sweep."""
-        options: dict[str, Any] = self.options | {"progress": False}
-        pool = ThreadPoolExecutor(options["jobs"] or os.cpu_count())
+        return self._in_threads(Study.run, experiments)
+
+    def replay_each(self, files: Iterable[str], *layers: Settings) -> Iterator[tm.Result]:
+        """Replay saved networks, several at a time, under settings that training did not have."""
+        return self._in_threads(
+            lambda study, file: study.replay(tm.Network.load(file), *layers), files
+        )
+
+    def _in_threads(
+        self, simulate: Callable[["Study", Any], tm.Result], items: Iterable[Any]
+    ) -> Iterator[tm.Result]:
+        silent = replace(self, options=self.options | {"progress": False})
+        pool = ThreadPoolExecutor(self.options["jobs"] or os.cpu_count())
         try:
-            yield from pool.map(lambda e: tm.run(self.experiment(e), **options), experiments)
+            yield from pool.map(partial(simulate, silent), items)
         finally:
             pool.shutdown(cancel_futures=True)
 
@@ -74,7 +99,7 @@ class Study:
         return tm.replay(network, experiment, record=record, **self.options)
 
     def table(self, name: str) -> pd.DataFrame:
-        path = self.out / "tables" / f"{name}.csv"
+        path = self.table_folder / f"{name}.csv"
         if not path.exists():
             raise tm.InputError(f"{path} is missing; run its script without --redraw first")
         return pd.read_csv(path)
@@ -91,13 +116,18 @@ class Script:
     def make(self, study: Study, redraw: bool) -> None:
         # Several scripts train too briefly on purpose, and their tables say what was learned.
         logging.getLogger("brian_tm.learning").setLevel(logging.ERROR)
-        folder = study.out / "tables"
+        folder = study.table_folder
         folder.mkdir(parents=True, exist_ok=True)
         for name, table in {} if redraw else self.simulate(study).items():
-            partial = folder / f".{self.name}.partial"
-            table.to_csv(partial, index=False, float_format="%.6g")
-            partial.replace(folder / f"{self.name}.{name}.csv")
-        saved = [path.stem.partition(".")[2] for path in folder.glob(f"{self.name}.*.csv")]
+            unfinished = folder / f".{self.name}.partial"
+            table.to_csv(unfinished, index=False, float_format="%.6g")
+            unfinished.replace(folder / f"{self.name}.{name}.csv")
+        if study.is_drawn:
+            self._save_pictures(study)
+
+    def _save_pictures(self, study: Study) -> None:
+        files = study.table_folder.glob(f"{self.name}.*.csv")
+        saved = [path.stem.partition(".")[2] for path in files]
         tables = {name: study.table(f"{self.name}.{name}") for name in saved or ["*"]}
         with style():
             figure = self.draw(tables)

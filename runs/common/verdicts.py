@@ -1,34 +1,57 @@
-"""Judge the claims against the saved tables, and write claims.csv and claims.md."""
+"""Judge the claims on each set of networks whose tables are saved, and write claims.csv and .md."""
 
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
 
 import pandas as pd
 
-from .claims import CLAIMS
-from .study import Study
+from .claim_measures import Read
+from .claims import CLAIMS, Claim
+from .shortfalls import CAUSES, NETWORK, READING, SHORTFALLS, Shortfall
+from .study import SEEDS, Study
 
-VERDICTS = ("reproduced", "partly", "not reproduced")
-HEAD = """\
+REPRODUCED, PARTLY, NOT_REPRODUCED = "reproduced", "partly", "not reproduced"
+CHANGES = "changes"
+PAGE = """\
 # The paper's claims
 
-{tally}. This page and `claims.csv` are written by `runs/paper.py`.
+{tally}. Each set has five networks, and its own seed ({seeds}).
+This page and `claims.csv` are written by `make paper`, and by `make claims` for all three sets.
 
 Each criterion (`runs/common/claims.py`) turns the paper's words into one or more numeric cases.
-A claim is *reproduced* if all its cases hold, *partly* if at least half do, and otherwise *not
-reproduced*. p is the training frequency of `A F B D`; a claim about choosing leaves out p = 0 and
-1, where nothing competes. "Rarer" and "commoner" are the frequencies
+In one set, a claim is *reproduced* if all its cases hold, *partly* if at least half do, and
+otherwise *not reproduced*. p is the training frequency of `A F B D`; a claim about choosing leaves
+out p = 0 and 1, where nothing competes. "Rarer" and "commoner" are the frequencies
 with which those sequences are replayed alone. Distance is the total variation distance from the
-trained frequencies. [docs/reproduction.md](../docs/reproduction.md) discusses the differences.
+trained frequencies.
 
-| figure | claim | criterion | measured | verdict |
-|---|---|---|---|---|
+## Why claims fall short
+
+{causes}. A reading counts only if the unchanged criterion then holds in every set.
+[docs/reproduction.md](../docs/reproduction.md) has the evidence.
+
+{shortfalls}
+
+## All claims
+
+{claims}
 """
+
+
+@dataclass(frozen=True)
+class Finding:
+    """What one set of networks says of one claim."""
+
+    measured: str
+    verdict: str
 
 
 def verdict(held: Sequence[bool]) -> str:
     if held and all(held):
-        return "reproduced"
-    return "partly" if held and 2 * sum(held) >= len(held) else "not reproduced"
+        return REPRODUCED
+    return PARTLY if held and 2 * sum(held) >= len(held) else NOT_REPRODUCED
 
 
 def describe(values: pd.Series, held: Sequence[bool]) -> str:
@@ -36,23 +59,81 @@ def describe(values: pd.Series, held: Sequence[bool]) -> str:
         text = f"{values.min():.3g} to {values.max():.3g}"
     else:
         text = ", ".join(f"{value:.3g}" for value in values)
-    return text + (f"; {sum(held)} of {len(held)} cases hold" if len(held) > 1 else "")
+    return text + (f" ({sum(held)} of {len(held)} hold)" if len(held) > 1 else "")
+
+
+def judge(claim: Claim, measure: Callable[[Read], Any], sets: Sequence[Study]) -> list[Finding]:
+    findings = []
+    for one_set in sets:
+        values = pd.Series(measure(one_set.table), dtype=float)
+        held = list(values.between(claim.low, claim.high))
+        findings.append(Finding(describe(values, held), verdict(held)))
+    return findings
+
+
+def overall(findings: Sequence[Finding]) -> str:
+    """Give the verdict that all sets share, or else say that it changes, and how."""
+    each = [finding.verdict for finding in findings]
+    return each[0] if len(set(each)) == 1 else f"{CHANGES}: {', '.join(each)}"
+
+
+def explain(claim: Claim, found: Sequence[Finding], sets: Sequence[Study]) -> tuple[str, str]:
+    """Give the cause for which a claim falls short, and the reason in words."""
+    if overall(found) == REPRODUCED:
+        return "", ""
+    shortfall = SHORTFALLS.get(claim.claim, Shortfall())
+    cause, sentences = shortfall.cause, [shortfall.note]
+    if reading := shortfall.reading:
+        findings = judge(claim, reading.measure, sets)
+        measured = "; ".join(finding.measured for finding in findings)
+        sentences.append(f"If {reading.text}: *{overall(findings)}*, with {measured}.")
+        cause = READING if overall(findings) == REPRODUCED else cause
+    if any(finding.verdict == REPRODUCED for finding in found):
+        cause, sentences = NETWORK, ["It is reproduced in some sets only.", *sentences]
+    return cause, " ".join(filter(None, sentences))
+
+
+def claim_table(sets: Sequence[Study]) -> pd.DataFrame:
+    rows = []
+    for claim in CLAIMS:
+        findings = judge(claim, claim.measure, sets)
+        cause, reason = explain(claim, findings, sets)
+        rows.append(
+            {"figure": claim.figure, "claim": claim.claim, "criterion": claim.criterion}
+            | {f"seed {s.seed}": f.measured for s, f in zip(sets, findings, strict=True)}
+            | {"verdict": overall(findings), "cause": cause, "reason": reason}
+        )
+    return pd.DataFrame(rows)
+
+
+def tally(verdicts: pd.Series, sets: int) -> str:
+    counts = Counter(found.partition(":")[0] for found in verdicts)
+    same = f"{counts[REPRODUCED]} are reproduced, {counts[PARTLY]} partly, and "
+    same += f"{counts[NOT_REPRODUCED]} not"
+    if sets == 1:
+        return f"{same}, in one set of networks"
+    return f"{same}, alike in {sets} sets of networks; {counts[CHANGES]} change with the set"
+
+
+def as_markdown(table: pd.DataFrame) -> str:
+    rows = [list(table.columns), ["---"] * table.shape[1], *table.to_numpy().tolist()]
+    return "\n".join("| " + " | ".join(row) + " |" for row in rows)
 
 
 def write_claims(study: Study) -> None:
-    rows = []
-    for claim in CLAIMS:
-        values = pd.Series(claim.measure(study.table), dtype=float)
-        held = list(values.between(claim.low, claim.high))
-        rows.append(
-            (claim.figure, claim.claim, claim.criterion, describe(values, held), verdict(held))
-        )
-    table = pd.DataFrame(rows, columns=["figure", "claim", "criterion", "measured", "verdict"])
+    candidates = (replace(study, seed=seed) for seed in SEEDS)
+    sets = [one_set for one_set in candidates if one_set.table_folder.exists()]
+    table = claim_table(sets)
     table.to_csv(study.out / "claims.csv", index=False)
-    counts = ", ".join(f"{(table['verdict'] == name).sum()} {name}" for name in VERDICTS)
-    tally = f"Of {len(table)} claims: {counts}"
-    lines = ["| " + " | ".join(row) + " |\n" for row in rows]
-    (study.out / "claims.md").write_text(
-        HEAD.format(tally=tally) + "".join(lines), encoding="utf-8"
+    short = table[table["verdict"] != REPRODUCED]
+    causes = ", ".join(f"{cause}: {(short['cause'] == cause).sum()}" for cause in CAUSES)
+    summary = f"Of {len(table)} claims, {tally(table['verdict'], len(sets))}"
+    page = PAGE.format(
+        tally=summary,
+        seeds=", ".join(str(one_set.seed) for one_set in sets),
+        causes=causes.capitalize(),
+        shortfalls=as_markdown(short[["figure", "claim", "verdict", "cause", "reason"]]),
+        claims=as_markdown(table.drop(columns=["cause", "reason"])),
     )
-    print(tally)
+    (study.out / "claims.md").write_text(page, encoding="utf-8")
+    print(summary)
