@@ -8,6 +8,8 @@ import contextlib
 from typing import Any
 
 from brian2 import CodeRunner, NeuronGroup
+from brian2.core.functions import DEFAULT_CONSTANTS
+from brian2.core.namespace import DEFAULT_UNITS
 from brian2.synapses.synapses import SynapticPathway
 from brian2.utils.stringtools import get_identifiers
 
@@ -54,7 +56,8 @@ def add_sleepers(assembly: Assembly) -> None:
 def _add_sleeper(group: NeuronGroup) -> None:
     updater, equations = group.method_choice, group.equations
     used = get_identifiers("\n".join([updater.each_step, *updater.watched]))
-    known = {name for name in used if name in group.variables or name in group.namespace}
+    # The other names are temporaries of the statements, or functions.
+    known = used & {*group.variables, *group.namespace, *DEFAULT_UNITS, *DEFAULT_CONSTANTS}
     variables = group.resolve_all(sorted({"dt", *known, *equations, *equations.identifiers}), {})
     if propagator := updater.propagator(equations, variables):
         quiet = Prover(propagator, variables).quiet(updater.each_step, updater.watched)
