@@ -12,9 +12,9 @@ from .support.version import __version__
 if TYPE_CHECKING:
     from .api import predict, replay, run, to_brian2, train
     from .experiment import Experiment
+    from .inference.calibration import Calibration, calibrate
     from .model.network import Network
     from .result import Result
-    from .study.calibration import Calibration, calibrate
     from .study.export import build, collect
 
 __all__ = [
@@ -38,8 +38,8 @@ __all__ = [
 
 # Imported on first use, so that `--help` does not wait for pandas.
 _HOMES = {
-    "Calibration": "study.calibration",
-    "calibrate": "study.calibration",
+    "Calibration": "inference.calibration",
+    "calibrate": "inference.calibration",
     "build": "study.export",
     "collect": "study.export",
     "Experiment": "experiment",

@@ -3,7 +3,7 @@
 import inspect
 import logging
 import textwrap
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from numbers import Integral
 from pathlib import Path
@@ -13,15 +13,18 @@ import pandas as pd
 
 from .experiment import Experiment, layers, presets
 from .experiment.loading import reading_of
-from .experiment.readers.observed import observe
-from .experiment.readers.settings import Reading
 from .experiment.template import template
+from .formats.observed import observe
+from .formats.settings import Reading
+from .inference import prediction
 from .model.equations import OWN_PRESET, copy_shipped
-from .model.network import Network
-from .result import Result
-from .study import prediction
+from .model.network import Network, with_origin
+from .noise.kinds import NOISE_KINDS
+from .paradigms.page import PageView
+from .paradigms.results import Printed, results_of
+from .result import Result, opened_run
 from .study.arguments import ExperimentLike, NetworkLike, as_text
-from .study.execution import carry_out, execute
+from .study.execution import run_into_folder, run_plan
 from .study.options import Options, PathLike, RunOptions
 from .study.request import make_plan
 from .study.summary import describe
@@ -101,7 +104,7 @@ def run(
     ['A F B D', 'A F C E', 'A F B D + A F C E', 'none']
     """
     chosen = Options.of(options)
-    return carry_out(make_plan(STAGES["run"], experiment, start, chosen), chosen)
+    return run_plan(make_plan(STAGES["run"], experiment, start, chosen), chosen)
 
 
 @_with_options
@@ -138,12 +141,12 @@ def train(
     if plan.experiment.sweep:
         raise InputError("sweep: `train` gives one network; use `run`, and its result's `networks`")
     single = plan.experiment.model_copy(update={"realizations": 1})
-    result = carry_out(replace(plan, experiment=single), chosen)
+    result = run_plan(replace(plan, experiment=single), chosen)
     if not plan.simulator.record:
         return result.network
     if chosen.out is None:
         log.warning("record: read it from `network.recording`; to save it too, give `out`")
-    return replace(result.network, _recording=result)
+    return with_origin(result.network, recording=result)
 
 
 @_with_options
@@ -172,7 +175,7 @@ def replay(
     151
     """
     chosen = Options.of(options)
-    return carry_out(make_plan(STAGES["replay"], experiment, network, chosen), chosen)
+    return run_plan(make_plan(STAGES["replay"], experiment, network, chosen), chosen)
 
 
 def predict(
@@ -281,8 +284,23 @@ def run_command(
     folder = Path(chosen.out or Path("results", f"{name}-{plan.identity[:8]}"))
     for line in describe(plan):
         announce(line)
-    execute(plan, chosen, folder, pictures=True, show=show)
+    run_into_folder(plan, chosen, folder, pictures=True, show=show)
     return folder
+
+
+def summary_of(result: Result) -> Iterator[str | Printed]:
+    """Give the sentences and tables that a command prints of its result."""
+    return results_of(result.experiment).summary(opened_run(result))
+
+
+def page_view(experiment: Experiment) -> PageView:
+    """Give what the page shows of this experiment's paradigm."""
+    return results_of(experiment).page
+
+
+def noise_settings() -> dict[str, list[str]]:
+    """Give each kind of noise with the settings that it reads."""
+    return {name: kind.settings() for name, kind in NOISE_KINDS.items()}
 
 
 def describe_sequences(source: Path | list[Path], settings: Mapping[str, Any]) -> str:

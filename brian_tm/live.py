@@ -8,18 +8,19 @@ import numpy as np
 
 from . import runner
 from .backends.codegen.objects import Objects
-from .experiment.limits import duration_ms
-from .experiment.protocol import KINDS
-from .experiment.units import MS
+from .experiment.paradigm import paradigm_of
+from .experiment.stage_kinds import STAGE_KINDS
+from .model.aftermath import network_after
 from .model.arrays import pack
 from .model.blueprint import make_blueprint
-from .model.circuit import dynamics, first_channel
+from .model.circuit import first_channel
 from .model.network import Network
-from .model.recording import Recording, unpack
+from .model.outputs import SimulationOutput, unpack
 from .study.arguments import as_text, known_elements
 from .study.plan import Plan
 from .support.display import as_html, as_line
 from .support.errors import InputError, suggestion
+from .support.units import MS
 
 
 class Circuit:
@@ -35,24 +36,26 @@ class Circuit:
             raise InputError(
                 "sweep: a circuit has one setting; fix the swept keys with with_settings"
             )
-        if KINDS[name].practises and not experiment.songs:
+        if STAGE_KINDS[name] not in paradigm_of(experiment).stage_kinds:
             raise InputError(f"stage: preset {experiment.preset} has no practice; choose training")
         plan.check()
         job = runner.Job(name, experiment, plan.start.realization if plan.start else 0, plan.start)
-        self._member, self._simulator, self._stimuli = runner.prepare(job), plan.simulator, stimuli
-        stage = self._stage = self._member.stage
+        self._item, self._simulator, self._stimuli = runner.prepare(job), plan.simulator, stimuli
+        stage = self._stage = self._item.stage
         self._blueprint = make_blueprint([stage], plan.simulator.equations, None)
-        arrays = pack([self._member], self._blueprint)
-        if not stimuli:
-            arrays["conductor.left"] = np.zeros(1)  # no song is called for
+        arrays = pack([self._item], self._blueprint)
+        if stage.countdown and not stimuli:
+            arrays[stage.countdown] = np.zeros(1)  # nothing is called for
         self._objects = Objects(self._blueprint, arrays)
         if stimuli:
             self._objects.stimulate(arrays["stimulus.times"], arrays["stimulus.channels"])
         self.network: Any = self._objects.assembly.network
         self.groups: dict[str, Any] = self._objects.assembly.groups
         self.synapses: dict[str, Any] = self._objects.assembly.projections
-        sung = experiment.model.steps(duration_ms(experiment, stage.kind))
-        self.duration: Any = self._objects.time(sung if stage.singing else stage.stop - stage.start)
+        expected = experiment.model.steps(paradigm_of(experiment).duration_ms(stage.kind))
+        self.duration: Any = self._objects.time(
+            expected if stage.self_paced else stage.stop - stage.start
+        )
 
     def __repr__(self) -> str:
         return as_line(f"Circuit of {self._stage.kind.name}", self._facts())
@@ -98,43 +101,27 @@ class Circuit:
         model, words = experiment.model, known_elements(experiment.task, as_text(elements))
         if prime and not model.primed:
             raise InputError(f"prime: preset {experiment.preset} primes no neurons; leave it out")
-        states = experiment.songs.path_to(words) if experiment.songs else words
+        states = paradigm_of(experiment).subpopulations_for(words)
         numbers, now = np.array([experiment.task.numbers[s] for s in states]), self._objects.now
         within = model.steps(experiment.training.element_interval)
-        times = now + prime * model.steps(model.lead) + within * np.arange(numbers.size)
+        times = now + (model.steps(model.lead) if prime else 0) + within * np.arange(numbers.size)
         self._objects.stimulate(times, numbers + first_channel(stage, "elements"))
         if prime:
             self._objects.stimulate(np.array([now]), numbers[:1] + first_channel(stage, "priming"))
 
     def to_network(self) -> Network:
         """With the weights as they are now; and if they learn, with the state to train on from."""
-        stage, before, now = self._stage, self._member.network, self._objects.now
-        experiment, recording = stage.experiment, self._recording()
-        state = recording.state
-        if experiment.songs or not stage.plastic:  # the clock of its other state does not go on
-            kept = state.keys() if not experiment.songs else experiment.definition.saved.learned
-            state = before._state | {name: state[name] for name in kept if name in state}
-        changed = replace(before, weight_pA=recording.weight_pA, _state=state)
-        network = replace(changed, _source=None, _recording=None)
-        if not stage.plastic:
-            return network
-        listened = before._equations["files"] if stage.singing and before._equations else []
-        files = [*dict.fromkeys(listened + dynamics(stage))]
-        has_episodes = self._stimuli and stage.order is not None
-        return replace(
-            network,
-            experiment=experiment._settled(),
-            episodes=before.episodes + has_episodes * int((stage.checkpoints <= now).sum()),
-            _clock_ms=0.0 if experiment.songs else now * experiment.model.dt,
-            _equations=self._simulator.equations.fingerprint(files),
-        )
+        item, equations = self._item, self._simulator.equations
+        network = network_after(item, self._output(), equations, self._objects.now)
+        # Without the stage's own stimuli, no episode has been shown.
+        return network if self._stimuli else replace(network, episodes=item.network.episodes)
 
-    def _recording(self) -> Recording:
+    def _output(self) -> SimulationOutput:
         """As if a program had ended now."""
         model = self._stage.experiment.model
         blueprint = replace(self._blueprint, saved=self._blueprint.saved or ["ee"])
         ending = {"t_next_sequence": MS.si(self._objects.now * model.dt + model.lead)[0]}
         outputs = self._objects.state(blueprint.saved, ending) | {"run.seconds": np.zeros(1)}
-        if outputs["ee.w"].size != self._member.network.pre.size:
+        if outputs["ee.w"].size != self._item.network.pre.size:
             raise InputError("ee has gained synapses; make a tm.Network from its i, j and w")
-        return unpack([self._member], blueprint, outputs)[0]
+        return unpack([self._item], blueprint, outputs)[0]

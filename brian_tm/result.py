@@ -1,43 +1,27 @@
 """A result folder, opened. Tables are read when they are first used."""
 
 import contextlib
-import itertools
 import os
-from collections.abc import Iterator
-from dataclasses import replace
-from functools import cached_property, partial
+from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
 import pandas as pd
 
 from .experiment import Experiment
-from .experiment.grid import Grid
-from .experiment.protocol import KINDS, Stage, stage_of
-from .model.network import Network
+from .experiment.experiment import experiment_facts, saved_experiment
+from .model.network import Network, with_origin
 from .model.variables import WEIGHTS, resolve, short_name, table_of, variable_of
-from .plots import OF_SEQUENCES, OF_SONGS, VARIABLE, drawn_from, is_of_a_stage, pictures_of
-from .store.jobs import read_frame
+from .paradigms.results import results_of
+from .plots.catalogue import RECORDING_PICTURES, VARIABLE, Picture
 from .store.manifest import read_manifest
+from .store.saved_run import SavedRun
 from .support.display import as_html, as_line
 from .support.errors import InputError, WrongType, listed, suggestion
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-    from .plots.pictures import Panel
-
-HOW_TO_GET = {
-    "trials": "it comes from a replay",
-    "frequencies": "it comes from a replay",
-    "learning": "it comes from training",
-    "transitions": "it comes from training",
-    **dict.fromkeys(
-        ("generated", "scores", "raster"), "it comes from a replay of a network that sings"
-    ),
-    "contexts": "only a network that sings has contexts",
-    "networks": "only a sweep that trains has several networks; use `network`",
-}
 
 _KEPT_UNTIL_EXIT: list["Result"] = []
 
@@ -67,7 +51,10 @@ class Result:
         return f"Result of {' and '.join(self.manifest['stages'])}"
 
     def _facts(self) -> dict[str, str]:
-        own, record = self.experiment._facts(), list(map(short_name, self.manifest["record"]))
+        own, record = (
+            experiment_facts(self.experiment),
+            list(map(short_name, self.manifest["record"])),
+        )
         facts = {
             name: own[name] for name in ("task", *self.manifest["stages"], "sweep") if name in own
         }
@@ -76,20 +63,18 @@ class Result:
 
     @cached_property
     def experiment(self) -> Experiment:
-        return Experiment._saved(self.manifest["experiment"])
+        return saved_experiment(self.manifest["experiment"])
 
     @cached_property
-    def _grid(self) -> Grid:
-        if "swept_files" not in self.manifest:  # the first release did not keep them
-            return Grid.of(self.experiment)
-        return Grid(self.experiment, self.manifest["swept_files"])
+    def _run(self) -> SavedRun:
+        return SavedRun(self.folder, self.manifest, self.experiment)
 
     @cached_property
     def network(self) -> Network:
         """The trained network, if there is only one."""
         if "network.npz" not in self.manifest["files"]:
             raise InputError("this result has several networks; `networks` lists their files")
-        return replace(Network.load(self.folder), _source=None)  # `overwrite` may replace it
+        return with_origin(Network.load(self.folder))  # `overwrite` may replace it
 
     @cached_property
     def networks(self) -> pd.DataFrame:
@@ -176,65 +161,41 @@ class Result:
         A recording is drawn for one `stage`, by default the last that has it, and between the two
         times of `window`, in ms. Of a sweep it is the first job's.
         """
+        from .drawing import as_window, panels_of
         from .plots.pictures import draw_on
 
-        kind, stages = self._picture(kind), self.manifest["stages"]
+        picture, stages = self._picture(kind), self.manifest["stages"]
         if stage and stage not in stages:
             raise InputError(f"there is no stage {stage!r}; {suggestion(stage, stages)}")
-        if window is not None and not (is_of_a_stage(kind) or kind == "raster"):
-            raise InputError(f"window: the picture {kind!r} has no axis of time; leave it out")
-        panels = self._panels(kind, [stage] if stage else stages, window)
-        return draw_on(ax, panels[-1])
+        if window is not None and not picture.in_time:
+            raise InputError(
+                f"window: the picture {picture.name!r} has no axis of time; leave it out"
+            )
+        times = None if window is None else as_window(window)
+        missing = [name for name in picture.tables if name not in self._run.table_names]
+        if missing and (picture.needs_all_tables or len(missing) == len(picture.tables)):
+            raise self._lack_of(missing[0])
+        return draw_on(ax, panels_of(self._run, picture, [stage] if stage else stages, times)[-1])
 
-    def _picture(self, kind: str | None) -> str:
-        songs = bool(self.experiment.songs)
-        own = [Path(name).stem for name in self.manifest["files"] if name.endswith(".parquet")]
-        usual = pictures_of(own, songs)[0] if songs or "frequencies" not in own else "frequencies"
-        known = [*OF_SONGS, "frequencies"] if songs else [*OF_SEQUENCES]
-        if (kind := kind or usual) in known:
-            return kind
+    def _picture(self, kind: str | None) -> Picture:
+        """Find a picture by its name, or by the name of what was recorded."""
+        results, tables = results_of(self.experiment), self._run.table_names
+        pictures = results.pictures(tables)
+        known = [name for name in pictures if not name.startswith(VARIABLE)]
+        kind = kind or next(iter(results.saved_pictures(tables)), "")
+        if kind in known:
+            return pictures[kind]
         with contextlib.suppress(InputError):
             table = self._recorded_table(kind)
-            return next((name for name in known if table in drawn_from(name)), table)
+            return next(picture for picture in pictures.values() if table in picture.tables)
         names = [*known, *map(short_name, self.manifest["record"])]
         raise InputError(f"there is no picture {kind!r}; {suggestion(str(kind), names)}")
-
-    def _panels(self, kind: str, stages: list[str], window: Any = None) -> list["Panel"]:
-        from .drawing import Subject, as_window
-
-        window = None if window is None else as_window(window)
-        shown = [n for n in drawn_from(kind) if f"{n}.parquet" in self.manifest["files"]]
-        files = {n: self._path(n) for n in (kind == "spikes" and shown) or drawn_from(kind)}
-        point, (first, *others) = next(iter(self._grid)), self.manifest["seeds"]["realizations"]
-        labels, several = {**point.labels, "realization": first}, bool(point.labels or others)
-        stage = partial(self._stage, experiment=point.experiment, realization=first)
-        subject = Subject(kind, files, point.experiment, labels, several, stage)
-        with self._reading():
-            return subject.panels(stages, window)
-
-    def _save_pictures(self, kinds: list[str]) -> None:
-        from .plots.pictures import save_picture
-
-        for kind in kinds:
-            save_picture(self._panels(kind, self.manifest["stages"]), self.folder / f"{kind}.png")
 
     def to_neo(self) -> Any:
         """A `neo.Block` with a segment for each stage of each job, and a train for each neuron."""
         from .store.neo_export import to_neo
 
-        return to_neo(self.spikes, self._stages())
-
-    def _stages(self) -> Iterator[tuple[dict[str, Any], Stage]]:
-        """Each job's labels, and its stage on the clock of the tables."""
-        jobs = self._grid, self.manifest["seeds"]["realizations"], self.manifest["stages"]
-        for point, realization, name in itertools.product(*jobs):
-            labels = {**point.labels, "realization": realization, "stage": name}
-            yield labels, self._stage(name, point.experiment, realization)
-
-    def _stage(self, name: str, experiment: Experiment, realization: int) -> Stage:
-        start = self.manifest["start_ms"], self.manifest.get("start_episodes", 0)
-        clock_ms, episodes = start if KINDS[name].trains else (0, 0)
-        return stage_of(KINDS[name], experiment, realization, clock_ms, episodes)
+        return to_neo(self.spikes, self._run.stages())
 
     def _recorded_table(self, name: str) -> str:
         record = self.manifest["record"]
@@ -247,23 +208,26 @@ class Result:
             f'record="{name}". It has: {listed(map(short_name, record)) or "none"}'
         )
 
-    def _path(self, name: str) -> Path:
-        if f"{name}.parquet" not in self.manifest["files"]:
-            asked = WEIGHTS if name == table_of(WEIGHTS) else name.removeprefix(VARIABLE)
-            cure = HOW_TO_GET.get(name, f'run with --record {asked}, or record="{asked}"')
-            cure = "see `transitions`" if name == "learning" and self.experiment.songs else cure
-            raise InputError(f"this result has no table of {name}; {cure}")
-        return self.folder / f"{name}.parquet"
-
     def _table(self, name: str) -> pd.DataFrame:
-        path = self._path(name)
-        with self._reading(path):
-            return read_frame(path)
+        if f"{name}.parquet" not in self.manifest["files"]:
+            raise self._lack_of(name)
+        return self._run.table(name)
 
-    @contextlib.contextmanager
-    def _reading(self, path: Path | None = None) -> Iterator[None]:
-        try:
-            yield
-        except (OSError, ValueError):
-            what = path or f"a table in {self.folder}"
-            raise InputError(f"{what} is missing or damaged; run its command again") from None
+    def _lack_of(self, name: str) -> InputError:
+        """Say that a table is missing, and how to get it."""
+        sources = {table.name: table.source for table in results_of(self.experiment).tables}
+        if name in sources:
+            cure = f"it comes from {'a replay' if sources[name] == 'replay' else 'training'}"
+        elif name == "networks":
+            cure = "only a sweep that trains has several networks; use `network`"
+        elif any(name in picture.tables for picture in RECORDING_PICTURES):
+            asked = WEIGHTS if name == table_of(WEIGHTS) else name.removeprefix(VARIABLE)
+            cure = f'run with --record {asked}, or record="{asked}"'
+        else:
+            cure = f"preset {self.experiment.preset} has {listed(sources)}"
+        return InputError(f"this result has no table of {name}; {cure}")
+
+
+def opened_run(result: Result) -> SavedRun:
+    """Give the rest of the package a result's folder, with every table that it has."""
+    return result._run

@@ -97,3 +97,10 @@ def test_the_documented_functions_keep_their_arguments():
     }
     for function, names in released.items():
         assert list(inspect.signature(function).parameters)[: len(names.split())] == names.split()
+
+
+def test_an_experiment_offers_what_its_paradigm_derives():
+    paper, songs = tm.Experiment(), tm.Experiment(preset="syntax")
+    assert (paper.tau_h, paper.z_star["A"], paper.lambda_h) == (2200, 10.35, 0.0008)
+    assert (paper.cue_intervals, paper.context_ms, paper.songs) == ((200, 200), 0, None)
+    assert songs.songs is songs.task and not hasattr(paper, "no_such_setting")

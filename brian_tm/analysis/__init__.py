@@ -1,6 +1,6 @@
 """From recordings to tables. The names in `__all__` are public."""
 
-from .scores import ngram_distance
+from .ngrams import ngram_distance
 from .statistics import distance, frequency_interval, mean_interval
 
 __all__ = ["distance", "frequency_interval", "mean_interval", "ngram_distance"]

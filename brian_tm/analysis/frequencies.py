@@ -8,12 +8,14 @@ import numpy as np
 import pandas as pd
 
 from ..experiment import Experiment
-from .statistics import distance, frequency_interval
-from .trials import JOIN, NONE
+from ..experiment.paradigm import paradigm_of
+from .statistics import distance, frequency_interval, total_variation
 
+NONE, JOIN = "none", " + "
 # With more sequences than this, joint outcomes are listed only if they occurred.
 FULL_POWER_SET = 5
 REPETITIONS = 2000
+FREQUENCY_COLUMNS = ("frequency", "low", "high", "trained", "target")
 
 # How often each cue had each outcome, in one realization.
 Tally = Counter[tuple[str, str]]
@@ -24,7 +26,9 @@ def frequency_table(experiment: Experiment, tallies: Sequence[Tally]) -> pd.Data
     tables = []
     for cue in experiment.cues:
         seen = (outcome for one in tallies for its_cue, outcome in one if its_cue == cue)
-        outcomes = _outcomes(task.beginning_with(cue), seen, joint=not experiment.songs)
+        outcomes = _outcomes(
+            task.beginning_with(cue), seen, paradigm_of(experiment).has_joint_outcomes
+        )
         counts = np.array([[one[cue, outcome] for outcome in outcomes] for one in tallies])
         low, high = frequency_interval(counts, trials)
         trained = task.trained(cue, experiment.training.episodes)
@@ -65,5 +69,16 @@ def sampling_error(table: pd.DataFrame) -> float:
         trials = rows["count"].sum()
         shares = rows["count"].to_numpy() / trials
         repeated = rng.multinomial(trials, shares, size=REPETITIONS) / trials
-        each_cue.append(np.abs(repeated - shares).sum(axis=1) / 2)
+        each_cue.append(total_variation(repeated, shares))
     return float(np.quantile(np.mean(each_cue, axis=0), 0.95))
+
+
+def worth_printing(table: pd.DataFrame) -> pd.DataFrame:
+    """Leave out joint outcomes that never came, if there are several, and a single cue's name."""
+    joint = table["outcome"].str.contains(JOIN, regex=False)
+    if table["outcome"][joint].nunique() > 1:
+        table = table[~joint | (table["count"] > 0)]
+    others = [name for name in table.columns if name != "cue"]
+    if table["cue"].nunique() > 1:
+        others.insert(others.index("outcome"), "cue")
+    return table[others]

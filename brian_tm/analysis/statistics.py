@@ -17,7 +17,12 @@ def distance(replayed: Frequencies, target: Frequencies) -> float:
     An outcome that one side lacks has the frequency 0 there, so joint and failed trials are errors.
     """
     one, other = (pd.Series(side, dtype=float) for side in (replayed, target))
-    return float(one.sub(other, fill_value=0).abs().sum() / 2)
+    return float(total_variation(*(side.fillna(0).to_numpy() for side in one.align(other))))
+
+
+def total_variation(one: np.ndarray, other: np.ndarray) -> Any:
+    """Give half the summed differences of two distributions, whose outcomes are the last axis."""
+    return np.abs(one - other).sum(axis=-1) / 2
 
 
 def mean_interval(values: ArrayLike) -> tuple[Any, Any]:

@@ -56,7 +56,7 @@ def provide(blueprint: Blueprint, toolchain: Toolchain, folder: Path, progress: 
     cache.fetch(key, build, folder, on_miss=lambda: progress("compiling", 0.0))
 
 
-def execute(
+def run_program(
     blueprint: Blueprint,
     toolchain: Toolchain,
     inputs: Callable[[], Mapping[str, np.ndarray]],

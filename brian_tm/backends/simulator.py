@@ -6,12 +6,12 @@ from dataclasses import dataclass, field, fields
 from functools import partial
 from typing import Any
 
-from ..experiment.protocol import Stage
-from ..model.arrays import Member, pack
+from ..model.arrays import BatchItem, pack
 from ..model.blueprint import Blueprint, make_blueprint
 from ..model.equations import EquationFiles
-from ..model.recording import Recording, unpack
-from .program import Progress, execute, provide
+from ..model.outputs import SimulationOutput, unpack
+from ..model.stage import Stage
+from .program import Progress, provide, run_program
 from .scratch import scratch
 from .toolchain import Toolchain, compiler_settings, cpp_toolchain
 
@@ -49,8 +49,8 @@ class Simulator:
             return local_toolchain()
         return cpp_toolchain()
 
-    def blueprint(self, members: Sequence[Member]) -> Blueprint:
-        return make_blueprint([member.stage for member in members], self.equations, self.record)
+    def blueprint(self, batch: Sequence[BatchItem]) -> Blueprint:
+        return make_blueprint([item.stage for item in batch], self.equations, self.record)
 
     def compile(self, stage: Stage) -> None:
         """For a job to come, which then finds its program in the cache."""
@@ -58,8 +58,10 @@ class Simulator:
         with scratch() as folder:
             provide(blueprint, self.toolchain(), folder, quiet)
 
-    def simulate(self, members: Sequence[Member], progress: Progress = quiet) -> list[Recording]:
-        blueprint = self.blueprint(members)
-        inputs = partial(pack, members, blueprint, self.step_all)
-        outputs = execute(blueprint, self.toolchain(), inputs, progress)
-        return unpack(members, blueprint, outputs)
+    def simulate(
+        self, batch: Sequence[BatchItem], progress: Progress = quiet
+    ) -> list[SimulationOutput]:
+        blueprint = self.blueprint(batch)
+        inputs = partial(pack, batch, blueprint, self.step_all)
+        outputs = run_program(blueprint, self.toolchain(), inputs, progress)
+        return unpack(batch, blueprint, outputs)

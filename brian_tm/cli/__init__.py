@@ -3,6 +3,7 @@
 import atexit
 import errno
 import gc
+import inspect
 import logging
 import os
 import signal
@@ -18,7 +19,7 @@ from .commands import app
 class _Messages(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
         # A progress bar replaces sys.stderr while it shows.
-        prefix = "warning: " * (record.levelno > logging.INFO)
+        prefix = "warning: " if record.levelno > logging.INFO else ""
         print(prefix + record.getMessage(), file=sys.stderr)
 
 
@@ -31,9 +32,10 @@ class _HiddenFromSeaborn(MetaPathFinder):
     def find_spec(self, name: str, path: Any = None, target: Any = None) -> None:
         if name in ("scipy.stats", "scipy.cluster"):
             callers = (
-                frame.f_globals.get("__name__", "") for frame, _ in walk_stack(sys._getframe(1))
+                frame.f_globals.get("__name__", "")
+                for frame, _ in walk_stack(inspect.currentframe())
             )
-            importer = next(c for c in callers if "importlib" not in c)
+            importer = next(c for c in callers if "importlib" not in c and c != __name__)
             if importer.startswith("seaborn."):
                 raise ModuleNotFoundError(name)
 
@@ -64,7 +66,8 @@ def main() -> None:
         _fail("out of memory; use a smaller network, or fewer --jobs", 1)
     except OSError as error:
         full = error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
-        _fail(f"{error}{'; free some space, and run the command again to resume' * full}", 1)
+        cure = "; free some space, and run the command again to resume" if full else ""
+        _fail(f"{error}{cure}", 1)
     except SystemExit as stop:
         if stop.code == 128 + signal.SIGINT:
             _fail("interrupted; the same command resumes from the last finished job", 1)

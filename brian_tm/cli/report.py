@@ -9,22 +9,17 @@ from rich.cells import cell_len
 
 from brian_tm import Calibration, Experiment, Result
 
-MAX_ROWS, MAX_SONGS = 200, 21
-ROUNDED = ("frequency", "low", "high", "trained", "target")
-MAIN_SCORES = (
-    "7-gram distance",
-    "mean song length",
-    "context entropy",
-    "songs that died",
-    "endless songs",
-)
+from ..analysis.frequencies import FREQUENCY_COLUMNS, worth_printing
+from ..api import summary_of
+
+MAX_ROWS = 200
 
 
 def note(text: str) -> None:
     print(text, file=sys.stderr)
 
 
-def print_table(table: pd.DataFrame, rounded: Collection[str] = ROUNDED) -> None:
+def print_table(table: pd.DataFrame, rounded: Collection[str] = ()) -> None:
     columns = []
     for name in table.columns:
         numeric = pd.api.types.is_numeric_dtype(table[name])
@@ -42,67 +37,16 @@ def print_table(table: pd.DataFrame, rounded: Collection[str] = ROUNDED) -> None
 
 
 def print_result(result: Result) -> None:
-    (_print_songs if "contexts.parquet" in result.manifest["files"] else _print_sequences)(result)
-
-
-def _of_each_network(result: Result, *transition: str) -> pd.DataFrame:
-    """Give each network's transitions once, however many points of a sweep have replayed it."""
-    trains = "training" in result.manifest["stages"]
-    trained_by = [key for key in result.experiment.sweep if trains and not key.startswith("replay")]
-    return result.transitions.drop_duplicates([*trained_by, "realization", *transition])
-
-
-def _print_songs(result: Result) -> None:
-    learned = _of_each_network(result, "source", "target").query("heard > 0")["learned"]
-    note(f"Learned {learned.sum()} of {len(learned)} transitions between contexts.")
-    if "scores.parquet" not in result.manifest["files"]:
-        return
-    endings = result.trials["ending"].value_counts()
-    note(
-        f"Sang {endings.sum():,} songs: "
-        + ", ".join(f"{n:,} {e}" for e, n in endings.items())
-        + "."
-    )
-    if result.frequencies["outcome"].nunique() <= MAX_SONGS:
-        print_frequencies(result.frequencies)
-        print()
-    scores = result.scores.dropna(subset="network").dropna(axis=1, how="all")
-    if labels := list(scores.columns[: list(scores.columns).index("measure")]):
-        # Of several jobs, a row each, with the network's main scores.
-        wide = scores.pivot_table("network", labels, "measure", sort=False)
-        scores = wide[[name for name in MAIN_SCORES if name in wide]].reset_index()
-    print_table(scores, rounded=set(scores.columns) - {*labels, "measure"})
-
-
-def _print_sequences(result: Result) -> None:
-    if "transitions.parquet" in result.manifest["files"]:
-        learned = _of_each_network(result, "history", "element")["learned"]
-        note(f"Learned {learned.sum()} of {len(learned)} transitions.")
-    if "frequencies.parquet" in result.manifest["files"]:
-        print_frequencies(result.frequencies)
-        _explain_joint_replay(result)
-    elif "network.npz" in result.manifest["files"]:
-        table = result.transitions.drop(columns=["realization", "wrong"])
-        print_table(table.assign(learned=table["learned"].map({True: "yes", False: "no"})))
-
-
-def _explain_joint_replay(result: Result) -> None:
-    competing = result.frequencies["trained"].between(0, 1, inclusive="neither").any()
-    if competing and not result.experiment.definition.learns.frequencies:
-        note(
-            f"Preset {result.experiment.preset} stores no frequencies, and is expected to replay "
-            "all sequences of a cue together. To choose between them, use --preset 2023."
-        )
-
-
-def print_frequencies(table: pd.DataFrame) -> None:
-    joint = table["outcome"].str.contains(" + ", regex=False)
-    if table["outcome"][joint].nunique() > 1:
-        table = table[~joint | (table["count"] > 0)]
-    others = [name for name in table.columns if name != "cue"]
-    if table["cue"].nunique() > 1:
-        others.insert(others.index("outcome"), "cue")
-    print_table(table[others])
+    """Print the paradigm's summary, with an empty line between two tables."""
+    has_printed_a_table = False
+    for part in summary_of(result):
+        if isinstance(part, str):
+            note(part)
+            continue
+        if has_printed_a_table:
+            print()
+        print_table(part.table, part.rounded)
+        has_printed_a_table = True
 
 
 def print_predictions(table: pd.DataFrame) -> None:
@@ -137,10 +81,10 @@ def _by_onset(row: pd.Series) -> list[str]:
 
 
 def print_calibration(found: Calibration, given: Experiment, tolerance: float, path: Path) -> None:
-    print_frequencies(found.frequencies)
+    print_table(worth_printing(found.frequencies), FREQUENCY_COLUMNS)
     replay = found.experiment.replay
     noise = ", ".join(f"{key} {value}" for key, value in replay.noise.effective().items())
-    weaker = "; inhibition weakened (replay.j_ei)" * (replay.j_ei != given.replay.j_ei)
+    weaker = "" if replay.j_ei == given.replay.j_ei else "; inhibition weakened (replay.j_ei)"
     print(f"\nNoise: {noise}{weaker}")
     print(
         f"Distance from the target, on trials that the search never saw: {found.distance:.3f} "

@@ -1,4 +1,4 @@
-"""What is to be done: validated, frozen settings, the task, the protocol and their limits."""
+"""The settings of a run: tables, layers, presets and sweeps, and the Paradigm protocol."""
 
 from .experiment import Experiment
 

@@ -1,15 +1,11 @@
 """Checks that span several tables of an experiment. Each raises ValueError with the key."""
 
-from __future__ import annotations
-
 import itertools
-from typing import TYPE_CHECKING
 
 from ..support.errors import suggestion
-from . import learnable, sizes
-
-if TYPE_CHECKING:
-    from .experiment import Experiment
+from . import sizes
+from .paradigm import paradigm_of
+from .settings import Settings
 
 MODEL_TIMES = """
     t_ref t_ref_inh tau_dap d_ee d_ie d_ei d_ex d_b d_presynaptic lag_min lag_max priming_lead
@@ -19,15 +15,17 @@ MAX_VOLTAGE_SAMPLES = 20_000_000
 MAX_STIFFNESS = 1.5
 
 
-def check(experiment: Experiment) -> None:
-    own = (
-        (_song_cue, _song_timing) if experiment.songs else (_cues, _cue_intervals, learnable.check)
-    )
-    for one in (_grid, _names, _sizes, _intervals, *own, _circuit, _conductance):
+def check(experiment: Settings) -> None:
+    """Raise ValueError for the first setting that does not fit the others."""
+    for one in (_grid, _names, _sizes, _intervals, _by_the_paradigm, _circuit, _conductance):
         one(experiment)
 
 
-def _grid(experiment: Experiment) -> None:
+def _by_the_paradigm(experiment: Settings) -> None:
+    paradigm_of(experiment).check()
+
+
+def _grid(experiment: Settings) -> None:
     model, training, replay = experiment.model, experiment.training, experiment.replay
     times = {f"model.{name}": getattr(model, name) for name in MODEL_TIMES} | {
         "training.element_interval": training.element_interval,
@@ -46,49 +44,7 @@ def _grid(experiment: Experiment) -> None:
             )
 
 
-def _cues(experiment: Experiment) -> None:
-    task, replay = experiment.task, experiment.replay
-    for cue in experiment.cues:
-        if not task.beginning_with(cue):
-            beginnings = (" ".join(s[: max(1, len(task.read(cue)))]) for s in task.shares)
-            cure = suggestion(cue, dict.fromkeys(beginnings))
-            raise ValueError(f"replay.cue: no sequence begins with {replay.cue!r}; {cure}")
-        if not task.continues(task.read(cue)):
-            raise ValueError(f"replay.cue: nothing follows {replay.cue!r}; shorten it")
-
-
-def _song_cue(experiment: Experiment) -> None:
-    songs, replay = experiment.songs, experiment.replay
-    if not songs or replay.cue is None:
-        return
-    words = songs.read(replay.cue)
-    for word in words or ("",):
-        if word not in songs.labels:
-            cure = suggestion(word, songs.labels)
-            raise ValueError(f"replay.cue: {word!r} is in no song that was heard; {cure}")
-    if unheard := songs.unheard(words):
-        raise ValueError(f"replay.cue: no song that was heard has {unheard[0]!r}; change the cue")
-    if len(words) >= (longest := replay.longest or songs.longest):
-        raise ValueError(f"replay.cue: songs end at {longest} elements; raise replay.longest")
-
-
-def _song_timing(experiment: Experiment) -> None:
-    model, training = experiment.model, experiment.training
-    if not model.lag_min + model.t_ref / 2 < training.element_interval < model.lag_max - model.d_ee:
-        raise ValueError(
-            f"training.element_interval: keep it above {model.lag_min + model.t_ref / 2:g} ms and "
-            f"below {model.lag_max - model.d_ee:g} ms, or an element is not paired with the next"
-        )
-    if training.sequence_interval <= model.lag_max:
-        raise ValueError(
-            f"training.sequence_interval: make it over {model.lag_max:g} ms (model.lag_max), or "
-            "the end of a song is paired with the start of the next"
-        )
-    if (training.theta or experiment.model.theta) <= model.v_reset:
-        raise ValueError("training.theta: make it higher than model.v_reset")
-
-
-def _names(experiment: Experiment) -> None:
+def _names(experiment: Settings) -> None:
     labels = experiment.task.labels
     for element in experiment.replay.j_ei:
         if element not in labels:
@@ -96,7 +52,7 @@ def _names(experiment: Experiment) -> None:
             raise ValueError(f"replay.j_ei: {element!r} is not an element of the task; {cure}")
 
 
-def _sizes(experiment: Experiment) -> None:
+def _sizes(experiment: Settings) -> None:
     model, recording, neurons = experiment.model, experiment.recording, experiment.neurons
     if not 1 <= model.inputs_per_neuron(neurons) < neurons:
         key = "in_degree" if model.in_degree else "connection_probability"
@@ -111,15 +67,7 @@ def _sizes(experiment: Experiment) -> None:
         )
 
 
-def _cue_intervals(experiment: Experiment) -> None:
-    shortest, longest = experiment.cue_intervals
-    if longest < shortest:
-        raise ValueError(f"replay.cue_interval_max: make it at least {shortest:g} ms, the minimum")
-    if shortest <= (needed := experiment.context_ms):
-        raise ValueError(f"replay.cue_interval: the cue alone takes {needed:g} ms; make it longer")
-
-
-def _intervals(experiment: Experiment) -> None:
+def _intervals(experiment: Settings) -> None:
     if experiment.replay.theta <= experiment.model.v_reset:
         raise ValueError("replay.theta: make it higher than model.v_reset")
     for name in ("element_interval", "sequence_interval"):
@@ -127,7 +75,7 @@ def _intervals(experiment: Experiment) -> None:
             raise ValueError(f"training.{name}: make it at least ten time steps")
 
 
-def _circuit(experiment: Experiment) -> None:
+def _circuit(experiment: Settings) -> None:
     preset, model = experiment.definition, experiment.model
     for bound in itertools.chain(*preset.saved.drawn.values()):
         sizes.number(experiment, bound)
@@ -154,7 +102,7 @@ def _circuit(experiment: Experiment) -> None:
         )
 
 
-def _conductance(experiment: Experiment) -> None:
+def _conductance(experiment: Settings) -> None:
     model = experiment.model
     if model.inhibition != "conductance":
         return

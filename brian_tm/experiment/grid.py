@@ -8,10 +8,10 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, Self
 
+from ..formats.observed import read_task
 from ..support.errors import InputError
 from . import layers
-from .experiment import Experiment
-from .readers.observed import read_task
+from .experiment import Experiment, given_settings
 
 KEPT_POINTS = 200
 
@@ -30,7 +30,7 @@ class Grid:
 
     experiment: Experiment
     # The task in each swept file, read once: the files may change or go.
-    files: dict[str, layers.Table]
+    files: dict[str, layers.TomlTable]
     # Points share their random numbers, unless each is to get the next seed.
     own_seeds: bool = False
 
@@ -66,13 +66,13 @@ class Grid:
             try:
                 layer = layers.with_task_read(layer, self._task_in)
                 # No point chooses another preset by itself.
-                given = base._given(layer) | {"preset": base.preset}
+                given = given_settings(base, layer) | {"preset": base.preset}
                 experiment = Experiment(**layers.overlay(given, layer))
             except InputError as error:
                 raise InputError(f"sweep: {error}") from None
             yield Point({key: labels[key][k] for key, k in chosen.items()}, experiment)
 
-    def _task_in(self, file: str) -> layers.Table:
+    def _task_in(self, file: str) -> layers.TomlTable:
         if file not in self.files:
             raise InputError(f"task.file: {file} was not saved with this sweep; run it again")
         return self.files[file]

@@ -8,19 +8,19 @@ from typing import Any
 
 import tomli_w
 
+from ..formats.observed import read_task
+from ..formats.settings import Reading
+from ..formats.text import INVISIBLE, read_text
 from ..support.errors import InputError
-from .readers.observed import read_task
-from .readers.settings import Reading
-from .readers.text import INVISIBLE, read_text
-from .section import UNSET
+from ..support.section import UNSET
 
 MAX_BYTES = 10**7
 TYPOGRAPHY = str.maketrans({"“": '"', "”": '"', "„": '"', "‘": "'", "’": "'", "\xa0": " "})
 
-Table = dict[str, Any]
+TomlTable = dict[str, Any]
 
 
-def read_toml(path: Path) -> Table:
+def read_toml(path: Path) -> TomlTable:
     text = read_text(path, MAX_BYTES)
     try:
         return tomllib.loads(text)
@@ -35,7 +35,7 @@ def read_toml(path: Path) -> Table:
         ) from None
 
 
-def write_toml(tables: Table) -> str:
+def write_toml(tables: TomlTable) -> str:
     """Text that `read_toml` gives back unchanged."""
 
     def writable(value: Any) -> Any:
@@ -48,9 +48,9 @@ def write_toml(tables: Table) -> str:
     return INVISIBLE.sub(lambda found: f"\\u{ord(found[0]):04x}", tomli_w.dumps(writable(tables)))
 
 
-def nest(settings: Mapping[str, Any]) -> Table:
+def nest(settings: Mapping[str, Any]) -> TomlTable:
     """Turn dotted keys into tables."""
-    nested: Table = {}
+    nested: TomlTable = {}
     for key, value in settings.items():
         for part in reversed(_parts(key)):
             value = {part: value}
@@ -76,7 +76,7 @@ def plain(value: Any) -> Any:
     return value.tolist() if hasattr(value, "tolist") else value
 
 
-def flatten(table: Mapping[str, Any], prefix: str = "") -> Table:
+def flatten(table: Mapping[str, Any], prefix: str = "") -> TomlTable:
     flat = {}
     for key, value in table.items():
         is_table = isinstance(value, dict)
@@ -85,8 +85,8 @@ def flatten(table: Mapping[str, Any], prefix: str = "") -> Table:
 
 
 def overlay(
-    base: Table, layer: Table, reading: Reading | None = None, folder: Path = Path()
-) -> Table:
+    base: TomlTable, layer: TomlTable, reading: Reading | None = None, folder: Path = Path()
+) -> TomlTable:
     """`layer` over `base`. Its paths are relative to `folder`, and a `task.file` is read."""
     if isinstance(layer.get("sweep"), dict):
         sweep = with_files(flatten(layer["sweep"]), lambda file: str(folder / file))
@@ -106,7 +106,7 @@ def overlay(
     return merged
 
 
-def with_task_read(layer: Table, read: Callable[[str], Table]) -> Table:
+def with_task_read(layer: TomlTable, read: Callable[[str], TomlTable]) -> TomlTable:
     """With the content of `task.file` in its place."""
     if not names_file(layer):
         return layer
@@ -117,11 +117,11 @@ def with_task_read(layer: Table, read: Callable[[str], Table]) -> Table:
     return {**layer, "task": {**read(str(file)), **task}}
 
 
-def names_file(layer: Table) -> bool:
+def names_file(layer: TomlTable) -> bool:
     return isinstance(layer.get("task"), dict) and "file" in layer["task"]
 
 
-def with_files(sweep: Table, change: Callable[[str], str]) -> Table:
+def with_files(sweep: TomlTable, change: Callable[[str], str]) -> TomlTable:
     """A flat sweep, with a change to each path that it gives as `task.file`."""
 
     def changed(key: str, value: Any) -> Any:
@@ -135,13 +135,13 @@ def with_files(sweep: Table, change: Callable[[str], str]) -> Table:
     }
 
 
-def swept_files(sweep: Table) -> list[str]:
+def swept_files(sweep: TomlTable) -> list[str]:
     found: dict[str, str] = {}
     with_files(sweep, lambda file: found.setdefault(file, file))
     return list(found)
 
 
-def merge(base: Table, layer: Table) -> Table:
+def merge(base: TomlTable, layer: TomlTable) -> TomlTable:
     merged = dict(base)
     for key, value in layer.items():
         both_tables = isinstance(value, dict) and isinstance(base.get(key), dict)

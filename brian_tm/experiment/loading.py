@@ -1,23 +1,19 @@
 """What must be settled about layers of settings before they make an experiment."""
 
-import logging
 import os
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
 
 from pydantic import ValidationError
 
+from ..formats.notation import split_all
+from ..formats.settings import Reading
 from ..support.errors import InputError
-from . import layers
+from ..support.section import Section, setting
+from . import layers, presets
 from .messages import explain
-from .notation import split_all
-from .readers.settings import Reading
-from .section import Section, setting
-from .songs import HISTORY
-from .task import FOR_SONGS, past_the_limits
-
-log = logging.getLogger("brian_tm")
+from .paradigm import paradigm_class
 
 
 class _WithReading(Section):
@@ -35,11 +31,11 @@ class Inputs:
         return Inputs(self.paths.union(paths))
 
 
-def task_file(layer: layers.Table, folder: Path = Path()) -> Path | None:
+def task_file(layer: layers.TomlTable, folder: Path = Path()) -> Path | None:
     return folder / str(layer["task"]["file"]) if layers.names_file(layer) else None
 
 
-def read_experiment(path: Path) -> layers.Table:
+def read_experiment(path: Path) -> layers.TomlTable:
     try:
         return layers.read_toml(path)
     except InputError as error:
@@ -52,9 +48,9 @@ def read_experiment(path: Path) -> layers.Table:
         ) from None
 
 
-def reading_of(*tables: layers.Table) -> Reading:
+def reading_of(*tables: layers.TomlTable) -> Reading:
     """From all layers, since a lower one may name the file that a higher one says how to read."""
-    merged: layers.Table = {}
+    merged: layers.TomlTable = {}
     for table in tables:
         merged = layers.merge(merged, {k: v for k, v in table.items() if k == "reading"})
     try:
@@ -63,9 +59,9 @@ def reading_of(*tables: layers.Table) -> Reading:
         raise InputError(explain(error, _WithReading)) from None
 
 
-def wake_noise(
-    tables: layers.Table, above: Iterable[layers.Table], stages: Iterable[str]
-) -> layers.Table:
+def enable_configured_noise(
+    tables: layers.TomlTable, above: Iterable[layers.TomlTable], stages: Iterable[str]
+) -> layers.TomlTable:
     """Where there is no noise by default, giving its sigma alone switches it on."""
     for stage in stages:
         noise = tables.get(stage, {}).get("noise", {})
@@ -75,20 +71,21 @@ def wake_noise(
     return tables
 
 
-def fitting_preset(tables: layers.Table) -> layers.Table:
-    """With no preset given, recordings that are too much for the default get one that sings."""
+def fitting_preset(tables: layers.TomlTable) -> layers.TomlTable:
+    """Choose another preset if none is given, and the task is too much for the default one."""
     sequences = tables["task"].get("sequences") if isinstance(tables.get("task"), dict) else None
     if "preset" in tables or not isinstance(sequences, list):
         return tables
     texts = (" ".join(map(str, s)) if isinstance(s, list) else str(s) for s in sequences)
-    if not (excess := past_the_limits(split_all(texts))):
-        return tables
-    log.warning(f"using the preset {FOR_SONGS} (docs/songs.md): for the paper's model, {excess}")
-    return tables | {"preset": FOR_SONGS}
+    default = paradigm_class(presets.shipped(presets.DEFAULT))
+    better = default.better_preset(split_all(texts))
+    return tables | {"preset": better} if better else tables
 
 
-def forget_history(tables: layers.Table, sequences: object, *above: layers.Table) -> layers.Table:
-    """A network's states and earlier songs do not carry over to another task, but by `start`."""
+def forget_history(
+    tables: layers.TomlTable, history: Collection[str], sequences: object, *above: layers.TomlTable
+) -> layers.TomlTable:
+    """Drop the keys that describe a network's past if the task changes. Only `start` keeps them."""
     if "task" not in tables or (sequences is None and not any("task" in layer for layer in above)):
         return tables
-    return tables | {"task": {k: v for k, v in tables["task"].items() if k not in HISTORY}}
+    return tables | {"task": {k: v for k, v in tables["task"].items() if k not in history}}

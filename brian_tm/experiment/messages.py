@@ -1,14 +1,12 @@
 """Pydantic's findings as one sentence that names the key and the cure."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import get_args, get_origin
 
 from pydantic import ValidationError
 
 from ..support.errors import suggestion
-from .section import Section
-from .songs import Songs
-from .task import FOR_SONGS, Task
+from ..support.section import Section
 
 
 def keys_of(section: type[Section], prefix: str = "") -> Iterator[str]:
@@ -21,7 +19,13 @@ def keys_of(section: type[Section], prefix: str = "") -> Iterator[str]:
             yield from keys_of(table, f"{prefix}{step}.")
 
 
-def explain(error: ValidationError, root: type[Section], manual: str = "`brian-tm init`") -> str:
+def explain(
+    error: ValidationError,
+    root: type[Section],
+    manual: str = "`brian-tm init`",
+    other_keys: Mapping[str, str] | None = None,
+) -> str:
+    """Word the first finding. `other_keys` are those that only some preset has, with its name."""
     # A misspelt key is often the cause of the other findings.
     finding = min(error.errors(), key=lambda f: f["type"] != "extra_forbidden")
     # Pydantic adds steps of its own for the members of a union, and for the keys of a table.
@@ -30,7 +34,8 @@ def explain(error: ValidationError, root: type[Section], manual: str = "`brian-t
         step for step in steps if not step.startswith(("function-", "constrained-", "[key]"))
     )
     if finding["type"] == "extra_forbidden":
-        return f"{key}: unknown key; {_nearest(key, finding['input'], root, manual)}"
+        cure = _nearest(key, finding["input"], root, manual, other_keys or {})
+        return f"{key}: unknown key; {cure}"
     if finding["type"] == "value_error":
         return f"{key}: {finding['ctx']['error']}".removeprefix(": ")
     if finding["type"] == "model_type":
@@ -41,15 +46,15 @@ def explain(error: ValidationError, root: type[Section], manual: str = "`brian-t
     return f"{key}: {finding['input']!r:.80} is not allowed; {wish}"
 
 
-def _nearest(key: str, value: object, root: type[Section], manual: str) -> str:
+def _nearest(
+    key: str, value: object, root: type[Section], manual: str, other_keys: Mapping[str, str]
+) -> str:
     while isinstance(value, dict) and value:
         name, value = next(iter(value.items()))
         key = f"{key}.{name}"
-    known = [*keys_of(root), "task.file"]
-    songs_only = sorted(set(keys_of(Songs, "task.")) - set(keys_of(Task, "task.")))
-    if key in songs_only:
-        return f"it belongs to --preset {FOR_SONGS}"
-    known += songs_only
+    if key in other_keys:
+        return f"it belongs to --preset {other_keys[key]}"
+    known = [*keys_of(root), "task.file", *other_keys]
     misplaced = [k for k in known if k.split(".")[-1] == key.split(".")[-1].lower()]
     for candidates in (misplaced, known):
         if (cure := suggestion(key, candidates)).startswith("did"):

@@ -1,31 +1,21 @@
 """The `[replay.noise]` and `[training.noise]` tables."""
 
-from typing import Literal, Self
+from typing import Any, ClassVar, Literal, Self
 
 from pydantic import model_validator
 
-from .section import Section, setting
-from .units import Count, Current, Frequency, Number, Time
+from ..noise.kind import NoiseKind
+from ..noise.kinds import NOISE_KINDS
+from ..support.section import Section, setting
+from ..support.units import Count, Current, Frequency, Number, Time
 
-# From here up it is faster to connect a source to the whole subpopulation, with weight 0 where it
-# was not drawn, because a row without gaps is vectorised.
-DENSE_CORRELATION = 0.2
-
-Kind = Literal["none", "poisson", "oscillation", "waves", "failure", "custom"]
-
-# The settings that each kind reads.
-USES: dict[str, tuple[str, ...]] = {
-    "none": (),
-    "poisson": ("sigma", "correlation", "inputs", "rate"),
-    "oscillation": ("amplitude", "frequency"),
-    "waves": ("amplitude", "frequency", "duration"),
-    "failure": ("probability", "correlation"),
-    "custom": ("name",),
-}
+KindName: Any = Literal[tuple(NOISE_KINDS)]
 
 
 class Noise(Section):
-    kind: Kind = setting("poisson", "none, poisson, oscillation, waves, failure, custom")
+    _key_prefix: ClassVar[str] = "replay.noise."
+
+    kind: KindName = setting("poisson", ", ".join(NOISE_KINDS))
     sigma: Current = setting("26 pA", "poisson: standard deviation of the current", ge=0)
     correlation: Number = setting(1.0, "poisson, failure: within a subpopulation", ge=0, le=1)
     inputs: Count = setting(100, "poisson: sources of each sign for a neuron", ge=1, le=10_000)
@@ -37,35 +27,32 @@ class Noise(Section):
     name: str = setting("", "custom: reads noise_NAME.toml from --equations", pattern=r"^\w*$")
 
     @model_validator(mode="after")
-    def _complete(self) -> Self:
-        if self.kind == "failure" and self.correlation not in (0, 1):
-            raise ValueError("correlation must be 0 (independent) or 1 (shared) for failures")
-        if self.kind == "custom" and not self.name:
-            raise ValueError('kind "custom" needs a name, which selects noise_NAME.toml')
+    def _check_by_its_kind(self) -> Self:
+        noise_kind(self)
         return self
 
     def effective(self) -> dict[str, object]:
         """The settings that this kind reads."""
-        return self.model_dump(include={"kind", *USES[self.kind]})
-
-    def _described(self) -> str:
-        kind, *settings = self.effective().items()
-        details = ", ".join(f"{name} {value}" for name, value in settings)
-        return f"{kind[1]} noise ({details})" if settings else "no noise"
+        return self.model_dump(include={"kind", *NOISE_KINDS[self.kind].settings()})
 
     def ignored(self) -> list[str]:
         """Settings that were changed although this kind does not read them."""
-        unread = set(type(self).model_fields) - {"kind", *USES[self.kind]}
+        unread = set(type(self).model_fields) - {"kind", *NOISE_KINDS[self.kind].settings()}
         return sorted(name for name in unread if getattr(self, name) != getattr(Noise(), name))
-
-    @property
-    def synapses_per_neuron(self) -> int:
-        """From the pools of Poisson sources, as they are wired."""
-        pooled = self.kind == "poisson" and 0 < self.correlation < 1
-        dense = self.correlation >= DENSE_CORRELATION
-        return round(2 * self.inputs / (self.correlation if dense else 1)) if pooled else 0
 
     @property
     def periodic(self) -> bool:
         """Whether regular cues would lock to it."""
-        return self.kind in ("oscillation", "waves")
+        return NOISE_KINDS[self.kind].periodic
+
+
+def noise_kind(noise: Noise) -> NoiseKind:
+    """Make the object that knows how this noise is simulated."""
+    kind = NOISE_KINDS[noise.kind]
+    return kind(**{name: getattr(noise, name) for name in kind.settings()})
+
+
+def describe_noise(noise: Noise) -> str:
+    """Put the noise and its settings into a few words."""
+    details = [f"{name} {value}" for name, value in noise.effective().items() if name != "kind"]
+    return f"{noise.kind} noise ({', '.join(details)})" if details else "no noise"

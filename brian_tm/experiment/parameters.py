@@ -5,10 +5,10 @@ from typing import Any, Literal, Self
 
 from pydantic import ValidationInfo, field_validator, model_validator
 
-from .notation import split_words
+from ..formats.notation import split_words
+from ..support.section import Section, optional, parameter, setting
+from ..support.units import Capacitance, Count, Current, Number, Time, Voltage, any_quantity
 from .preset import FileName
-from .section import Section, optional, parameter, setting
-from .units import Capacitance, Count, Current, Number, Time, Voltage, any_quantity
 
 PAPER_RHO, PAPER_J_IE = 20, 532.76
 
@@ -109,12 +109,7 @@ class Model(Section):
     @field_validator("mechanisms", mode="before")
     @classmethod
     def _file_names(cls, given: Any) -> Any:
-        names = split_words(given) if isinstance(given, str) else given
-        return (
-            [str(n).removesuffix(".toml") for n in names]
-            if isinstance(names, list | tuple)
-            else given
-        )
+        return mechanism_names(given)
 
     @field_validator("extra")
     @classmethod
@@ -173,3 +168,11 @@ class Model(Section):
 
     def steps(self, time_ms: float) -> int:
         return round(time_ms / self.dt)
+
+
+def mechanism_names(given: Any) -> Any:
+    """Read `model.mechanisms` as a list of names without suffix. Leave a wrong type as it is."""
+    names = split_words(given) if isinstance(given, str) else given
+    return (
+        [str(n).removesuffix(".toml") for n in names] if isinstance(names, list | tuple) else given
+    )

@@ -5,10 +5,9 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import Field, model_validator
 
 from ..support.errors import suggestion
+from ..support.section import Section
+from ..support.units import SI, Count, Number, Time, any_quantity
 from ..support.version import digest
-from .section import Section
-from .task import FOR_SONGS
-from .units import SI, Count, Number, Time, any_quantity
 
 # These become names in generated code.
 Name = Annotated[str, Field(pattern=r"^[a-z][a-z0-9_]{0,39}$")]
@@ -22,7 +21,6 @@ When = Literal[
 
 # The protocol and the analysis know these parts by their names.
 NEEDED = ("excitatory", "stimulus", "background", "readout", "ee")
-NEEDED_TO_SING = ("conductor", "inhibitory")
 RESERVED = ("spikes", "daps", "voltage", "samples", "network", "defaultclock", "run")
 
 
@@ -77,12 +75,14 @@ class Saved(Section):
 class Protocol(Section):
     onset: Time = Field(gt=0, le=10_000)
     # A sequence counts as replayed by its last element, or by all its elements in their order.
-    # With "songs", the subpopulations are contexts, and the network practises and sings by itself.
+    # "songs" selects that paradigm, which has its own scores.
     scoring: Literal["last", "order", "songs"]
+    # The name of any other paradigm that has been registered.
+    paradigm: Name | None = None
 
     @property
-    def sings(self) -> bool:
-        return self.scoring == "songs"
+    def paradigm_name(self) -> str:
+        return self.paradigm or ("songs" if self.scoring == "songs" else "sequences")
 
 
 class Learns(Section):
@@ -147,8 +147,6 @@ class Preset(Section):
                 raise ValueError(f"{name!r} is taken; give this group or projection another name")
         if missing := [name for name in NEEDED if name not in self.parts]:
             raise ValueError(f'every model needs {missing[0]!r}; begin with base = "2023"')
-        if self.protocol.sings and (missing := sorted({*NEEDED_TO_SING} - {*self.groups})):
-            raise ValueError(f'singing needs {missing[0]!r}; begin with base = "{FOR_SONGS}"')
         for name, projection in self.projections.items():
             self._check_ends(f"projections.{name}", projection)
         recurrent = self.projections.get("ee")

@@ -30,7 +30,7 @@ def read(path: Path) -> Preset:
     return _validated(tables, f"{path}: ")
 
 
-def resolve(tables: layers.Table) -> tuple[layers.Table, Preset]:
+def resolve(tables: layers.TomlTable) -> tuple[layers.TomlTable, Preset]:
     """The settings' preset. A user's own is read once, and then travels with the settings."""
     name = str(tables.get("preset", DEFAULT))
     if name in NAMES:
@@ -48,11 +48,11 @@ def resolve(tables: layers.Table) -> tuple[layers.Table, Preset]:
     return tables | {"preset": f"{Path(name).stem}.toml", "own_preset": own}, own
 
 
-def names_file(tables: layers.Table) -> bool:
+def names_file(tables: layers.TomlTable) -> bool:
     return str(tables.get("preset", DEFAULT)) not in NAMES and not tables.get("own_preset")
 
 
-def _validated(tables: layers.Table, where: str) -> Preset:
+def _validated(tables: layers.TomlTable, where: str) -> Preset:
     try:
         return Preset.model_validate(tables)
     except ValidationError as error:

@@ -1,17 +1,13 @@
 """How large the parts of a preset's circuit are in an experiment."""
 
-from __future__ import annotations
-
 import math
-from typing import TYPE_CHECKING
 
+from ..noise.kind import Targets
 from .preset import Projection
-
-if TYPE_CHECKING:
-    from .experiment import Experiment
+from .settings import Settings
 
 
-def number(experiment: Experiment, value: float | str) -> float:
+def number(experiment: Settings, value: float | str) -> float:
     """A number of the preset, which may name a parameter."""
     if not isinstance(value, str):
         return value
@@ -29,32 +25,32 @@ def number(experiment: Experiment, value: float | str) -> float:
     return float(found)
 
 
-def group_size(experiment: Experiment, name: str) -> int:
+def group_size(experiment: Settings, name: str) -> int:
     group = experiment.definition.groups[name]
     copies = len(experiment.task.elements) if group.per == "subpopulation" else 1
     return copies * round(number(experiment, group.size))
 
 
-def parts(experiment: Experiment, projection: Projection) -> int:
+def parts(experiment: Settings, projection: Projection) -> int:
     """A projection within subpopulations is wired for each by itself."""
     return len(experiment.task.elements) if projection.local else 1
 
 
-def candidates(experiment: Experiment, projection: Projection) -> int:
+def candidates(experiment: Settings, projection: Projection) -> int:
     """The sources that a target may have."""
     by_element = projection.signal in ("elements", "priming")
     sources = group_size(experiment, projection.source) if by_element else 1
     return sources // parts(experiment, projection) - spared(experiment, projection)
 
 
-def spared(experiment: Experiment, projection: Projection) -> int:
+def spared(experiment: Settings, projection: Projection) -> int:
     """The sources that are a target's own: itself, or its subpopulation's."""
     if projection.lateral:
         return group_size(experiment, projection.source) // len(experiment.task.elements)
     return projection.source == projection.target
 
 
-def in_degree(experiment: Experiment, projection: Projection) -> int:
+def in_degree(experiment: Settings, projection: Projection) -> int:
     if projection.in_degree:
         return round(number(experiment, projection.in_degree))
     return share_of(candidates(experiment, projection), number(experiment, projection.share))
@@ -64,17 +60,17 @@ def share_of(sources: int, share: float) -> int:
     return min(sources, max(1, round(share * sources)))
 
 
-def targets(experiment: Experiment, projection: Projection) -> int:
-    """In each part."""
+def targets(experiment: Settings, projection: Projection) -> int:
+    """Count a projection's target neurons; within subpopulations, those of one."""
     size = group_size(experiment, projection.target) // parts(experiment, projection)
     return min(size, round(number(experiment, projection.first or size)))
 
 
-def synapses(experiment: Experiment, projection: Projection) -> int:
+def synapses(experiment: Settings, projection: Projection) -> int:
     return math.prod(count(experiment, projection) for count in (parts, targets, in_degree))
 
 
-def recorded_groups(experiment: Experiment) -> dict[str, range]:
+def recorded_groups(experiment: Settings) -> dict[str, range]:
     """The ids that their neurons have in a table of spikes."""
     ids, first = {}, experiment.neurons
     for name, group in experiment.definition.groups.items():
@@ -83,8 +79,14 @@ def recorded_groups(experiment: Experiment) -> dict[str, range]:
     return ids
 
 
-def neuron_names(experiment: Experiment) -> list[str]:
+def neuron_names(experiment: Settings) -> list[str]:
     """For each id in a table of spikes: its subpopulation's name, or else its group's."""
     size = experiment.model.subpopulation_size
     others = [f"<{group}>" for group, ids in recorded_groups(experiment).items() for _ in ids]
     return [element for element in experiment.task.elements for _ in range(size)] + others
+
+
+def noise_targets(experiment: Settings) -> Targets:
+    """Describe the excitatory neurons as a kind of noise needs them."""
+    model = experiment.model
+    return Targets(len(experiment.task.elements), model.subpopulation_size, model.tau_b)

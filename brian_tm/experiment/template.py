@@ -4,10 +4,10 @@ import json
 from collections.abc import Iterator
 from typing import Any
 
+from ..support.section import Section
 from .experiment import Experiment
-from .idle import foreign
-from .section import Section
-from .songs import HISTORY
+from .paradigm import paradigm_of
+from .unused import unused_settings
 
 HEAD = """\
 # A brian-tm experiment. Every value is the default, and may be left out.
@@ -25,7 +25,8 @@ SWEEP = """
 
 
 def template(experiment: Experiment) -> str:
-    hidden = {"sweep", "own_preset", *foreign(experiment), *(f"task.{name}" for name in HISTORY)}
+    history = (f"task.{name}" for name in paradigm_of(experiment).history)
+    hidden = {"sweep", "own_preset", *unused_settings(experiment), *history}
     if experiment.training.noise.kind != "none":
         return "\n".join([HEAD, *_lines(experiment, "", hidden), SWEEP])
     return "\n".join([HEAD, *_lines(experiment, "", {*hidden, "training.noise"}), NOISE + SWEEP])

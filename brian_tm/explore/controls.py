@@ -2,22 +2,21 @@
 
 import math
 import tomllib
-from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, fields, replace
 from typing import Any, Self
 
 import brian_tm as tm
 
-KINDS = ("none", "poisson", "oscillation", "waves", "failure")
-# The controls that each kind of noise reads.
+from ..api import noise_settings, page_view
+
+SLIDES = ("sigma", "amplitude", "probability", "correlation")
+# The controls that each kind of noise reads. A kind that needs a file's name cannot be chosen here.
 READS = {
-    "poisson": ("sigma", "correlation"),
-    "oscillation": ("amplitude",),
-    "waves": ("amplitude",),
-    "failure": ("probability", "correlation"),
+    kind: [name for name in settings if name in SLIDES]
+    for kind, settings in noise_settings().items()
+    if "name" not in settings
 }
-MAX_CUES, MAX_TRIALS, MAX_SONGS, LONGEST_SONG_CUE = 60, 300, 30, 3
 
 
 @dataclass(frozen=True)
@@ -34,7 +33,8 @@ class Controls:
 
     @classmethod
     def of(cls, experiment: tm.Experiment) -> Self:
-        noise, cue = experiment.replay.noise, experiment.replay.cue or cues_of(experiment)[0]
+        noise = experiment.replay.noise
+        cue = experiment.replay.cue or page_view(experiment).cues(experiment.task)[0]
         return cls(
             noise.kind, noise.sigma, noise.amplitude, noise.probability, noise.correlation, 100, cue
         )
@@ -66,22 +66,6 @@ class Controls:
 def single(experiment: tm.Experiment) -> tm.Experiment:
     """One job, and no more trials than somebody would wait for."""
     tables: dict[str, Any] = tomllib.loads(experiment.to_toml()) | {"sweep": {}, "realizations": 1}
-    most = MAX_SONGS if sings(experiment) else MAX_TRIALS
+    most = page_view(experiment).most_trials
     tables["replay"]["trials"] = min(most, experiment.replay.trials)
     return tm.Experiment(**tables)
-
-
-def sings(experiment: tm.Experiment) -> bool:
-    return "held_out" in type(experiment.task).model_fields
-
-
-def cues_of(experiment: tm.Experiment) -> list[str]:
-    """The beginnings of sequences: the short ones first, or of songs the common ones."""
-    songs = sings(experiment)
-    counts: Counter[str] = Counter()
-    for name in experiment.task.trained(experiment.task.elements[0]):
-        words = name.split(" ")[:-1][: LONGEST_SONG_CUE if songs else None]
-        counts.update(" ".join(words[: k + 1]) for k in range(len(words)))
-    if songs:
-        return ["", *(cue for cue, _ in counts.most_common(MAX_CUES))]
-    return sorted(counts, key=lambda cue: cue.count(" "))[:MAX_CUES]

@@ -21,9 +21,9 @@ from bokeh.models import (
 from bokeh.palettes import Set3
 from bokeh.plotting import figure
 
-from . import views
-from .controls import KINDS, READS, Controls, cues_of, sings
-from .replays import Answer, News, Replays, Subject
+from ..api import page_view
+from .controls import READS, Controls
+from .replays import Answer, Exploration, News, Replays
 
 FILE = "experiment.toml"
 # Each one's title, end and step.
@@ -39,22 +39,24 @@ INTRODUCTION = (
     "within a subpopulation lets the others through, and more of it explores."
 )
 MAX_BANDS_NAMED = 30
+ERROR_COLOUR = "#d62728"
 
 
-def _text(html: str = "", name: str = "text") -> Div:
+def _text(html: str = "", name: str = "text", style: str = "") -> Div:
     """Without `disable_math`, an element named $$x$$ would be typeset."""
-    looks = {"stylesheets": [views.STYLE + ".bk-clearfix { width: 100%; }"], "css_classes": [name]}
+    looks = {"stylesheets": [style + ".bk-clearfix { width: 100%; }"], "css_classes": [name]}
     return Div(text=html, disable_math=True, sizing_mode="stretch_width", **looks)
 
 
 class Page:
-    def __init__(self, subject: Subject, document: Any) -> None:
-        self.experiment, self.document = subject.experiment, document
-        self.replays, first = Replays(subject, self._tell), Controls.of(subject.experiment)
+    def __init__(self, exploration: Exploration, document: Any) -> None:
+        self.experiment, self.document = exploration.experiment, document
+        self.view = page_view(self.experiment)
+        self.replays, first = Replays(exploration, self._tell), Controls.of(exploration.experiment)
         self._make_controls(first)
         self._make_raster()
         self.status, self.outcomes, self.link = (
-            _text(name=n) for n in ("status", "outcomes", "file")
+            _text(name=n, style=self.view.style) for n in ("status", "outcomes", "file")
         )
         controls = (_text("noise"), self.kind, *self.sliders.values(), self.cue, self.link)
         left = column(_text(INTRODUCTION), *controls, width=380, spacing=8)
@@ -65,7 +67,7 @@ class Page:
         self._changed()
 
     def _make_controls(self, first: Controls) -> None:
-        self.kinds = list(dict.fromkeys([*KINDS, first.kind]))
+        self.kinds = list(dict.fromkeys([*READS, first.kind]))
         self.kind = RadioButtonGroup(labels=self.kinds, active=self.kinds.index(first.kind))
         self.values = {name: getattr(first, name) for name in SLIDERS}
         self.sliders = {
@@ -80,7 +82,7 @@ class Page:
             )
             for name, (title, end, step) in SLIDERS.items()
         }
-        cues = dict.fromkeys([*cues_of(self.experiment), first.cue])
+        cues = dict.fromkeys([*self.view.cues(self.experiment.task), first.cue])
         options = [(cue, cue or "none: whole songs") for cue in cues]
         self.cue = Select(title="cue", options=options, value=first.cue, width=360)
         for name, slider in self.sliders.items():
@@ -91,10 +93,7 @@ class Page:
     def _make_raster(self) -> None:
         """A band for each element, which the contexts of a song's element share."""
         task, self.size = self.experiment.task, self.experiment.model.subpopulation_size
-        names = [*task.elements]
-        if sings(self.experiment):
-            names = [name.removesuffix(" <again>").rpartition(" ")[2] for name in names]
-        self.bands = list(dict.fromkeys(names))
+        self.bands = list(dict.fromkeys(map(task.label_of, task.elements)))
         self.colours = dict(zip(self.bands, cycle(Set3[12]), strict=False))
         self.spikes = ColumnDataSource({"x": [], "y": []})
         self.raster = figure(
@@ -149,11 +148,8 @@ class Page:
         heights = bands + (news.spikes["neuron"] % self.size + 0.5) / self.size
         self.spikes.data = {"x": news.spikes["time_ms"].to_numpy(), "y": heights.to_numpy(float)}
         self.raster.x_range.end = news.until_ms
-        songs = sings(self.experiment)
-        self.outcomes.text = (
-            views.songs(news.trials, self.colours) if songs else views.frequencies(news.frequencies)
-        )
-        count = f"{len(news.trials)} {'songs' if songs else 'trials'}"
+        self.outcomes.text = self.view.outcomes(news.frequencies, news.trials, self.colours)
+        count = f"{len(news.trials)} {self.view.trials_are_called}"
         self._say(
             f"{count}; the raster shows the first few." if news.final else f"{count} so far …"
         )
@@ -161,7 +157,7 @@ class Page:
     def _say(self, text: str, current: bool = True, error: bool = False) -> None:
         """What belongs to earlier settings is pale."""
         self.status.text = (
-            f'<span style="color: {views.RED if error else "#333"}">{escape(text)}</span>'
+            f'<span style="color: {ERROR_COLOUR if error else "#333"}">{escape(text)}</span>'
         )
         for view in (self.raster, self.outcomes):
             view.styles = {"opacity": "1" if current else "0.45"}

@@ -9,15 +9,16 @@ import pandas as pd
 
 import brian_tm as tm
 
-from .controls import Controls, sings
+from ..api import page_view
+from .controls import Controls
 
-# A first answer has so few trials that it comes at once. The raster shows the first of them.
-FIRST_TRIALS, FIRST_SONGS, RASTER_TRIALS, RASTER_SONG_MS = 10, 4, 4, 2500
+# The raster shows only the first trials.
+RASTER_TRIALS = 4
 COMPILING = "Compiling for these settings, once: some ten seconds. The controls still work."
 
 
 @dataclass(frozen=True)
-class Subject:
+class Exploration:
     network: tm.Network
     experiment: tm.Experiment
     equations: Path | None
@@ -41,8 +42,8 @@ class _Outdated(Exception):
 
 
 class Replays:
-    def __init__(self, subject: Subject, tell: Callable[[int, News], None]) -> None:
-        self.subject, self.tell, self.latest = subject, tell, 0
+    def __init__(self, exploration: Exploration, tell: Callable[[int, News], None]) -> None:
+        self.exploration, self.tell, self.latest = exploration, tell, 0
         # While one waits for the compiler, which is never cut short, the other can answer.
         self.threads = ThreadPoolExecutor(2)
 
@@ -63,10 +64,10 @@ class Replays:
 
         try:
             follow("starting", 0)
-            experiment = controls.applied(self.subject.experiment)
+            experiment = controls.applied(self.exploration.experiment)
             wanted, few = (
                 experiment.replay.trials,
-                FIRST_SONGS if sings(experiment) else FIRST_TRIALS,
+                page_view(experiment).first_trials,
             )
             for trials in sorted({min(few, wanted), wanted}):
                 some = experiment.with_settings({"replay.trials": trials})
@@ -81,12 +82,12 @@ class Replays:
     def _replay(
         self, experiment: tm.Experiment, follow: Callable[[str, float], None], final: bool
     ) -> Answer:
-        network, equations = self.subject.network, self.subject.equations
+        network, equations = self.exploration.network, self.exploration.equations
         result = tm.replay(
             network, experiment, record="spikes", equations=equations, progress=follow
         )
         spikes, cues = result.spikes, result.trials["cue_ms"]
         until = cues.get(RASTER_TRIALS, max(spikes["time_ms"], default=0) + 10)
-        until = min(until, RASTER_SONG_MS) if sings(experiment) else until
+        until = min(until, page_view(experiment).longest_raster_ms)
         shown = spikes[(spikes["time_ms"] < until) & (spikes["element"] != "<inhibitory>")]
         return Answer(result.frequencies, result.trials, shown, until, final)

@@ -20,7 +20,7 @@ import brian_tm as tm
 
 from .controls import Controls, single
 from .page import FILE, Page
-from .replays import Subject
+from .replays import Exploration
 
 LOOPBACK = "127.0.0.1"
 
@@ -33,7 +33,7 @@ def serve(
     announce: Callable[[str], None],
 ) -> None:
     """Until interrupted. Port 0 takes a free one."""
-    subject, pages = Subject(network, single(experiment), equations), list[Page]()
+    exploration, pages = Exploration(network, single(experiment), equations), list[Page]()
     logging.getLogger("tornado.access").setLevel(logging.ERROR)
     settings.resources = "server"
     try:
@@ -47,11 +47,11 @@ def serve(
     def open_page(document: Any) -> None:
         pages[:] = [
             *(page for page in pages if page.document.session_context),
-            Page(subject, document),
+            Page(exploration, document),
         ]
 
     async def run() -> None:
-        site = _Site(Application(FunctionHandler(open_page)), subject, port)
+        site = _Site(Application(FunctionHandler(open_page)), exploration, port)
         (http := HTTPServer(site)).add_sockets(sockets)
         BaseServer(IOLoop.current(), site, http).start()
         announce(f"http://{LOOPBACK}:{port}/")
@@ -65,10 +65,10 @@ def serve(
 
 
 class _Site(BokehTornado):
-    def __init__(self, application: Application, subject: Subject, port: int) -> None:
+    def __init__(self, application: Application, exploration: Exploration, port: int) -> None:
         self.port = port
         self.hosts = [f"{name}:{port}" for name in (LOOPBACK, "localhost")]
-        routes = [(f"/{FILE}", _ExperimentFile, {"subject": subject})]
+        routes = [(f"/{FILE}", _ExperimentFile, {"exploration": exploration})]
         super().__init__(
             {"/": application}, extra_websocket_origins=self.hosts, extra_patterns=routes
         )
@@ -112,8 +112,8 @@ class _NotInFrames(OutputTransform):
 
 
 class _ExperimentFile(RequestHandler):
-    def initialize(self, subject: Subject) -> None:
-        self.base = subject.experiment
+    def initialize(self, exploration: Exploration) -> None:
+        self.base = exploration.experiment
 
     def get(self) -> None:
         self.set_header("Content-Type", "text/plain; charset=utf-8")

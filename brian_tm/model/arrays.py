@@ -7,20 +7,20 @@ from functools import cached_property
 import numpy as np
 
 from ..experiment import Experiment
-from ..experiment.noise import Noise
-from ..experiment.protocol import Stage
-from ..experiment.sizes import synapses
+from ..experiment.noise import Noise, noise_kind
+from ..experiment.sizes import noise_targets, synapses
 from ..support.errors import InputError
+from ..support.indices import Wires, source_order
 from ..support.seeds import Stream, generator
-from .background import draw_background
 from .blueprint import Blueprint
 from .circuit import first_channel, group_sizes
-from .network import Network
+from .network import Network, training_state
 from .numbering import numbers_of
 from .sampling import most_driven, of_transitions, spread_over
+from .stage import Stage
 from .values import per_subpopulation, scalars
 from .variables import NEURONS, WEIGHTS, table_of
-from .wiring import Wires, source_order, wire
+from .wiring import wire
 
 AMPERE_PER_PA = 1e-12
 ENDS = ("pre", "post")
@@ -32,7 +32,7 @@ Arrays = dict[str, np.ndarray]
 
 
 @dataclass(frozen=True)
-class Member:
+class BatchItem:
     """One network in one stage. A batch holds several side by side, unconnected."""
 
     stage: Stage
@@ -51,10 +51,10 @@ class Member:
         return generator(experiment.seed, self.network.realization, stream, part)
 
 
-def pack(members: Sequence[Member], blueprint: Blueprint, step_all: bool = False) -> Arrays:
+def pack(batch: Sequence[BatchItem], blueprint: Blueprint, step_all: bool = False) -> Arrays:
     """Inputs on offer: a program takes those for which it has a variable."""
-    each = [_inputs(member, blueprint, place) for place, member in enumerate(members)]
-    assert all(inputs.keys() == each[0].keys() for inputs in each), "a batch of unlike members"
+    each = [_inputs(item, blueprint, place) for place, item in enumerate(batch)]
+    assert all(inputs.keys() == each[0].keys() for inputs in each), "a batch of unlike networks"
     arrays = (
         each[0] if len(each) == 1 else {n: np.concatenate([e[n] for e in each]) for n in each[0]}
     )
@@ -64,32 +64,30 @@ def pack(members: Sequence[Member], blueprint: Blueprint, step_all: bool = False
     in_time = np.lexsort((arrays["stimulus.channels"], arrays["stimulus.times"]))
     for name in ("stimulus.channels", "stimulus.times"):
         arrays[name] = arrays[name][in_time]
-    first, stop = members[0].stage, max(member.stage.stop for member in members)
+    first, stop = batch[0].stage, max(item.stage.stop for item in batch)
     # Only the benchmark's plain Brian2 draws from this seed.
     seed = (_noise(first).integers(2**31) + first.start) % 2**31
     for name in blueprint.snapshots:
         arrays[f"{name}.watched"] = np.flatnonzero(arrays[f"{name}.watched"])
-        arrays["run.checkpoints"] = np.unique(
-            np.concatenate([m.stage.checkpoints for m in members])
-        )
+        arrays["run.checkpoints"] = np.unique(np.concatenate([m.stage.checkpoints for m in batch]))
     arrays["run.control"] = np.array([first.start, stop, seed, step_all])
     return arrays
 
 
-def _inputs(member: Member, blueprint: Blueprint, place: int) -> Arrays:
-    stage, network = member.stage, member.network
+def _inputs(item: BatchItem, blueprint: Blueprint, place: int) -> Arrays:
+    stage, network = item.stage, item.network
     sizes = group_sizes(stage)
-    rng = member.generator(Stream.BACKGROUND)
-    arrays, own_wires = draw_background(stage.experiment, stage.noise, rng)
-    own_wires["ee"] = network.pre[member.order], network.post[member.order]
-    wiring = {name: own_wires.get(name) or _wires(member, name) for name in blueprint.projections}
+    rng = item.generator(Stream.BACKGROUND)
+    arrays, own_wires = noise_kind(stage.noise).draw(noise_targets(stage.experiment), rng)
+    own_wires["ee"] = network.pre[item.order], network.post[item.order]
+    wiring = {name: own_wires.get(name) or _wires(item, name) for name in blueprint.projections}
     _check_indices(wiring, blueprint, sizes)
-    arrays |= _state(member, blueprint) | _parameters(member, blueprint) | _stimuli(stage)
+    arrays |= _state(item, blueprint) | _parameters(item, blueprint) | _stimuli(stage)
     arrays["stimulus.channels"] += place * sizes["stimulus"]
-    arrays["ee.w"] = np.multiply(network.weight_pA[member.order], AMPERE_PER_PA, dtype=float)
+    arrays["ee.w"] = np.multiply(network.weight_pA[item.order], AMPERE_PER_PA, dtype=float)
     arrays["ee.w"] += arrays.pop(ROUNDING, 0)
     for name, wires in wiring.items():
-        arrays |= _watched(member, blueprint, name, wires)
+        arrays |= _watched(item, blueprint, name, wires)
         for end, group, indices in zip(ENDS, blueprint.projections[name], wires, strict=True):
             indices = indices.astype(np.int32, copy=False)
             arrays[f"{name}.{end}"] = indices + place * sizes[group] if place else indices
@@ -112,29 +110,29 @@ def _check_indices(wiring: dict[str, Wires], blueprint: Blueprint, sizes: dict[s
                 )
 
 
-def _wires(member: Member, name: str) -> Wires:
-    experiment = member.stage.experiment
+def _wires(item: BatchItem, name: str) -> Wires:
+    experiment = item.stage.experiment
     projection = experiment.definition.projections[name]
-    sources, targets = wire(experiment, projection, member.generator(Stream.PROJECTIONS, name))
+    sources, targets = wire(experiment, projection, item.generator(Stream.PROJECTIONS, name))
     order = source_order(sources)
-    return sources[order] + first_channel(member.stage, projection.signal), targets[order]
+    return sources[order] + first_channel(item.stage, projection.signal), targets[order]
 
 
 def _noise(stage: Stage) -> np.random.Generator:
     return generator(stage.experiment.seed, stage.realization, stage.kind.stream)
 
 
-def _state(member: Member, blueprint: Blueprint) -> Arrays:
+def _state(item: BatchItem, blueprint: Blueprint) -> Arrays:
     """What the network has learned, and if the stage asks for it, where training left off."""
-    stage, state = member.stage, member.network._state
+    stage, state = item.stage, training_state(item.network).variables
     if stage.keeps_state:
-        same_noise = noise_goes_on(member.network.experiment, stage.noise)
+        same_noise = noise_goes_on(item.network.experiment, stage.noise)
         names = [name for name in state if is_carried(name, same_noise)]
     else:
         used = {f"{block.owner}.{name}" for block in blueprint.blocks for name in block.names}
         names = [n for n in stage.experiment.definition.saved.learned if n in state and n in used]
     return {
-        name: state[name][member.order] if name.startswith("ee.") else state[name]
+        name: state[name][item.order] if name.startswith("ee.") else state[name]
         for name in names
         if _fits(stage, name, state[name])
     }
@@ -157,15 +155,15 @@ def is_carried(name: str, same_noise: bool) -> bool:
     return same_noise or not (name.startswith("background.") or name == "excitatory.i_b")
 
 
-def _parameters(member: Member, blueprint: Blueprint) -> Arrays:
-    stage = member.stage
+def _parameters(item: BatchItem, blueprint: Blueprint) -> Arrays:
+    stage = item.stage
     sizes = group_sizes(stage)
     values = {name: np.array([value]) for name, (value, _) in scalars(stage).items()}
     values |= per_subpopulation(stage)
 
     def for_each_neuron(group: str, name: str) -> np.ndarray:
         if name == "sampled":
-            return _sampled(member, group)
+            return _sampled(item, group)
         if name not in values:
             return numbers_of(stage, group, name)
         return values[name].repeat(sizes[group] // values[name].size)
@@ -177,27 +175,27 @@ def _parameters(member: Member, blueprint: Blueprint) -> Arrays:
     }
 
 
-def _sampled(member: Member, group: str) -> np.ndarray:
+def _sampled(item: BatchItem, group: str) -> np.ndarray:
     """For each neuron, whether it is recorded."""
-    experiment, network = member.stage.experiment, member.network
-    size = group_sizes(member.stage)[group]
+    experiment, network = item.stage.experiment, item.network
+    size = group_sizes(item.stage)[group]
     if group != NEURONS:
         chosen = spread_over(experiment, size)
     elif experiment.recording.neurons:
         chosen = np.array(experiment.recording.neurons)
-    elif member.sampled is None:
+    elif item.sampled is None:
         chosen = most_driven(experiment, network, network.weight_pA)
     else:
-        chosen = member.sampled
+        chosen = item.sampled
     return np.isin(np.arange(size), chosen)
 
 
-def _watched(member: Member, blueprint: Blueprint, projection: str, wires: Wires) -> Arrays:
+def _watched(item: BatchItem, blueprint: Blueprint, projection: str, wires: Wires) -> Arrays:
     """For each snapshot of the projection, and each synapse, whether it is recorded."""
     return {
-        f"{name}.watched": of_transitions(member.stage.experiment, *wires)
+        f"{name}.watched": of_transitions(item.stage.experiment, *wires)
         if name == table_of(WEIGHTS)
-        else _sampled(member, blueprint.projections[projection][1])[wires[1]]
+        else _sampled(item, blueprint.projections[projection][1])[wires[1]]
         for name, variable in blueprint.snapshots.items()
         if variable.startswith(f"{projection}.")
     }

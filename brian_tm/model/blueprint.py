@@ -11,13 +11,13 @@ from typing import Any, Self
 
 from ..experiment import Experiment
 from ..experiment.preset import Preset
-from ..experiment.protocol import Stage
-from ..experiment.units import MS, SI
+from ..support.units import MS, SI
 from ..support.version import digest
 from . import circuit
-from .circuit import Monitor
 from .equations import Block, EquationFiles
+from .monitors import OF_PREDICTION, Monitor
 from .numbering import counting_within_a_network, offered_numbers
+from .stage import Stage
 from .values import per_neuron, scalars
 from .variables import NEURONS, Variable, declared
 
@@ -93,7 +93,7 @@ def make_blueprint(
         parameters=_place(blocks, projections, units | individual, varying | set(individual)),
         monitors=monitors,
         saved=[name for name in preset.parts if name in saved],
-        countdown="conductor.left" if first.singing else None,
+        countdown=first.countdown,
         snapshots=circuit.snapshots(first, record),
     )
 
@@ -108,8 +108,9 @@ def recordable(stage: Stage, equations: EquationFiles) -> dict[str, Variable]:
 def _to_record(stage: Stage, equations: EquationFiles, asked: Collection[str]) -> list[str]:
     """A variable that only other stages have is left out."""
     record = [name for name in asked if "." not in name or name in recordable(stage, equations)]
-    lent = circuit.lends_its_program(stage) and predicts_as_replay(stage.experiment, equations)
-    return [*record, *circuit.needed(stage), *circuit.OF_PREDICTION * lent]
+    if stage.shares_program_with_predict and is_shipped_model(stage.experiment, equations):
+        return [*record, *stage.needed_monitors(), *OF_PREDICTION]
+    return [*record, *stage.needed_monitors()]
 
 
 def _electrode(blocks: list[Block], equations: EquationFiles, preset: Preset) -> list[Block]:
@@ -126,9 +127,12 @@ def _voltmeters(blocks: list[Block], monitors: dict[str, Monitor]) -> list[Block
     return [replace(block, owner=group) for group in sorted(others) for block in conditions]
 
 
-def predicts_as_replay(experiment: Experiment, equations: EquationFiles) -> bool:
-    """Edited equations may lack a dAP, or have more to their noise than its strength turns off."""
-    return not (experiment.songs or experiment.own_preset) and equations == EquationFiles.load()
+def is_shipped_model(experiment: Experiment, equations: EquationFiles) -> bool:
+    """Tell whether preset and equations are ours, so that replay's program can also predict.
+
+    Edited equations may lack a dAP, or have more to their noise than its strength turns off.
+    """
+    return not experiment.own_preset and equations == EquationFiles.load()
 
 
 def _place(

@@ -1,35 +1,18 @@
 """What a preset comes to in one stage: its equation files, its groups and its monitors."""
 
 from collections.abc import Collection
-from typing import NamedTuple
 
-from ..experiment.protocol import Stage
-from ..experiment.sizes import group_size
+from ..experiment.noise import noise_kind
+from ..experiment.sizes import group_size, noise_targets
 from ..support.errors import InputError
-from .background import background
+from .monitors import MONITORS, Monitor
+from .stage import Stage
 from .variables import WEIGHTS, table_of, variable_of
-
-
-class Monitor(NamedTuple):
-    group: str
-    event: str
-    variables: tuple[str, ...] = ("i", "t")
-
-
-MONITORS = {
-    "spikes": Monitor("excitatory", "spike"),
-    "daps": Monitor("excitatory", "dap"),
-    "samples": Monitor("readout", "spike", ("i", "spikes", "plateaus")),
-    "contexts_read": Monitor("readout", "spike"),
-    "calls": Monitor("conductor", "spike"),
-    "inhibitory_spikes": Monitor("inhibitory", "spike"),
-}
-OF_PREDICTION = ("samples", "daps")
 
 
 def mechanisms(stage: Stage, record: Collection[str]) -> list[str]:
     """The files in the order in which their statements run, and their definitions override."""
-    holds, noise = _conditions(stage, record), background(stage.experiment, stage.noise).file
+    holds, noise = _conditions(stage, record), noise_kind(stage.noise).file
     instruments = [n for n, when in stage.experiment.definition.instruments.items() if holds[when]]
     return list(dict.fromkeys([*dynamics(stage), *([noise] if noise else []), *instruments]))
 
@@ -54,9 +37,9 @@ def _conditions(stage: Stage, record: Collection[str]) -> dict[str, bool]:
         "primed": bool(model.primed),
         "context": stage.switches is not None,
         "counted": "samples" in record,
-        "listening": stage.plastic and not stage.singing,
-        "practising": stage.plastic and bool(stage.singing),
-        "singing": bool(stage.singing),
+        "listening": stage.plastic and not stage.self_paced,
+        "practising": stage.plastic and stage.self_paced,
+        "singing": stage.self_paced,
         "voltage": any(_sampled_group(stage, name) for name in record),
     }
 
@@ -66,7 +49,7 @@ def group_sizes(stage: Stage) -> dict[str, int]:
     experiment = stage.experiment
     return {name: group_size(experiment, name) for name in experiment.definition.groups} | {
         "stimulus": sum(signal.width for signal in stage.signals.values()),
-        "background": background(experiment, stage.noise).sources,
+        "background": noise_kind(stage.noise).sources(noise_targets(experiment)),
     }
 
 
@@ -78,24 +61,6 @@ def first_channel(stage: Stage, signal: str) -> int:
             f"the preset uses the signal {signal!r} in a stage without it; see its `mechanisms`"
         )
     return sum(other.width for other in list(signals.values())[: list(signals).index(signal)])
-
-
-def needed(stage: Stage) -> tuple[str, ...]:
-    """The monitors from which a stage's own tables are made."""
-    if stage.singing:
-        return ("calls", *("contexts_read", "inhibitory_spikes", "spikes") * stage.kind.cued)
-    if stage.experiment.songs and stage.kind.trains:
-        return ()
-    if stage.kind.trains:
-        return ("samples",)
-    return ("spikes",) if stage.kind.cued else ("spikes", *OF_PREDICTION)
-
-
-def lends_its_program(stage: Stage) -> bool:
-    """The usual replay gets the instruments of a prediction too, which then needs no compiler."""
-    noise = stage.noise
-    usual = noise.kind == "none" or (noise.kind == "poisson" and noise.correlation == 1)
-    return stage.kind.cued and usual and not stage.plastic and stage.switches is None
 
 
 def _sampled_group(stage: Stage, recorded: str) -> str | None:
@@ -115,7 +80,8 @@ def snapshots(stage: Stage, record: Collection[str]) -> dict[str, str]:
 
 def monitors(stage: Stage, record: Collection[str], asked: Collection[str]) -> dict[str, Monitor]:
     """`record` holds what the user has `asked` for, and what the stage needs."""
-    wanted = {name: MONITORS[name] for name in record if name in MONITORS}
+    known = MONITORS | stage.needed_monitors()
+    wanted = {name: known[name] for name in record if name in known}
     for name in record:
         if group := _sampled_group(stage, name):
             variable = str(variable_of(name)).partition(".")[2]

@@ -16,7 +16,7 @@ from ..experiment.preset import Preset
 from ..support.errors import InputError, listed, suggestion
 from ..support.files import write_text
 from ..support.version import EQUATIONS, digest
-from .network import Fingerprint
+from .training_state import Fingerprint
 
 log = logging.getLogger("brian_tm")
 

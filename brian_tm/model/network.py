@@ -9,18 +9,19 @@ import zlib
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
-from typing import IO, TYPE_CHECKING, Any, Self
+from typing import IO, TYPE_CHECKING, Any, Self, TypeVar
 
 import numpy as np
-from typing_extensions import TypedDict
 
 from ..experiment import Experiment
+from ..experiment.experiment import experiment_facts, saved_experiment
 from ..experiment.layers import swept_files
-from ..experiment.limits import check_file_fits
 from ..support.display import as_html, as_line
 from ..support.errors import Frozen, InputError, WrongType
 from ..support.files import atomically
 from ..support.records import Milliseconds, Record, Whole
+from .limits import check_file_fits
+from .training_state import Fingerprint, TrainingState
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -42,15 +43,6 @@ UNREADABLE = (
     zipfile.BadZipFile,
     zlib.error,
 )
-
-
-class Fingerprint(TypedDict):
-    """Which equation files a network was trained with. Their text is code, and stays out."""
-
-    files: list[str]
-    digest: str
-    # Those that were not the shipped ones.
-    own: list[str]
 
 
 class _About(Record):
@@ -88,20 +80,10 @@ class Network:
     _recording: Any = None
 
     def __repr__(self) -> str:
-        return as_line("Network", self._facts())
+        return as_line("Network", _facts(self))
 
     def _repr_html_(self) -> str:
-        return as_html("Network", self._facts())
-
-    def _facts(self) -> dict[str, str]:
-        own, most = (
-            self.experiment._facts() if self.experiment else {},
-            self.weight_pA.max(initial=0),
-        )
-        return {name: own[name] for name in ("model", "task") if own} | {
-            "synapses": f"{self.pre.size:,} synapses of up to {most:.3g} pA",
-            "training": f"trained for {self.episodes} episodes",
-        }
+        return as_html("Network", _facts(self))
 
     @property
     def recording(self) -> Any:
@@ -119,7 +101,7 @@ class Network:
 
     def save(self, path: str | os.PathLike[str]) -> None:
         with atomically(Path(path)) as partial, partial.open("wb") as file:
-            self._write(file)
+            write_network(self, file)
 
     @classmethod
     def load(cls, path: str | os.PathLike[str]) -> Self:
@@ -129,8 +111,8 @@ class Network:
         path = Path(path) / "network.npz" if Path(path).is_dir() else Path(path)
         try:
             with path.open("rb") as file:
-                network = replace(cls._from_arrays(_read_arrays(file)), _source=path.resolve())
-            network._check()
+                network = replace(_from_arrays(cls, _read_arrays(file)), _source=path.resolve())
+            check_arrays(network)
         except InputError as error:
             raise InputError(f"{path}: {error}") from None
         except OSError as error:
@@ -142,143 +124,12 @@ class Network:
             ) from None
         return network
 
-    def _write(self, file: IO[bytes]) -> None:
-        arrays: dict[str, Any] = {name: getattr(self, name) for name in SYNAPSE_ARRAYS}
-        arrays |= {f"state/{name}": values for name, values in self._state.items()}
-        arrays |= {f"learning/{name}": values for name, values in self._learning.items()}
-        np.savez(file, about=json.dumps(self._about()), **arrays)
-
-    def _to_bytes(self) -> bytes:
-        self._write(file := io.BytesIO())
-        return file.getvalue()
-
-    @classmethod
-    def _from_bytes(cls, data: bytes) -> Self:
-        return cls._from_arrays(_read_arrays(io.BytesIO(data)))
-
-    @classmethod
-    def _from_arrays(cls, arrays: dict[str, np.ndarray]) -> Self:
-        if "about" not in arrays:
-            drawn = _below(arrays, "initial_")
-            weight = (
-                arrays.get("weight_pA", np.zeros(arrays["pre"].shape))
-                if drawn
-                else arrays["weight_pA"]
-            )
-            return cls(arrays["pre"], arrays["post"], weight, _state=initial_state(drawn))
-        pre, post, weight = (arrays[name] for name in SYNAPSE_ARRAYS)
-        cure = "restore the file from a copy, or train the network again"
-        about = _About.checked(json.loads(str(arrays["about"])), "its `about`", FORMAT, cure)
-        experiment = Experiment._saved(about.experiment) if about.experiment else None
-        return cls(
-            pre,
-            post,
-            weight,
-            experiment and _without_swept_files(experiment),
-            about.realization,
-            about.episodes,
-            about.clock_ms,
-            about.fingerprint,
-            _below(arrays, "state/"),
-            _learning(_below(arrays, "learning/")),
-        )
-
-    def _about(self) -> dict[str, Any]:
-        return {
-            "format": FORMAT,
-            "experiment": self.experiment and self.experiment.to_dict(),
-            "realization": self.realization,
-            "episodes": self.episodes,
-            "clock_ms": self._clock_ms,
-            "equations": self._equations,
-        }
-
-    def _digest(self) -> str:
-        content = hashlib.sha256(json.dumps(self._about(), sort_keys=True).encode())
-        for array in (self.pre, self.post, self.weight_pA, *self._state.values()):
-            content.update(np.ascontiguousarray(array).data)
-        return content.hexdigest()[:20]
-
-    def _check(self) -> None:
-        pre, post, weight = self.pre, self.post, self.weight_pA
-        if pre.ndim != 1 or not pre.size or not pre.shape == post.shape == weight.shape:
-            raise InputError("pre, post and weight_pA must be flat arrays of one length")
-        if any(a.dtype.kind not in "iu" or a.min() < 0 or a.max() >= 2**31 for a in (pre, post)):
-            raise InputError("pre and post must hold neuron numbers: integers from 0")
-        if weight.dtype.kind not in "iuf" or not np.isfinite(weight).all():
-            raise InputError("weight_pA must hold finite numbers")
-        for name, values in _below(self._state, "ee.").items():
-            if values.shape != pre.shape:
-                raise InputError(
-                    f"{name} is of other synapses; give a number for each, or remove it"
-                )
-        for name, values in self._state.items():
-            if values.ndim != 1 or values.dtype.kind not in "biuf" or not np.isfinite(values).all():
-                raise InputError(f"{name.removeprefix('ee.')} must hold finite numbers")
-        episodes = {values.shape for values in self._learning.values()}
-        if len(episodes) > 1 or any(v.dtype.kind not in "iuf" for v in self._learning.values()):
-            raise InputError("the arrays under learning/ must hold a number for each episode")
-        if self._has_multapses:
-            raise InputError("two synapses join the same neurons; merge them into one")
-
     @cached_property
     def _has_multapses(self) -> bool:
         pairs = self.pre.astype(np.int64) << 31
         pairs += self.post.astype(np.int32, copy=False)
         pairs.sort()
         return bool((pairs[1:] == pairs[:-1]).any())
-
-    def _check_fits(self, experiment: Experiment) -> None:
-        """Refuse an experiment that lays the subpopulations out differently."""
-        if self.experiment and self.experiment.preset != experiment.preset:
-            raise InputError(
-                f"preset: the network's is {self.experiment.preset}, not {experiment.preset}; "
-                "leave the preset out, or train a new network"
-            )
-        neurons = int(max(self.pre.max(), self.post.max())) + 1
-        size = experiment.model.subpopulation_size
-        if self.experiment and neurons > self.experiment.neurons:
-            raise InputError(
-                f"the network has a synapse of the neuron {neurons - 1}, but only the neurons 0 to "
-                f"{self.experiment.neurons - 1}; correct pre and post, or train a new network"
-            )
-        if self.experiment and experiment.songs:
-            return self._check_keeps(experiment, "subpopulation_size", "dt")
-        if self.experiment and self.experiment.task.elements != experiment.task.elements:
-            raise InputError(
-                f"task.sequences: the network has the elements "
-                f"{' '.join(self.experiment.task.elements)}, but the task has "
-                f"{' '.join(experiment.task.elements)}; use the network's, or train a new one"
-            )
-        if not experiment.neurons - size < neurons <= experiment.neurons or (
-            self.experiment and self.experiment.neurons != experiment.neurons
-        ):
-            raise InputError(
-                f"the network has {neurons} neurons, but the experiment needs "
-                f"{experiment.neurons}; set task.sequences and model.subpopulation_size to match"
-            )
-        return self._check_keeps(experiment, "dt")
-
-    def _check_keeps(self, experiment: Experiment, *parameters: str) -> None:
-        own = self.experiment.model.model_dump() if self.experiment else {}
-        for name in own.keys() & parameters:
-            if own[name] != experiment.model.model_dump()[name]:
-                raise InputError(f"model.{name}: keep the network's, {own[name]}")
-
-    def _check_learns(self, experiment: Experiment) -> None:
-        """Refuse a bare file that lacks what the preset learns, or was made for another."""
-        drawn = {name.removeprefix("ee.initial_") for name in self._state if "ee.initial_" in name}
-        needed = experiment.definition.saved.drawn.keys() - {"w"}
-        if missing := sorted(needed - drawn):
-            raise InputError(
-                f"preset {experiment.preset} learns a {missing[0]}, which this network lacks; "
-                f"give a file with the array initial_{missing[0]}, or choose another preset"
-            )
-        if not (self.experiment or needed or self.weight_pA.any()) and drawn:
-            raise InputError(
-                f"preset {experiment.preset} has no use for this network's initial_{min(drawn)}; "
-                "choose one that has with --preset, or give the array weight_pA"
-            )
 
 
 class Unrecorded(InputError, AttributeError):
@@ -293,6 +144,99 @@ def _refuse_assignment(network: Network, name: str, value: object) -> None:
 
 # A frozen dataclass may not define this itself.
 Network.__setattr__ = _refuse_assignment  # type: ignore[method-assign, assignment]
+
+
+AnyNetwork = TypeVar("AnyNetwork", bound=Network)
+
+# The rest of the package uses these functions, so that the class has only public methods.
+
+
+def training_state(network: Network) -> TrainingState:
+    """Give what the network carries from its training, beside its weights."""
+    return TrainingState(network._clock_ms, network._equations, network._state, network._learning)
+
+
+def with_training_state(network: Network, **changes: Any) -> Network:
+    """Copy a network with other values for some fields of its `TrainingState`."""
+    state = replace(training_state(network), **changes)
+    return replace(
+        network,
+        _clock_ms=state.clock_ms,
+        _equations=state.equations,
+        _state=state.variables,
+        _learning=state.learning,
+    )
+
+
+def source_file(network: Network) -> Path | None:
+    """Give the file that the network was loaded from, if any."""
+    return network._source
+
+
+def with_origin(network: Network, recording: Any = None) -> Network:
+    """Copy a network as one that comes from no file, with its training's recording, if any."""
+    return replace(network, _source=None, _recording=recording)
+
+
+def write_network(network: Network, file: IO[bytes]) -> None:
+    """Write a network in our format to an open file."""
+    arrays: dict[str, Any] = {name: getattr(network, name) for name in SYNAPSE_ARRAYS}
+    arrays |= {f"state/{name}": values for name, values in network._state.items()}
+    arrays |= {f"learning/{name}": values for name, values in network._learning.items()}
+    np.savez(file, about=json.dumps(about_network(network)), **arrays)
+
+
+def network_to_bytes(network: Network) -> bytes:
+    """Give the content of a network's file."""
+    write_network(network, file := io.BytesIO())
+    return file.getvalue()
+
+
+def network_from_bytes(data: bytes) -> Network:
+    """Read a network from the content of its file."""
+    return _from_arrays(Network, _read_arrays(io.BytesIO(data)))
+
+
+def about_network(network: Network) -> dict[str, Any]:
+    """Give the part of a network's file that is JSON."""
+    return {
+        "format": FORMAT,
+        "experiment": network.experiment and network.experiment.to_dict(),
+        "realization": network.realization,
+        "episodes": network.episodes,
+        "clock_ms": network._clock_ms,
+        "equations": network._equations,
+    }
+
+
+def network_digest(network: Network) -> str:
+    """Give a hash of everything in a network that can change a result."""
+    content = hashlib.sha256(json.dumps(about_network(network), sort_keys=True).encode())
+    for array in (network.pre, network.post, network.weight_pA, *network._state.values()):
+        content.update(np.ascontiguousarray(array).data)
+    return content.hexdigest()[:20]
+
+
+def check_arrays(network: Network) -> None:
+    """Refuse arrays that do not make a network."""
+    pre, post, weight = network.pre, network.post, network.weight_pA
+    if pre.ndim != 1 or not pre.size or not pre.shape == post.shape == weight.shape:
+        raise InputError("pre, post and weight_pA must be flat arrays of one length")
+    if any(a.dtype.kind not in "iu" or a.min() < 0 or a.max() >= 2**31 for a in (pre, post)):
+        raise InputError("pre and post must hold neuron numbers: integers from 0")
+    if weight.dtype.kind not in "iuf" or not np.isfinite(weight).all():
+        raise InputError("weight_pA must hold finite numbers")
+    for name, values in _below(network._state, "ee.").items():
+        if values.shape != pre.shape:
+            raise InputError(f"{name} is of other synapses; give a number for each, or remove it")
+    for name, values in network._state.items():
+        if values.ndim != 1 or values.dtype.kind not in "biuf" or not np.isfinite(values).all():
+            raise InputError(f"{name.removeprefix('ee.')} must hold finite numbers")
+    episodes = {values.shape for values in network._learning.values()}
+    if len(episodes) > 1 or any(v.dtype.kind not in "iuf" for v in network._learning.values()):
+        raise InputError("the arrays under learning/ must hold a number for each episode")
+    if network._has_multapses:
+        raise InputError("two synapses join the same neurons; merge them into one")
 
 
 def initial_state(drawn: dict[str, np.ndarray]) -> dict[str, np.ndarray]:
@@ -326,3 +270,39 @@ def _read_arrays(source: IO[bytes]) -> dict[str, np.ndarray]:
 
 def _below(arrays: dict[str, np.ndarray], prefix: str) -> dict[str, np.ndarray]:
     return {n.removeprefix(prefix): values for n, values in arrays.items() if n.startswith(prefix)}
+
+
+def _from_arrays(cls: type[AnyNetwork], arrays: dict[str, np.ndarray]) -> AnyNetwork:
+    if "about" not in arrays:
+        drawn = _below(arrays, "initial_")
+        weight = (
+            arrays.get("weight_pA", np.zeros(arrays["pre"].shape)) if drawn else arrays["weight_pA"]
+        )
+        return cls(arrays["pre"], arrays["post"], weight, _state=initial_state(drawn))
+    pre, post, weight = (arrays[name] for name in SYNAPSE_ARRAYS)
+    cure = "restore the file from a copy, or train the network again"
+    about = _About.checked(json.loads(str(arrays["about"])), "its `about`", FORMAT, cure)
+    experiment = saved_experiment(about.experiment) if about.experiment else None
+    return cls(
+        pre,
+        post,
+        weight,
+        experiment and _without_swept_files(experiment),
+        about.realization,
+        about.episodes,
+        about.clock_ms,
+        about.fingerprint,
+        _below(arrays, "state/"),
+        _learning(_below(arrays, "learning/")),
+    )
+
+
+def _facts(network: Network) -> dict[str, str]:
+    own, most = (
+        experiment_facts(network.experiment) if network.experiment else {},
+        network.weight_pA.max(initial=0),
+    )
+    return {name: own[name] for name in ("model", "task") if own} | {
+        "synapses": f"{network.pre.size:,} synapses of up to {most:.3g} pA",
+        "training": f"trained for {network.episodes} episodes",
+    }

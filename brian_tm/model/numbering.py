@@ -9,10 +9,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..experiment.protocol import Stage
 from ..support.errors import InputError
 from .circuit import group_sizes
 from .equations import Block
+from .stage import Stage
 
 NEURON, ELEMENT = "neuron", "element"
 BRIAN_NAMES = re.compile(r"\b(i|j|N|[iN]_pre|[iN]_post)\b")

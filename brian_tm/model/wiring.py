@@ -6,11 +6,9 @@ import numpy as np
 
 from ..experiment import Experiment, sizes
 from ..experiment.preset import Projection
+from ..support.indices import Wires, draw_sources
 from ..support.seeds import Stream, generator
-from .network import SYNAPSE_ARRAYS, Network, initial_state
-
-# Sources, and their targets.
-Wires = tuple[np.ndarray, np.ndarray]
+from .network import SYNAPSE_ARRAYS, Network, initial_state, training_state, with_training_state
 
 
 def draw_network(experiment: Experiment, realization: int) -> Network:
@@ -23,26 +21,28 @@ def draw_network(experiment: Experiment, realization: int) -> Network:
         for name, (low, high) in preset.saved.drawn.items()
     }
     weights = drawn.pop("w") if "w" in drawn else np.zeros(pre.size)
-    return Network(pre, post, weights, realization=realization, _state=initial_state(drawn))
+    network = Network(pre, post, weights, realization=realization)
+    return with_training_state(network, variables=initial_state(drawn))
 
 
 def grown(network: Network, experiment: Experiment) -> Network:
-    """With the subpopulations that more songs have made necessary."""
+    """Add the subpopulations that further training needs, if it needs any."""
     if not network.experiment or network.experiment.neurons == experiment.neurons:
         return network
     larger, neurons = draw_network(experiment, network.realization), network.experiment.neurons
     # The old neurons keep the synapses that they had among themselves.
     new = (larger.pre >= neurons) | (larger.post >= neurons)
     added = {"ee": int(new.sum()), "excitatory": experiment.neurons - neurons}
+    drawn = training_state(larger).variables
     state = {
-        name: np.append(values, larger._state[name][new])
-        if name in larger._state
+        name: np.append(values, drawn[name][new])
+        if name in drawn
         else np.pad(values, (0, added[owner]))
-        for name, values in network._state.items()
+        for name, values in training_state(network).variables.items()
         if (owner := name.partition(".")[0]) in added
     }
     pre, post, w = (np.append(getattr(network, n), getattr(larger, n)[new]) for n in SYNAPSE_ARRAYS)
-    return replace(network, pre=pre, post=post, weight_pA=w, _state=state)
+    return with_training_state(replace(network, pre=pre, post=post, weight_pA=w), variables=state)
 
 
 def wire(experiment: Experiment, projection: Projection, rng: np.random.Generator) -> Wires:
@@ -65,18 +65,3 @@ def wire(experiment: Experiment, projection: Projection, rng: np.random.Generato
         sources += np.int32(spared) * (sources >= spared * place[:, None])
     sources += (part * (pool + spared))[:, None]
     return sources.ravel(), targets.repeat(inputs)
-
-
-def draw_sources(rng: np.random.Generator, targets: int, pool: int, inputs: int) -> np.ndarray:
-    """For each target (rows), distinct members of a pool."""
-    sources = np.empty((targets, inputs), np.int32)
-    for row in sources:
-        row[:] = np.sort(rng.choice(pool, inputs, replace=False, shuffle=False))
-    return sources
-
-
-def source_order(sources: np.ndarray) -> np.ndarray:
-    """The permutation that puts the synapses of each source side by side."""
-    # NumPy sorts 16-bit keys by radix, several times faster.
-    keys = sources.astype(np.uint16) if sources.max(initial=0) < 2**16 else sources
-    return np.argsort(keys, kind="stable").astype(np.int32)

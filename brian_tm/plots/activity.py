@@ -7,12 +7,12 @@ from matplotlib.ticker import MaxNLocator
 
 from ..analysis.recordings import value_column
 from ..experiment import Experiment
-from ..experiment.protocol import KINDS
 from ..experiment.sizes import recorded_groups
-from . import VARIABLE
+from ..experiment.stage_kinds import STAGE_KINDS
+from .catalogue import MAX_LANES, VARIABLE
 from .style import INHIBITORY_COLOUR, SEQUENCE_COLOURS, quantity, short
 
-MAX_LANES, MAX_BANDS_NAMED = 12, 20
+MAX_BANDS_NAMED = 20
 FLOOR_MV = -10
 SHADE = SEQUENCE_COLOURS[1] + "22"
 TITLES = {"voltage": "membrane potential", "current": "dendritic current"}
@@ -73,7 +73,8 @@ def plot_traces(
         # The shade ties a trace to its own zero.
         ax.fill_between(trace["time_ms"], zero, trace[column] + zero, color=SHADE, linewidth=0)
         is_excitatory = kind in TITLES or "element" in trace
-        labels.append(f"{_element(int(neuron), experiment)}\n" * is_excitatory + str(neuron))
+        element = f"{_element(int(neuron), experiment)}\n" if is_excitatory else ""
+        labels.append(f"{element}{neuron}")
     span = traces["time_ms"].min(), traces["time_ms"].max()
     ax.hlines(zeros, *span, "0.85", linewidth=0.6, zorder=0)
     if threshold:
@@ -82,13 +83,13 @@ def plot_traces(
     ax.set(xlabel="time (ms)", ylabel="neuron", ylim=(zeros[-1] + low - lane / 9, low + lane))
     ax.margins(x=0.01)
     _scale_bar(ax, lane, quantity(column)[1])
-    notes = [
-        stage,
-        TITLES.get(kind, kind.removeprefix(VARIABLE)),
-        *["dotted: threshold"] * bool(threshold),
-    ]
-    notes += [f"cut off at {FLOOR_MV} mV"] * is_cut
-    notes += [f"{MAX_LANES} of {len(neurons)} neurons"] * (len(neurons) > MAX_LANES)
+    notes = [stage, TITLES.get(kind, kind.removeprefix(VARIABLE))]
+    if threshold:
+        notes.append("dotted: threshold")
+    if is_cut:
+        notes.append(f"cut off at {FLOOR_MV} mV")
+    if len(neurons) > MAX_LANES:
+        notes.append(f"{MAX_LANES} of {len(neurons)} neurons")
     ax.set_title(", ".join(notes), loc="left")
 
 
@@ -106,8 +107,8 @@ def _scale_bar(ax: Axes, lane: float, unit: str) -> None:
 
 
 def _threshold(kind: str, experiment: Experiment, stage: str) -> float | None:
-    model, replay, cued = experiment.model, experiment.replay, KINDS[stage].cued
+    model, replay, cued = experiment.model, experiment.replay, STAGE_KINDS[stage].cued
     if kind == "current":
         return (replay.theta_dap if cued else None) or model.theta_dap
-    in_practice = experiment.training.theta if KINDS[stage].practises else None
+    in_practice = experiment.training.theta if STAGE_KINDS[stage].practises else None
     return (in_practice or (replay.theta if cued else model.theta)) if kind == "voltage" else None

@@ -8,16 +8,20 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
-from ..analysis.trials import JOIN, NONE
-from ..experiment.task import MAX_SEQUENCES
+from ..analysis.frequencies import JOIN, NONE
+from .catalogue import MAX_OUTCOMES, Panel
 from .style import beside, outcome_colours, short
 
-MAX_OUTCOMES, MAX_TICKS = 24, 12
+MAX_TICKS = 12
+# More single outcomes than this are cut down to the commonest.
+MAX_SINGLE_OUTCOMES = 101
 MARKERS = "osD^vP"
 DASHES: tuple[Any, ...] = ("-", "--", ":", "-.")
 
 
-def plot_frequencies(ax: Axes, frequencies: pd.DataFrame) -> None:
+def plot_frequencies(ax: Axes, panel: Panel) -> None:
+    """Draw bars for the outcomes, or in a sweep a curve for each."""
+    frequencies = panel.table
     swept = list(frequencies.columns[: list(frequencies.columns).index("outcome")])
     table = _worth_showing(frequencies)
     if swept:
@@ -29,7 +33,7 @@ def plot_frequencies(ax: Axes, frequencies: pd.DataFrame) -> None:
 def _worth_showing(table: pd.DataFrame) -> pd.DataFrame:
     """Of many joint outcomes, or of a bird's many songs, only the commonest."""
     counts = table.groupby("outcome", sort=False)["count"].sum()
-    if sum(JOIN not in str(outcome) for outcome in counts.index) > MAX_SEQUENCES + 1:
+    if sum(JOIN not in str(outcome) for outcome in counts.index) > MAX_SINGLE_OUTCOMES:
         return table[table["outcome"].isin(counts.nlargest(MAX_OUTCOMES).index)]
     joint = counts[[JOIN in str(outcome) for outcome in counts.index]]
     if len(joint) <= 1:
@@ -85,7 +89,9 @@ def _bars(ax: Axes, table: pd.DataFrame) -> None:
 def _curves(ax: Axes, table: pd.DataFrame, swept: list[str]) -> None:
     """Along the trained frequency if that is swept, and else along the first swept key."""
     along = "task.frequencies" if "task.frequencies" in swept else swept[0]
-    others = [key for key in swept if key != along] + ["cue"] * (table["cue"].nunique() > 1)
+    others = [key for key in swept if key != along] + (
+        ["cue"] if table["cue"].nunique() > 1 else []
+    )
     table = table.assign(x=_abscissa(ax, table, along))
     colours = outcome_colours(table["outcome"])
     handles = [Line2D([], [], color=colour, label=short(name)) for name, colour in colours.items()]

@@ -10,7 +10,7 @@ import matplotlib as mpl
 import seaborn as sns
 from matplotlib.axes import Axes
 
-from ..analysis.trials import JOIN, NONE
+from ..analysis.frequencies import JOIN, NONE
 from ..model.variables import UNITS
 
 # The paper's brown and blue come first.

@@ -22,8 +22,8 @@ UNFINISHED, LOCK = ".brian-tm-unfinished.json", ".brian-tm.lock"
 
 
 @dataclass(frozen=True)
-class Claim:
-    """What a run is going to do to a folder."""
+class WritePlan:
+    """The files that a run is going to write into a folder, and those that it reads."""
 
     folder: Path
     identity: str
@@ -54,13 +54,13 @@ def holds(folder: Path, identity: str) -> bool:
 
 
 @contextlib.contextmanager
-def hold(claim: Claim) -> Iterator[None]:
+def hold(writing: WritePlan) -> Iterator[None]:
     """Hold the folder for one run. An earlier result stays whole until the new one replaces it."""
-    folder = claim.folder
+    folder = writing.folder
     with _locked(folder):
-        _check(claim)
+        _check(writing)
         files.remove(folder / STAGING)  # only the lock's holder writes there
-        _mark(claim, _swapping(folder))
+        _mark(writing, _swapping(folder))
         try:
             yield
             (folder / UNFINISHED).unlink()
@@ -70,19 +70,19 @@ def hold(claim: Claim) -> Iterator[None]:
                 (folder / UNFINISHED).unlink(missing_ok=True)
 
 
-def publish(claim: Claim, staging: Path, manifest: dict[str, Any]) -> None:
+def publish(writing: WritePlan, staging: Path, manifest: dict[str, Any]) -> None:
     """Put the staged files in the place of the earlier result. The manifest comes last."""
-    folder, new = claim.folder, sorted(path.name for path in staging.iterdir())
+    folder, new = writing.folder, sorted(path.name for path in staging.iterdir())
     listed = _listed(folder)
     ours = {name for name in listed if _unchanged(folder, name)}
-    places = dict.fromkeys(new, staging) | dict.fromkeys(sorted(claim.kept), folder)
+    places = dict.fromkeys(new, staging) | dict.fromkeys(sorted(writing.kept), folder)
     sizes = {name: (place / name).stat().st_size for name, place in places.items()}
     sums = {n: files.checksum(place / n) for n, place in places.items() if n in {*new, *ours}}
     files.write_json(staging / MANIFEST, manifest | {"files": sizes, "sha256": sums})
-    for name in {*listed, *new, MANIFEST} - ours - claim.kept:
+    for name in {*listed, *new, MANIFEST} - ours - writing.kept:
         files.set_aside(folder / name)
-    _mark(claim, {*ours, *new, MANIFEST})
-    for name in (MANIFEST, *(ours - claim.kept)):
+    _mark(writing, {*ours, *new, MANIFEST})
+    for name in (MANIFEST, *(ours - writing.kept)):
         (folder / name).unlink(missing_ok=True)
     for name in (*new, MANIFEST):
         (staging / name).replace(folder / name)
@@ -118,23 +118,25 @@ def _locked(folder: Path) -> Iterator[None]:
             (folder / LOCK).unlink(missing_ok=True)
 
 
-def _check(claim: Claim) -> None:
-    folder, listed = claim.folder, _listed(claim.folder)
-    networks = {f"networks/{key}.npz" for key in own_keys(folder)} if claim.source else set()
-    replaced = set(map(claim.path, {*listed, *claim.writes, *networks} - claim.kept))
-    if read := sorted(replaced.intersection([claim.source, *claim.inputs])):
+def _check(writing: WritePlan) -> None:
+    folder, listed = writing.folder, _listed(writing.folder)
+    networks = {f"networks/{key}.npz" for key in own_keys(folder)} if writing.source else set()
+    replaced = set(map(writing.path, {*listed, *writing.writes, *networks} - writing.kept))
+    if read := sorted(replaced.intersection([writing.source, *writing.inputs])):
         raise InputError(
             f"--out: writing to {folder} would replace {read[0]}, which this run reads; "
             "choose another folder"
         )
-    for name in sorted({*claim.writes, MANIFEST} - listed - claim.kept):
+    for name in sorted({*writing.writes, MANIFEST} - listed - writing.kept):
         if (folder / name).exists() or (folder / name).is_symlink():
             raise InputError(
                 f"--out: {folder / name} is not part of a result, so even --overwrite does not "
                 "replace it; move it, or choose another folder"
             )
     marks = (_manifest(folder), files.read_json(folder / UNFINISHED))
-    if {mark.get("identity") for mark in marks if mark} - {claim.identity} and not claim.overwrite:
+    if {mark.get("identity") for mark in marks if mark} - {
+        writing.identity
+    } and not writing.overwrite:
         raise InputError(
             f"--out: {folder} holds results of other settings, equations or versions; "
             "choose another folder, or add --overwrite to replace them"
@@ -167,10 +169,10 @@ def _unchanged(folder: Path, name: str) -> bool:
     return bool((folder / name).stat().st_size == manifest["files"][name])
 
 
-def _mark(claim: Claim, swapping: Collection[str]) -> None:
+def _mark(writing: WritePlan, swapping: Collection[str]) -> None:
     """While there is no manifest, this mark says which files are ours."""
-    mark = {"identity": claim.identity, "swapping": sorted(swapping)}
-    files.write_json(claim.folder / UNFINISHED, mark)
+    mark = {"identity": writing.identity, "swapping": sorted(swapping)}
+    files.write_json(writing.folder / UNFINISHED, mark)
 
 
 def _swapping(folder: Path) -> set[str]:

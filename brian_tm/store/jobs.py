@@ -16,7 +16,8 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from ..experiment import Experiment
-from ..model.network import Network, read_about
+from ..experiment.experiment import with_frozen_task
+from ..model.network import Network, read_about, write_network
 from ..support import files
 
 # A key covers the version of the code, so no release ever reads another's jobs.
@@ -47,7 +48,7 @@ def read_leading(path: Path, labels: Mapping[str, Any]) -> Iterator[pd.DataFrame
 
 
 @dataclass(frozen=True)
-class Output:
+class JobOutput:
     """What a job gives. Bytes are a file's, as a worker sends them: a client need not read them."""
 
     tables: Mapping[str, pd.DataFrame | bytes]
@@ -67,7 +68,7 @@ def _write(part: pd.DataFrame | Network | bytes, file: IO[bytes]) -> None:
     if isinstance(part, bytes):
         file.write(part)
     elif isinstance(part, Network):
-        part._write(file)
+        write_network(part, file)
     else:
         table = pa.Table.from_pandas(part, preserve_index=False, nthreads=1)
         pq.write_table(table, file, row_group_size=BATCH_ROWS)
@@ -97,7 +98,7 @@ class JobStore:
             return False
         return whole and not self._has_changed_network(key)
 
-    def put(self, key: str, output: Output) -> None:
+    def put(self, key: str, output: JobOutput) -> None:
         staging = self.root if self.shared else self.root / STAGING
         staging.mkdir(parents=True, exist_ok=True)
         with tempfile.TemporaryDirectory(prefix=files.PARTIAL, dir=staging) as folder:
@@ -121,7 +122,7 @@ class JobStore:
 
     def copy_network(self, key: str, experiment: Experiment, path: Path) -> None:
         """Runs share a training whatever their replay settings, so the copy gets this run's."""
-        own, experiment = self.network_path(key), experiment._settled()
+        own, experiment = self.network_path(key), with_frozen_task(experiment)
         in_place = path.resolve() == own.resolve()
         if read_about(own)["experiment"] != experiment.to_dict():
             replace(self.network(key), experiment=experiment).save(path)

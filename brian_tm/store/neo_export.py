@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..experiment.protocol import Stage
 from ..experiment.sizes import neuron_names
+from ..model.stage import Stage
 from ..support.errors import BrianTMError
 
 
@@ -23,9 +23,11 @@ def to_neo(spikes: pd.DataFrame, stages: Iterable[tuple[dict[str, Any], Stage]])
         for key in labels.keys() & set(rows.columns):
             rows = rows[rows[key] == labels[key]]
         segment, dt = neo.Segment(name=stage.kind.name, **labels), stage.experiment.model.dt
-        # A network that sings decides itself when it has finished.
+        # A network that sets the pace decides itself when it has finished.
         stop_ms = (
-            np.max(rows["time_ms"].to_numpy(), initial=0) + dt if stage.singing else stage.stop * dt
+            np.max(rows["time_ms"].to_numpy(), initial=0) + dt
+            if stage.self_paced
+            else stage.stop * dt
         )
         span = {"t_start": round(stage.start * dt, 6), "t_stop": round(stop_ms, 6)}
         times = dict(list(rows.groupby("neuron")["time_ms"]))

@@ -8,16 +8,17 @@ from dataclasses import replace
 from functools import cached_property, partial
 from typing import Any
 
-from ..experiment.limits import duration_ms
-from ..experiment.protocol import KINDS
+from ..experiment.noise import noise_kind
+from ..experiment.paradigm import paradigm_of
+from ..experiment.stage_kinds import STAGE_KINDS
 from ..model.arrays import noise_goes_on
 from ..model.blueprint import make_blueprint
-from ..runner import Job, perform, stage_of
+from ..runner import Job, run_batch, stage_of_job
 from ..store.jobs import JobStore
 from ..support.errors import BrianTMError, InputError, SimulationError
 from ..support.progress import Meter
 from .networks import Networks
-from .plan import Plan, Unit
+from .plan import Plan, SweepRun
 from .workers import Call, ClusterUnfit, Workers
 
 MAX_NAMED = 20
@@ -30,7 +31,7 @@ class Dispatcher:
     ) -> None:
         self.plan, self.store, self.batch, self.meter = plan, store, batch, meter
         self.workers, self.networks = workers, Networks(plan, store, workers)
-        self.running: dict[Future[Any], list[Unit]] = {}
+        self.running: dict[Future[Any], list[SweepRun]] = {}
         self.failures: list[str] = []
         self.meanwhile: Callable[[], None] | None = None
 
@@ -38,9 +39,9 @@ class Dispatcher:
         """Also tells the meter how much there is, and which networks will be needed."""
         costs = []
         for stage in self.plan.stages:
-            for unit in self._missing(stage):
-                costs.append(_cost(unit, stage))
-                self.networks.expect(unit, stage)
+            for run in self._missing(stage):
+                costs.append(_cost(run, stage))
+                self.networks.expect(run, stage)
         self.meter.expect(len(costs), sum(costs))
         return bool(costs)
 
@@ -67,18 +68,18 @@ class Dispatcher:
         while self.running:
             self._collect(stage)
 
-    def _start(self, batches: list[list[Unit]], stage: str) -> list[Future[Any]]:
+    def _start(self, batches: list[list[SweepRun]], stage: str) -> list[Future[Any]]:
         if not self.workers.remote:
-            return self.workers.submit(perform, [self._call(units, stage) for units in batches])
-        orders = [(_jobs(units, stage), self.networks.handles(units, stage)) for units in batches]
+            return self.workers.submit(run_batch, [self._call(runs, stage) for runs in batches])
+        orders = [(_jobs(runs, stage), self.networks.handles(runs, stage)) for runs in batches]
         return self.workers.send(orders, self._setup)
 
-    def _call(self, units: list[Unit], stage: str) -> Call:
+    def _call(self, runs: list[SweepRun], stage: str) -> Call:
         jobs = [
-            replace(job, network=self.networks.load(unit, stage))
-            for job, unit in zip(_jobs(units, stage), units, strict=True)
+            replace(job, network=self.networks.load(run, stage))
+            for job, run in zip(_jobs(runs, stage), runs, strict=True)
         ]
-        key, cost = units[0].keys[stage], sum(_cost(unit, stage) for unit in units)
+        key, cost = runs[0].keys[stage], sum(_cost(run, stage) for run in runs)
         return jobs, self.plan.simulator, partial(self.meter.update, key, stage, cost)
 
     @cached_property
@@ -88,40 +89,40 @@ class Dispatcher:
     def _compile_ahead(self) -> None:
         """On a core that is free. If that fails, the job itself meets the error, and reports it."""
         for stage in () if self.workers.remote or self.batch > 1 else self.plan.stages[1:]:
-            for unit in itertools.islice(self._missing(stage), 1):
-                job = Job(stage, unit.point.experiment, unit.realization, self.plan.start)
-                self.workers.submit(self.plan.simulator.compile, [(stage_of(job),)])
+            for run in itertools.islice(self._missing(stage), 1):
+                job = Job(stage, run.point.experiment, run.realization, self.plan.start)
+                self.workers.submit(self.plan.simulator.compile, [(stage_of_job(job),)])
 
-    def _missing(self, stage: str) -> Iterator[Unit]:
+    def _missing(self, stage: str) -> Iterator[SweepRun]:
         seen = set()
-        for unit in self.plan:
-            if (key := unit.keys[stage]) not in seen and not self.store.has(key):
+        for run in self.plan:
+            if (key := run.keys[stage]) not in seen and not self.store.has(key):
                 seen.add(key)
-                yield unit
+                yield run
 
-    def _batches(self, stage: str) -> Iterator[list[Unit]]:
-        waiting: dict[object, list[Unit]] = defaultdict(list)
-        for unit in self._missing(stage):
-            if (before := self.plan.before(stage)) and not self.store.has(unit.keys[before]):
+    def _batches(self, stage: str) -> Iterator[list[SweepRun]]:
+        waiting: dict[object, list[SweepRun]] = defaultdict(list)
+        for run in self._missing(stage):
+            if (before := self.plan.before(stage)) and not self.store.has(run.keys[before]):
                 continue  # its training has failed, and is reported
-            structure = self._structure(unit, stage) if self.batch > 1 else None
-            waiting[structure].append(unit)
+            structure = self._structure(run, stage) if self.batch > 1 else None
+            waiting[structure].append(run)
             if len(waiting[structure]) == self.batch:
                 yield waiting.pop(structure)
         yield from waiting.values()
 
-    def _structure(self, unit: Unit, name: str) -> object:
+    def _structure(self, run: SweepRun, name: str) -> object:
         """Equal for jobs that can share a network and a clock."""
-        experiment, simulator = unit.point.experiment, self.plan.simulator
-        stage = stage_of(Job(name, experiment, unit.realization, self.plan.start))
+        experiment, simulator = run.point.experiment, self.plan.simulator
+        stage = stage_of_job(Job(name, experiment, run.realization, self.plan.start))
         blueprint = make_blueprint([stage], simulator.equations, simulator.record)
         if name == self.plan.stages[0]:
             trained, trained_ms = self.plan.start.experiment if self.plan.start else None, 0.0
         else:
             trained, trained_ms = experiment, experiment.training.episodes * experiment.episode_ms
-        # A program reads a variable's saved state for all its members, or for none.
+        # A program reads a variable's saved state for all its networks, or for none.
         inherited = stage.keeps_state and (trained_ms, noise_goes_on(trained, stage.noise))
-        length = stage.plastic and not stage.singing and stage.stop
+        length = stage.plastic and not stage.self_paced and stage.stop
         return blueprint.digest, length, inherited, not experiment.recording.neurons
 
     def _use_the_wait(self) -> None:
@@ -138,20 +139,20 @@ class Dispatcher:
         while not (done := wait(self.running, WATCH_SECONDS, FIRST_COMPLETED).done):
             self.workers.watch()
         for future in done:
-            units = self.running.pop(future)
+            runs = self.running.pop(future)
             try:
                 outputs = self.workers.outputs(future)
             except (InputError, ClusterUnfit):
                 raise  # every other job would meet the same
             except Exception as error:
                 reason = error if isinstance(error, BrianTMError) else repr(error)
-                self.failures += [f"{unit.name(stage)} failed: {reason}" for unit in units]
+                self.failures += [f"{run.name(stage)} failed: {reason}" for run in runs]
             else:
-                for unit, output in zip(units, outputs, strict=True):
-                    self.store.put(unit.keys[stage], output)
-                self.networks.keep(units, stage, future)
-            cost = sum(_cost(unit, stage) for unit in units)
-            self.meter.finish(units[0].keys[stage], stage, len(units), cost)
+                for run, output in zip(runs, outputs, strict=True):
+                    self.store.put(run.keys[stage], output)
+                self.networks.keep(runs, stage, future)
+            cost = sum(_cost(run, stage) for run in runs)
+            self.meter.finish(runs[0].keys[stage], stage, len(runs), cost)
 
     def _report(self) -> str:
         lines = self.failures[:MAX_NAMED]
@@ -164,15 +165,15 @@ class Dispatcher:
         return "\n".join(lines)
 
 
-def _jobs(units: list[Unit], stage: str) -> list[Job]:
-    """Without their networks."""
-    return [Job(stage, unit.point.experiment, unit.realization, None) for unit in units]
+def _jobs(runs: list[SweepRun], stage: str) -> list[Job]:
+    """Make the jobs of a stage, still without their networks."""
+    return [Job(stage, run.point.experiment, run.realization, None) for run in runs]
 
 
-def _cost(unit: Unit, stage: str) -> float:
-    """Roughly proportional to the time that a job takes."""
-    experiment, kind = unit.point.experiment, KINDS[stage]
-    noise = experiment.replay.noise if kind.cued else experiment.training.noise
-    quiet = noise.kind == "none" or (experiment.songs and kind.trains and not kind.practises)
-    pace = 0.3 if quiet else 5 if noise.kind == "poisson" and noise.correlation < 1 else 1
-    return duration_ms(experiment, kind) * experiment.neurons * pace
+def _cost(run: SweepRun, stage: str) -> float:
+    """Estimate the relative time that a job takes."""
+    experiment, kind = run.point.experiment, STAGE_KINDS[stage]
+    paradigm = paradigm_of(experiment)
+    return (
+        paradigm.duration_ms(kind) * experiment.neurons * noise_kind(paradigm.noise_in(kind)).cost
+    )

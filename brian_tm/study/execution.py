@@ -1,4 +1,4 @@
-"""A run from end to end: check the plan, claim the folder, do the jobs, write the result."""
+"""A run from end to end: check the plan, lock the folder, do the jobs, write the result."""
 
 import contextlib
 import shutil
@@ -7,7 +7,7 @@ import time
 import weakref
 from pathlib import Path
 
-from ..experiment.limits import check_batch
+from ..model.limits import check_batch
 from ..result import Result
 from ..store.folder import hold, holds
 from ..store.jobs import JobStore
@@ -16,18 +16,18 @@ from ..support.progress import Meter
 from .dispatch import Dispatcher
 from .options import Options
 from .plan import Plan
-from .summary import warn_of_shortage, warn_of_unlearned
+from .summary import warn_of_the_task, warn_of_unlearned
 from .workers import Workers, local_workers
-from .writer import Show, claim_for, prepare_to_draw, write_result
+from .writer import Show, plan_writes, prepare_to_draw, write_result
 
 
-def carry_out(plan: Plan, options: Options) -> Result:
+def run_plan(plan: Plan, options: Options) -> Result:
     if options.out is not None:
-        return execute(plan, options, Path(options.out), pictures=True)
+        return run_into_folder(plan, options, Path(options.out), pictures=True)
     # Without a folder of its own, a result lives in a temporary one for as long as it is in use.
     folder = Path(tempfile.mkdtemp(prefix="brian-tm-"))
     try:
-        result = execute(plan, options, folder, pictures=False)
+        result = run_into_folder(plan, options, folder, pictures=False)
     except BaseException:
         shutil.rmtree(folder, ignore_errors=True)
         raise
@@ -35,33 +35,35 @@ def carry_out(plan: Plan, options: Options) -> Result:
     return result
 
 
-def execute(
+def run_into_folder(
     plan: Plan, options: Options, folder: Path, pictures: bool, show: Show = lambda _: None
 ) -> Result:
     def report(result: Result) -> None:
         if plan.trains:
-            warn_of_unlearned(plan, result.transitions)
+            warn_of_unlearned(result)
         show(result)
 
-    warn_of_shortage(plan)
+    warn_of_the_task(plan)
     if options.overwrite or not holds(folder, plan.identity):
-        _make(plan, options, folder, pictures, report)
+        _simulate_and_write(plan, options, folder, pictures, report)
     else:
         report(Result.load(folder))
     return Result.load(folder)
 
 
-def _make(plan: Plan, options: Options, folder: Path, pictures: bool, show: Show) -> None:
+def _simulate_and_write(
+    plan: Plan, options: Options, folder: Path, pictures: bool, show: Show
+) -> None:
     started = time.perf_counter()
     store = JobStore(Path(options.store or folder), shared=bool(options.store))
-    claim = claim_for(plan, folder, options.overwrite, pictures)
+    writing = plan_writes(plan, folder, options.overwrite, pictures)
     batch = _batch(plan, options)
-    with _workers(plan, options, plan.job_memory * batch) as workers, hold(claim):
+    with _workers(plan, options, plan.job_memory * batch) as workers, hold(writing):
         with Meter(options.progress) as meter:
             dispatcher = Dispatcher(plan, store, batch, meter, workers)
             if dispatcher.has_work():
                 dispatcher.run(meanwhile=prepare_to_draw if pictures else None)
-        write_result(plan, store, claim, started, show)
+        write_result(plan, store, writing, started, show)
 
 
 def _batch(plan: Plan, options: Options) -> int:

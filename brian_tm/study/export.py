@@ -16,11 +16,15 @@ from ..backends.cuda import cuda_toolchain, local_gpu
 from ..backends.simulator import Simulator
 from ..backends.toolchain import Toolchain, cpp_toolchain, curand_files
 from ..experiment import Experiment
-from ..experiment.limits import check_batch
-from ..experiment.protocol import with_practice
-from ..model.arrays import Member, is_carried, noise_goes_on, pack
+from ..experiment.experiment import saved_experiment, with_frozen_task
+from ..experiment.paradigm import paradigm_of
+from ..experiment.stage_kinds import STAGE_KINDS
+from ..model.arrays import BatchItem, is_carried, noise_goes_on, pack
 from ..model.equations import Block, EquationFiles
-from ..model.recording import unpack
+from ..model.limits import check_batch
+from ..model.network import with_training_state
+from ..model.outputs import unpack
+from ..model.stage import stage_of
 from ..result import Result
 from ..store.folder import hold
 from ..store.jobs import JobStore
@@ -32,9 +36,9 @@ from .arguments import ExperimentLike
 from .options import Options, PathLike
 from .plan import Plan
 from .request import make_plan
-from .summary import warn_of_shortage, warn_of_unlearned
+from .summary import warn_of_the_task, warn_of_unlearned
 from .workers import local_workers
-from .writer import claim_for, write_result
+from .writer import plan_writes, write_result
 
 FORMAT = 2
 STAGES = ("training", "replay")
@@ -69,7 +73,7 @@ def build(
     if plan.experiment.sweep:
         raise InputError("sweep: a project holds one setting; fix the swept keys with --set")
     check_batch(plan.size, plan.job_memory, "realizations")
-    warn_of_shortage(plan)
+    warn_of_the_task(plan)
     if Path(out).exists() and (Path(out).is_file() or any(Path(out).iterdir())):
         raise InputError(f"--out: {out} is not empty; choose a new folder")
     toolchain = _toolchain(device, compute_capability)
@@ -103,34 +107,36 @@ def _copy_curand(source: Path, folder: Path) -> None:
         files.link(path, folder / path.relative_to(source))
 
 
-def _members(plan: Plan, stage: str) -> list[Member]:
+def _batch_of(plan: Plan, stage: str) -> list[BatchItem]:
     """Later stages get untrained networks here, whose weights the project replaces."""
-    members = []
-    for unit in plan:
-        experiment = unit.point.experiment
-        job = runner.Job("training", experiment, unit.realization, None)
-        member = runner.prepare(job)
+    batch = []
+    for run in plan:
+        experiment = run.point.experiment
+        job = runner.Job("training", experiment, run.realization, None)
+        item = runner.prepare(job)
         if plan.before(stage):
-            clock_ms = member.stage.stop * experiment.model.dt
-            network = replace(member.network, experiment=experiment, _clock_ms=clock_ms)
-            member = runner.prepare(replace(job, stage=stage, network=network))
-        members.append(member)
-    return members
+            clock_ms = item.stage.stop * experiment.model.dt
+            network = with_training_state(
+                replace(item.network, experiment=experiment), clock_ms=clock_ms
+            )
+            item = runner.prepare(replace(job, stage=stage, network=network))
+        batch.append(item)
+    return batch
 
 
 def _export(plan: Plan, stage: str, toolchain: Toolchain, folder: Path) -> None:
-    members = _members(plan, stage)
-    blueprint = plan.simulator.blueprint(members)
+    batch = _batch_of(plan, stage)
+    blueprint = plan.simulator.blueprint(batch)
     folder.mkdir()
     program.generate(blueprint, toolchain, folder)
     toolchain.compile(folder)
-    program.write_inputs(folder, pack(members, blueprint, plan.simulator.step_all))
+    program.write_inputs(folder, pack(batch, blueprint, plan.simulator.step_all))
 
 
 def _carried(experiment: Experiment, earlier: Path, later: Path) -> list[str]:
     """The outputs of one stage that are inputs of the next."""
     outputs, inputs = program.array_types(earlier, "outputs"), program.array_types(later, "inputs")
-    whole = experiment.replay.keep_state and not experiment.songs
+    whole = stage_of(STAGE_KINDS[later.name], experiment, 0, 0).keeps_state
     kept = outputs if whole else experiment.definition.saved.learned
     same_noise = noise_goes_on(experiment, experiment.replay.noise)
     return [n for n in outputs if n in kept and n in inputs and is_carried(n, same_noise)]
@@ -165,7 +171,7 @@ def _describe(plan: Plan, toolchain: Toolchain, project: Path) -> None:
     about = {
         "format": FORMAT,
         "versions": versions(),
-        "experiment": plan.experiment._settled().to_dict(),
+        "experiment": with_frozen_task(plan.experiment).to_dict(),
         **simulator.settings,
         "equations": {
             n: [(b.owner, b.key, b.code) for b in blocks]
@@ -181,34 +187,34 @@ def collect(project: PathLike, out: PathLike | None = None, *, overwrite: bool =
     plan, folder = _plan_of(project), Path(out or project / "result")
     store = JobStore(folder)
     outputs = {stage: program.read_outputs(project / stage) for stage in plan.stages}
-    with hold(claim := claim_for(plan, folder, overwrite, pictures=True)):
+    with hold(writing := plan_writes(plan, folder, overwrite, pictures=True)):
         for stage in plan.stages:
-            members = _as_it_ran(project, plan, store, stage)
-            recordings = unpack(members, plan.simulator.blueprint(members), outputs.pop(stage))
-            for unit, member, recording in zip(plan, members, recordings, strict=True):
-                store.put(unit.keys[stage], runner.conclude(member, recording, plan.simulator))
-        write_result(plan, store, claim, started)
+            batch = _as_it_ran(project, plan, store, stage)
+            unpacked = unpack(batch, plan.simulator.blueprint(batch), outputs.pop(stage))
+            for run, item, output in zip(plan, batch, unpacked, strict=True):
+                store.put(run.keys[stage], runner.build_output(item, output, plan.simulator))
+        write_result(plan, store, writing, started)
     result = Result.load(folder)
-    warn_of_unlearned(plan, result.transitions)
+    warn_of_unlearned(result)
     return result
 
 
-def _as_it_ran(project: Path, plan: Plan, store: JobStore, stage: str) -> list[Member]:
-    members = []
-    for unit in plan:
-        network = store.network(unit.keys[before]) if (before := plan.before(stage)) else None
-        members.append(
-            runner.prepare(runner.Job(stage, unit.point.experiment, unit.realization, network))
+def _as_it_ran(project: Path, plan: Plan, store: JobStore, stage: str) -> list[BatchItem]:
+    batch = []
+    for run in plan:
+        network = store.network(run.keys[before]) if (before := plan.before(stage)) else None
+        batch.append(
+            runner.prepare(runner.Job(stage, run.point.experiment, run.realization, network))
         )
     # Connections and stimuli are drawn again from the seed. Another NumPy might draw others.
-    expected = pack(members, plan.simulator.blueprint(members))
+    expected = pack(batch, plan.simulator.blueprint(batch))
     for name in ("ee.pre", "ee.post", "stimulus.times", "stimulus.channels"):
         if not np.array_equal(np.fromfile(project / stage / "in" / name, np.int32), expected[name]):
             raise InputError(
                 f"{project / stage / 'in' / name} does not follow from project.json; collect an "
                 "unedited project, with the versions that project.json names"
             )
-    return members
+    return batch
 
 
 def _plan_of(project: Path) -> Plan:
@@ -221,7 +227,7 @@ def _plan_of(project: Path) -> Plan:
         name: tuple(Block(f"{name}.toml", *block) for block in each)
         for name, each in about.equations.items()
     }
-    experiment = Experiment._saved(about.experiment).model_copy(update={"sweep": {}})
+    experiment = saved_experiment(about.experiment).model_copy(update={"sweep": {}})
     options = tuple(about.record), about.device, about.compiler, about.step_all
     simulator = Simulator(EquationFiles(blocks), *options)
-    return Plan(experiment, with_practice(STAGES, experiment), None, simulator)
+    return Plan(experiment, paradigm_of(experiment).stages_for(STAGES), None, simulator)

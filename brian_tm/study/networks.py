@@ -4,9 +4,9 @@ from collections import Counter
 from concurrent.futures import Future
 from typing import Any
 
-from ..model.network import Network
+from ..model.network import Network, network_to_bytes
 from ..store.jobs import JobStore
-from .plan import Plan, Unit
+from .plan import Plan, SweepRun
 from .workers import Handle, Workers
 
 START = "start"
@@ -19,21 +19,21 @@ class Networks:
         self.needed: Counter[str] = Counter()
         self.held: dict[str, Handle] = {}
 
-    def expect(self, unit: Unit, stage: str) -> None:
-        self.needed[self._key(unit, stage)] += 1
+    def expect(self, run: SweepRun, stage: str) -> None:
+        self.needed[self._key(run, stage)] += 1
 
-    def load(self, unit: Unit, stage: str) -> Network | None:
-        key = self._key(unit, stage)
+    def load(self, run: SweepRun, stage: str) -> Network | None:
+        key = self._key(run, stage)
         return self.plan.start if key == START else self.store.network(key)
 
-    def handles(self, units: list[Unit], stage: str) -> list[Handle]:
+    def handles(self, runs: list[SweepRun], stage: str) -> list[Handle]:
         """None, if the jobs draw their own networks."""
-        keys = (self._key(unit, stage) for unit in units)
+        keys = (self._key(run, stage) for run in runs)
         return [self._handle(key) for key in keys if key != START or self.plan.start]
 
-    def keep(self, units: list[Unit], stage: str, finished: Future[Any]) -> None:
-        for place, unit in enumerate(units):
-            if self.workers.hold and self.needed[key := unit.keys[stage]]:
+    def keep(self, runs: list[SweepRun], stage: str, finished: Future[Any]) -> None:
+        for place, run in enumerate(runs):
+            if self.workers.hold and self.needed[key := run.keys[stage]]:
                 self.held[key] = Handle(self.workers.hold(finished), place)
 
     def _handle(self, key: str) -> Handle:
@@ -45,8 +45,8 @@ class Networks:
 
     def _file(self, key: str) -> bytes:
         if self.plan.start and key == START:
-            return self.plan.start._to_bytes()
+            return network_to_bytes(self.plan.start)
         return self.store.network_path(key).read_bytes()
 
-    def _key(self, unit: Unit, stage: str) -> str:
-        return unit.keys[before] if (before := self.plan.before(stage)) else START
+    def _key(self, run: SweepRun, stage: str) -> str:
+        return run.keys[before] if (before := self.plan.before(stage)) else START

@@ -8,17 +8,18 @@ from functools import cached_property
 from ..backends.simulator import Simulator
 from ..experiment import Experiment
 from ..experiment.grid import Grid, Point
-from ..experiment.limits import MAX_JOBS, check_clock, check_size, memory_for
-from ..experiment.protocol import KINDS, Kind
-from ..model.network import Network
+from ..experiment.stage_kinds import STAGE_KINDS, StageKind
+from ..model.limits import MAX_JOBS, check_clock, check_size, memory_for
+from ..model.network import Network, network_digest, training_state
+from ..model.network_checks import check_fits, check_learns
 from ..model.variables import variable_of
 from ..support.errors import InputError
 from ..support.version import digest, versions
 
 
 @dataclass(frozen=True)
-class Unit:
-    """One realization at one point. `keys` has the key of each of its jobs, by stage."""
+class SweepRun:
+    """One realization at one point of a sweep. `keys` has the key of each of its jobs, by stage."""
 
     point: Point
     realization: int
@@ -39,8 +40,8 @@ class Plan:
     own_seeds: bool = False
 
     @property
-    def kinds(self) -> list[Kind]:
-        return [KINDS[stage] for stage in self.stages]
+    def kinds(self) -> list[StageKind]:
+        return [STAGE_KINDS[stage] for stage in self.stages]
 
     @property
     def trains(self) -> bool:
@@ -54,6 +55,11 @@ class Plan:
     def last_training(self) -> str:
         """The stage that gives the trained network."""
         return [kind.name for kind in self.kinds if kind.trains][-1]
+
+    @property
+    def start_ms(self) -> float:
+        """The time at which the given network's training ended."""
+        return training_state(self.start).clock_ms if self.start else 0.0
 
     def before(self, stage: str) -> str | None:
         """The stage whose network this one takes."""
@@ -69,7 +75,7 @@ class Plan:
         self.check()
         # A swept task.file may have changed although its name has not.
         points = [digest(point.labels, point.experiment.to_dict()) for point in self.points()]
-        return digest(points, self.experiment.realizations, self.stages, self._context)
+        return digest(points, self.experiment.realizations, self.stages, self._environment)
 
     def check(self) -> None:
         """Refuse any bad point before the first job runs."""
@@ -88,10 +94,10 @@ class Plan:
             experiment = point.experiment
             check_size(experiment, self.simulator.record)
             if self.start:
-                self.start._check_fits(experiment)
+                check_fits(self.start, experiment)
                 if self.trains or (self.replays and experiment.replay.plasticity):
-                    self.start._check_learns(experiment)
-            check_clock(experiment, self.kinds, self.start._clock_ms if self.start else 0)
+                    check_learns(self.start, experiment)
+            check_clock(experiment, self.kinds, self.start_ms)
             memory = max(memory, memory_for(experiment, self.simulator.record))
         return memory
 
@@ -102,7 +108,7 @@ class Plan:
     def points(self) -> Iterator[Point]:
         return iter(self.grid)
 
-    def units(self, point: Point) -> Iterator[Unit]:
+    def runs(self, point: Point) -> Iterator[SweepRun]:
         settings = point.experiment.to_dict()
         replay = settings.pop("replay")
         if not any(map(variable_of, self.simulator.record)):
@@ -110,7 +116,7 @@ class Plan:
         realizations = (
             [self.start.realization] if self.start else range(self.experiment.realizations)
         )
-        trained, replayed = digest(settings, self._context), digest(replay, self.stages)
+        trained, replayed = digest(settings, self._environment), digest(replay, self.stages)
         for realization in realizations:
             training = digest(trained, realization)
             keys = {
@@ -118,13 +124,13 @@ class Plan:
                 "practice": digest(training, "practice"),
                 "replay": digest(training, replayed),
             }
-            yield Unit(point, realization, {stage: keys[stage] for stage in self.stages})
+            yield SweepRun(point, realization, {stage: keys[stage] for stage in self.stages})
 
-    def __iter__(self) -> Iterator[Unit]:
-        return (unit for point in self.points() for unit in self.units(point))
+    def __iter__(self) -> Iterator[SweepRun]:
+        return (run for point in self.points() for run in self.runs(point))
 
     @cached_property
-    def _context(self) -> str:
-        simulator, start = self.simulator, self.start and self.start._digest()
+    def _environment(self) -> str:
+        simulator, start = self.simulator, self.start and network_digest(self.start)
         setup = simulator.equations.digest, simulator.settings
         return digest(versions(), setup, self.experiment.definition.digest, start)

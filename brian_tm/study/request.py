@@ -5,10 +5,14 @@ import logging
 from dataclasses import replace
 
 from ..experiment import Experiment
+from ..experiment.experiment import given_settings, preset_settings
 from ..experiment.layers import flatten
-from ..experiment.protocol import KINDS, stage_of, with_practice
+from ..experiment.paradigm import paradigm_of
+from ..experiment.stage_kinds import STAGE_KINDS
 from ..model.blueprint import recordable
-from ..model.network import Network
+from ..model.network import Network, check_arrays, training_state
+from ..model.network_checks import check_fits
+from ..model.stage import stage_of
 from ..model.variables import EVENTS, VOLTAGE, WEIGHTS, resolve
 from ..support.errors import InputError, listed
 from .arguments import ExperimentLike, NetworkLike, as_experiment, as_network
@@ -30,7 +34,7 @@ def make_plan(
     network: NetworkLike | None,
     options: Options,
 ) -> Plan:
-    trains = KINDS[stages[0]].trains
+    trains = STAGE_KINDS[stages[0]].trains
     start = (
         None
         if trains and network is None
@@ -39,11 +43,12 @@ def make_plan(
     experiment = as_experiment(given, start)
     if start and start.experiment:
         experiment = _with_preset_of(start.experiment, experiment)
-    plan = Plan(experiment, with_practice(stages, experiment), start, options.simulator(experiment))
+    stages = paradigm_of(experiment).stages_for(stages)
+    plan = Plan(experiment, stages, start, options.simulator(experiment))
     _check_equations(plan)
-    if plan.trains and experiment.songs:
-        with_songs = _with_own_songs if plan.kinds[0].practises else _with_history
-        experiment = with_songs(experiment, start)
+    if plan.trains:
+        with_task = _with_own_task if plan.kinds[0].practises else _with_history
+        experiment = with_task(experiment, start)
         plan = replace(plan, experiment=experiment)
     if plan.trains and not plan.replays:
         swept = {k: values for k, values in experiment.sweep.items() if not k.startswith("replay")}
@@ -75,20 +80,18 @@ def _with_record(plan: Plan) -> Plan:
 def _with_preset_of(trained: Experiment, experiment: Experiment) -> Experiment:
     if experiment.preset == trained.preset or "preset" in experiment.model_fields_set:
         return experiment
-    return Experiment(**experiment._given() | trained._given_preset())
+    return Experiment(**given_settings(experiment) | preset_settings(trained))
 
 
 def _with_history(experiment: Experiment, start: Network | None) -> Experiment:
-    """More songs are heard in the contexts of the first, and are counted on top of them."""
-    assert experiment.songs
-    trained = start.experiment if start else None
-    before, episodes = (trained.songs, trained.training.episodes) if trained else (None, 0)
-    # Each point of the plan is validated anew, and with that these.
-    return experiment.model_copy(update={"task": experiment.songs.after(before, episodes)})
+    """Let the paradigm relate the task to what the network has learned before."""
+    task = paradigm_of(experiment).task_after(start.experiment if start else None)
+    # Each point of the plan is validated anew, and with that this task.
+    return experiment if task is experiment.task else experiment.model_copy(update={"task": task})
 
 
-def _with_own_songs(experiment: Experiment, start: Network | None) -> Experiment:
-    """Practice by itself hears nothing, so the network keeps the songs that it has heard."""
+def _with_own_task(experiment: Experiment, start: Network | None) -> Experiment:
+    """Keep the network's own task, since practice by itself presents nothing new."""
     if not (start and start.experiment):
         return experiment
     episodes = start.experiment.training.episodes
@@ -97,7 +100,10 @@ def _with_own_songs(experiment: Experiment, start: Network | None) -> Experiment
 
 
 def _check_equations(plan: Plan) -> None:
-    equations, trained = plan.simulator.equations, plan.start and plan.start._equations
+    equations, trained = (
+        plan.simulator.equations,
+        plan.start and training_state(plan.start).equations,
+    )
     needed = plan.experiment.equation_files
     if trained and equations.digest_of(trained["files"]) != trained["digest"]:
         own = listed(f"{name}.toml" for name in trained["own"])
@@ -111,7 +117,7 @@ def _check_equations(plan: Plan) -> None:
 
 def _for_network(plan: Plan, network: Network) -> Experiment:
     experiment, predicts = plan.experiment, any(not (k.trains or k.cued) for k in plan.kinds)
-    network._check()
+    check_arrays(network)
     if experiment.realizations > 1:
         log.warning("realizations is ignored, since one network is given")
     changes: dict[str, object] = {"realizations": 1}
@@ -120,10 +126,10 @@ def _for_network(plan: Plan, network: Network) -> Experiment:
             raise InputError(f"sweep: {fixed[0]} needs a new training; use `run` without a network")
         if network.experiment:
             # What the network was trained on is a fact, which no later setting changes.
-            network._check_fits(experiment)
+            check_fits(network, experiment)
             changes |= {"task": network.experiment.task, "training": network.experiment.training}
     used = experiment.model_copy(update=changes)
-    given = _changed(experiment, network.experiment or Experiment(**experiment._given_preset()))
+    given = _changed(experiment, network.experiment or Experiment(**preset_settings(experiment)))
     if predicts and PACE in given:  # elements are presented at the pace asked for
         used = used.with_settings({PACE: given.pop(PACE)})
     unread = [*DRAWN_ONCE, *(name for name in ("task", "training") if name in changes)]
@@ -138,5 +144,7 @@ def _changed(experiment: Experiment, before: Experiment) -> dict[str, object]:
     """The settings that were given, and are not those of `before`."""
     earlier = flatten(before.model_dump(mode="json"))
     return {
-        k: value for k, value in flatten(experiment._given()).items() if earlier.get(k) != value
+        k: value
+        for k, value in flatten(given_settings(experiment)).items()
+        if earlier.get(k) != value
     }

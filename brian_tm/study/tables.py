@@ -1,6 +1,6 @@
 """The tables of a result, written job by job so that their size costs no memory."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 import pandas as pd
@@ -9,56 +9,75 @@ import pyarrow.parquet as pq
 
 from ..analysis.frequencies import Tally, frequency_table
 from ..model.variables import table_of
-from ..store.jobs import JobStore
-from .plan import Plan, Unit
+from ..paradigms.results import results_of
+from ..paradigms.tables import FREQUENCIES, ResultTable
+from ..store.jobs import JobStore, read_frame
+from .plan import Plan, SweepRun
 
 # Spreadsheets take a cell that begins with one of these for a formula.
 FORMULA = r"^(?=[=+@\t\r]|-(?![\d.]+(?: ?[a-zA-Zμµ]{1,2})?$))"
 ROW_GROUP = 20_000
 
 
-def sources(plan: Plan) -> dict[str, tuple[str, ...]]:
-    """For each table, the stages whose jobs give its rows."""
-    recorded = dict.fromkeys(map(table_of, plan.simulator.record), plan.stages)
-    tables = {"weights": plan.stages[-1:], **recorded}
-    if plan.experiment.songs:
-        names = ["transitions", "contexts", *("generated", "scores", "raster") * plan.replays]
-        tables |= dict.fromkeys(names, plan.stages[-1:])
-    elif plan.trains:
-        tables |= {"learning": ("training",), "transitions": ("training",)}
-    return tables | ({"trials": ("replay",)} if plan.replays else {})
+def planned_tables(plan: Plan) -> dict[ResultTable, list[str]]:
+    """Give each table of the result, with the stages whose jobs yield its rows."""
+    declared = {t: t.stages_among(plan.stages) for t in results_of(plan.experiment).tables}
+    recorded = {
+        ResultTable(table_of(name), "last", always_labelled=False): list(plan.stages)
+        for name in plan.simulator.record
+    }
+    return {table: stages for table, stages in declared.items() if stages} | recorded
 
 
-def write_table(plan: Plan, store: JobStore, name: str, path: Path) -> None:
-    stages = sources(plan)[name]
+def write_tables(plan: Plan, store: JobStore, folder: Path) -> None:
+    """Write every table of the result, in each of its forms."""
+    for table, stages in planned_tables(plan).items():
+        path = folder / f"{table.name}.parquet"
+        if table.name == FREQUENCIES.name:
+            write_frame(_frequencies(plan, store), path)
+        else:
+            _join_jobs(plan, store, table, stages, path)
+        if table.csv:
+            write_csv(read_frame(path), path.with_suffix(".csv"))
+        if table.lines:
+            _write_lines(path, table.lines[1], folder / table.lines[0])
+
+
+def _join_jobs(
+    plan: Plan, store: JobStore, table: ResultTable, stages: Sequence[str], path: Path
+) -> None:
+    """Write the rows of all jobs into one file, each with the labels of its job."""
+    name, with_realization = table.name, table.always_labelled or plan.size > 1
     # Tasks with different elements have different columns.
     schema = pa.schema([])
     for point in plan.points():
-        unit = next(plan.units(point))
+        run = next(plan.runs(point))
         for stage in stages:
-            own = _labelled(store.schema(unit.keys[stage], name).empty_table(), unit, plan, name)
+            own = _labelled(
+                store.schema(run.keys[stage], name).empty_table(), run, with_realization
+            )
             # A stage that lacks a recorded variable must not decide on the order of the columns.
             both = (
                 [own.schema, schema] if schema.names[-1:] == ["time_ms"] else [schema, own.schema]
             )
             schema = pa.unify_schemas(both, promote_options="permissive")
     parts = (
-        _labelled(part, unit, plan, name)
-        for unit in plan
+        _labelled(part, run, with_realization)
+        for run in plan
         for stage in stages
-        for part in store.parts(unit.keys[stage], name)
+        for part in store.parts(run.keys[stage], name)
     )
     with path.open("wb") as file, pq.ParquetWriter(file, schema) as writer:
         for group in _row_groups(parts, schema):
             writer.write_table(group)
 
 
-def _labelled(table: pa.Table, unit: Unit, plan: Plan, name: str) -> pa.Table:
+def _labelled(table: pa.Table, run: SweepRun, with_realization: bool) -> pa.Table:
     for place, column in enumerate(table.schema):
         if pa.types.is_dictionary(column.type):  # a job keeps names as categories, to save memory
             table = table.set_column(place, column.name, table[place].cast(pa.string()))
-    labels = {**unit.point.labels, "realization": unit.realization}
-    if plan.size == 1 and name in (*map(table_of, plan.simulator.record), "scores"):
+    labels = {**run.point.labels, "realization": run.realization}
+    if not with_realization:
         del labels["realization"]
     for place, (key, value) in enumerate(labels.items()):
         table = table.add_column(place, key, pa.repeat(value, len(table)))
@@ -75,12 +94,12 @@ def _row_groups(parts: Iterator[pa.Table], schema: pa.Schema) -> Iterator[pa.Tab
     yield pa.concat_tables(waiting, promote_options="permissive")
 
 
-def frequencies(plan: Plan, store: JobStore) -> pd.DataFrame:
+def _frequencies(plan: Plan, store: JobStore) -> pd.DataFrame:
     tables = []
     for point in plan.points():
         trials = (
-            store.table(unit.keys["replay"], "trials", ["cue", "outcome"])
-            for unit in plan.units(point)
+            store.table(run.keys["replay"], "trials", ["cue", "outcome"])
+            for run in plan.runs(point)
         )
         tallies = [
             Tally(zip(one["cue"].to_pylist(), one["outcome"].to_pylist(), strict=True))
@@ -91,11 +110,11 @@ def frequencies(plan: Plan, store: JobStore) -> pd.DataFrame:
     return pd.concat(tables, ignore_index=True)
 
 
-def write_songs(trials: Path, path: Path) -> None:
-    """One a line, in the order of the trials. A song that died at once is an empty line."""
-    with trials.open("rb") as source, path.open("w", encoding="utf-8", newline="\n") as file:
-        for batch in pq.ParquetFile(source).iter_batches(ROW_GROUP, columns=["song"]):
-            file.writelines(f"{song}\n" for song in batch["song"].to_pylist())
+def _write_lines(table: Path, column: str, path: Path) -> None:
+    """Write one column of a table as text, with a line for each row."""
+    with table.open("rb") as source, path.open("w", encoding="utf-8", newline="\n") as file:
+        for batch in pq.ParquetFile(source).iter_batches(ROW_GROUP, columns=[column]):
+            file.writelines(f"{text}\n" for text in batch[column].to_pylist())
 
 
 def write_frame(frame: pd.DataFrame, path: Path) -> None:

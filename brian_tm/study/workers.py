@@ -11,9 +11,9 @@ from ..backends.simulator import Simulator
 from ..backends.toolchain import compiler_settings, flags_of
 from ..experiment import presets
 from ..model.equations import EquationFiles
-from ..model.network import Network
-from ..runner import Job, perform
-from ..store.jobs import Output
+from ..model.network import network_from_bytes
+from ..runner import Job, run_batch
+from ..store.jobs import JobOutput
 from ..support.errors import InputError, SimulationError
 from ..support.version import NUMERICAL_LIBRARIES, digest, versions
 
@@ -75,7 +75,7 @@ class Workers:
     def handle(self, network: bytes) -> Handle:
         return Handle(self._held({"outputs": [{"network": network}]}), 0)
 
-    def outputs(self, future: Future[Any]) -> list[Output]:
+    def outputs(self, future: Future[Any]) -> list[JobOutput]:
         return _received(future.result()) if self.remote else list(future.result())
 
     def _held(self, reply: Reply) -> Any:
@@ -127,15 +127,15 @@ def _perform_remotely(request: _Sealed, setup: Reply, replies: list[Reply]) -> R
         for k, (reply, place) in enumerate(zip(replies, places, strict=True)):
             if "error" in reply:  # of a training that was lost with its worker, and done again
                 return reply
-            network = Network._from_bytes(reply["outputs"][place]["network"])
+            network = network_from_bytes(reply["outputs"][place]["network"])
             jobs[k] = replace(jobs[k], network=network)
-        return {"outputs": [vars(output.as_files()) for output in perform(jobs, simulator)]}
+        return {"outputs": [vars(output.as_files()) for output in run_batch(jobs, simulator)]}
     except Exception as error:
         known = type(error).__name__ in ERRORS
         return {"error": type(error).__name__, "message": str(error) if known else repr(error)}
 
 
-def _received(reply: Reply) -> list[Output]:
+def _received(reply: Reply) -> list[JobOutput]:
     if "error" in reply:
         raise ERRORS.get(reply["error"], SimulationError)(reply["message"])
-    return [Output(**sent) for sent in reply["outputs"]]
+    return [JobOutput(**sent) for sent in reply["outputs"]]

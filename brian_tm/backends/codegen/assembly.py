@@ -11,8 +11,8 @@ from brian2.equations.codestrings import Expression
 from brian2.equations.equations import DIFFERENTIAL_EQUATION, SingleEquation
 
 from ...model.blueprint import Blueprint
-from ...model.circuit import Monitor
 from ...model.equations import Block
+from ...model.monitors import Monitor
 from .draws import (
     FIRST_PLACE_IN_MODELS,
     KeyedDraws,

@@ -1,0 +1,71 @@
+"""Counts of the n-grams of songs, and the distance between two such counts."""
+
+import math
+from collections import Counter
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from numbers import Integral
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..formats.notation import Elements, Repertoire, split_all
+from ..support.errors import InputError, WrongType
+from .statistics import total_variation
+
+
+def ngram_distance(
+    songs: Iterable[Sequence[str]], others: Iterable[Sequence[str]], n: int = 7
+) -> float:
+    """Give the total variation distance between the n-grams of two lists of songs.
+
+    A song is a list of elements, or a text such as "a b c", as in a result's `trials["song"]`. If
+    no text of a list has a separator, each letter is an element. The distance is NaN if no song
+    of `others` has n elements.
+    """
+    if not isinstance(n, Integral) or n < 1:
+        raise InputError(f"n: give a whole number of at least 1, not {n!r}")
+    return count_distance(
+        count_ngrams(_counted(songs, "songs"), n), count_ngrams(_counted(others, "others"), n)
+    )
+
+
+def _counted(songs: Iterable[Any], argument: str) -> Repertoire:
+    """Count a user's songs. A dict gives the count of each."""
+    cure = f'{argument}: give a list of songs, such as ["a b c", "a c"] or result.trials["song"]'
+    if isinstance(songs, str | pd.DataFrame) or not isinstance(songs, Iterable):
+        raise WrongType(f"{cure}, not a {type(songs).__name__}")
+    listed = list(Counter(songs).elements() if isinstance(songs, Mapping) else songs)
+    if strays := [song for song in listed if not isinstance(song, Iterable)]:
+        raise WrongType(f"{cure}; {strays[0]!r} is no song")
+    # A song that died at once is empty, and must not decide how the others are split.
+    texts = [song for song in listed if isinstance(song, str) and song.strip()]
+    lists = [tuple(map(str, song)) for song in listed if not isinstance(song, str)]
+    return Counter([*split_all(texts), *lists])
+
+
+def tally_parts(songs: Repertoire, parts: Callable[[Elements], Iterable[Any]]) -> Counter[Any]:
+    """Count the parts that a function finds in each song, as often as the song occurs."""
+    tally: Counter[Any] = Counter()
+    for song, times in songs.items():
+        found = parts(song)
+        tally.update(found if times == 1 else {k: n * times for k, n in Counter(found).items()})
+    return tally
+
+
+def count_ngrams(songs: Repertoire, n: int) -> Counter[Elements]:
+    """Count every stretch of n elements within the songs."""
+    return tally_parts(songs, lambda song: zip(*(song[k:] for k in range(n)), strict=False))
+
+
+def count_distance(counts: Counter[Any], reference: Counter[Any]) -> float:
+    """Give the total variation distance of two counts: 1 for no `counts`, NaN for no reference."""
+    if not reference:
+        return math.nan
+    own, other, keys = counts.total(), reference.total(), counts.keys() | reference.keys()
+    if not own:
+        return 1.0
+    # Scaled to one total, both stay whole numbers, so that the order of the keys cannot round.
+    scaled = np.array([(counts[key] * other, reference[key] * own) for key in keys]).T
+    overlap = own * other - total_variation(*scaled)
+    return float(1 - overlap / (own * other))

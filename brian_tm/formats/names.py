@@ -1,0 +1,121 @@
+"""What the name of a column says about its content."""
+
+import functools
+import re
+from collections import defaultdict
+from collections.abc import Sequence
+from typing import Literal
+
+Role = Literal[
+    "sequence",  # a whole one, or else its id
+    "labels",  # a whole sequence, or else one element
+    "label",
+    "remark",  # a label only for want of a better
+    "id",  # of a sequence
+    "source",  # of what holds many: a bird, a file
+    "order",
+    "onset",
+    "offset",
+    "duration",
+    "weight",
+    "index",
+]
+
+LABELS = "label syllable syl syll element event state symbol item behavior behaviour token stimulus"
+WORDS: dict[Role, str] = {
+    "sequence": "sequence sequences seq motif motifs pattern patterns string song songs bout bouts "
+    "phrase ngram",
+    "labels": "labels syllables elements events states symbols items tokens",
+    "label": f"{LABELS} action letter",
+    "remark": "note notes call type text word phone unit name value species class category code",
+    "id": "id trial run episode annotation block rendition group case sentence",
+    "source": "file filename recording bird subject animal session day date participant mouse "
+    "individual user wav path condition",
+    "order": "position pos order step index idx rank",
+    "onset": "onset onsets start begin time times t timestamp xmin tmin",
+    "offset": "offset offsets end stop xmax tmax",
+    "duration": "duration dur",
+    "weight": "count counts n freq frequency frequencies probability prob p weight weights "
+    "proportion prop percent percentage pct share fraction occurrences total",
+}
+ROLES = {word: role for role, words in WORDS.items() for word in words.split()}
+NUMBERING = {"id", "ids", "no", "nr", "num", "number", "idx", "index", "name"}
+SECONDS = {"s": 1.0, "sec": 1.0, "secs": 1.0, "seconds": 1.0, "ms": 1e-3, "msec": 1e-3, "min": 60.0}
+SAMPLES = {"sample", "samples", "frame", "frames", "ind", "hz"}
+ORDINALS = "first second third fourth fifth sixth seventh eighth ninth tenth".split()
+
+
+def words_of(name: str) -> list[str]:
+    """Split a column's name into words: `onsetTime (ms)` has onset, time and ms."""
+    return re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).lower())
+
+
+def without_unit(name: str) -> str:
+    return re.sub(r"[(\[].*", "", name)
+
+
+@functools.lru_cache(1000)
+def role_of(name: str) -> Role | None:
+    words = [w for w in words_of(without_unit(name)) if w not in (*SECONDS, *SAMPLES)]
+    if not name or words[:1] == ["unnamed"]:
+        return "index"
+    if not words:
+        return "weight" if "%" in name else None
+    *others, last = roles = [ROLES.get(word) for word in words]
+    if not others:
+        return last
+    if words[0] in ("n", "num", "number", "count") or last == "weight":
+        return _weight_unless_of_something_else(words, roles)
+    if words[-1] in NUMBERING:
+        return _numbered(others[-1], words[-1])
+    times: tuple[Role, ...] = ("source", "duration", "offset", "onset")
+    if "delta" not in words and last in (*times, None) and set(roles) & set(times[1:]):
+        return next(role for role in times if role in roles)
+    return "label" if last == "remark" and others[-1] in ("label", "remark") else last
+
+
+def _weight_unless_of_something_else(words: list[str], roles: list[Role | None]) -> Role | None:
+    """Take `n_songs` for a weight, but not `n_syllables` or `peak frequency`."""
+    fillers = ("of", "rel", "relative", "observed", "num", "number", "times", "trials")
+    kept = (role for word, role in zip(words, roles, strict=True) if word not in fillers)
+    return "weight" if set(kept) <= {"weight", "sequence"} else None
+
+
+def _numbered(what: Role | None, word: str) -> Role | None:
+    if what in ("label", "remark"):
+        return "label" if word == "name" else "remark" if word == "id" else "order"
+    if what in ("sequence", "id") or (what is None and word == "id"):
+        return "id"
+    return what if what == "source" else None
+
+
+def seconds_per_unit(name: str) -> float | None:
+    """Give the unit that a name states, in seconds; None for samples or frames."""
+    words = words_of(name)
+    return None if SAMPLES & set(words) else next((SECONDS[w] for w in words if w in SECONDS), 1)
+
+
+def numbered(name: str) -> tuple[str, int] | None:
+    """Split a name into its stem and its number: `pos_2` is the second `pos`."""
+    words = words_of(name)
+    if words and words[0] in ORDINALS:
+        return " ".join(words[1:]), ORDINALS.index(words[0])
+    found = re.fullmatch(r"(\D*?)[\W_]*(\d{1,5})(?:st|nd|rd|th)?(\D*)", name.lower())
+    return (found[1] + found[3], int(found[2])) if found else None
+
+
+def positions(names: Sequence[str]) -> tuple[str, list[int]]:
+    """Find columns such as e1, e2, e3, and give their stem and their places in order."""
+    series = defaultdict(list)
+    for place, name in enumerate(names):
+        if (found := numbered(name)) and role_of(found[0] or "x") not in (
+            "onset",
+            "offset",
+            "duration",
+        ):
+            series[found[0]].append((found[1], place))
+    for stem, members in sorted(series.items(), key=lambda item: -len(item[1])):
+        numbers, places = zip(*sorted(members), strict=True)
+        if len(numbers) > 1 and numbers[0] < 3 and numbers[-1] - numbers[0] == len(numbers) - 1:
+            return stem, list(places)
+    return "", []

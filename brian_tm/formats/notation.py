@@ -1,0 +1,72 @@
+"""How a sequence is written: elements between spaces, commas or arrows."""
+
+import re
+import unicodedata
+from collections import Counter
+from collections.abc import Iterable
+
+Elements = tuple[str, ...]
+# How often each sequence occurs.
+Repertoire = Counter[Elements]
+
+
+SEPARATOR = re.compile(r"(?:[\s,;，、→⇒➔➜⟶]|[-=–—]{0,3}>)+")
+# The brackets of <b>x</b> are no arrows.
+TAGGED_OR_SEPARATOR = re.compile(rf"(<(\w{{1,20}})>[^\s,;<>]{{0,100}}</\2>)|{SEPARATOR.pattern}")
+# These separate elements only where nothing else does, and every sequence has them.
+JOINERS = "-–_|/:."
+MAX_NAME = 100
+# Of all the sequences of one task.
+MAX_ELEMENTS = 1_000_000
+
+
+def with_separator(text: str, separator: str) -> str:
+    """Replace each separator in the text by this one."""
+    text = unicodedata.normalize("NFC", text)
+    if "</" not in text:
+        return SEPARATOR.sub(separator, text)
+    return TAGGED_OR_SEPARATOR.sub(lambda found: found[1] or separator, text)
+
+
+def split_words(text: str) -> Elements:
+    return tuple(word for word in with_separator(text, " ").split(" ") if word)
+
+
+def split_letters(word: str) -> Elements:
+    """Split a word into letters, which keep their combining marks, as in Devanagari."""
+    if word.isascii():
+        return tuple(word)
+    letters: list[str] = []
+    for character in word:
+        if letters and unicodedata.category(character).startswith("M"):
+            letters[-1] += character
+        else:
+            letters.append(character)
+    return tuple(letters)
+
+
+def split_all(texts: Iterable[str]) -> list[Elements]:
+    """Split texts into elements. `AFBD` is four letters only if no text has a separator."""
+    split = [split_words(text) for text in texts]
+    if not all(len(words) == 1 for words in split):
+        return split
+    for joiner in JOINERS:
+        parts = [tuple(word.split(joiner)) for (word,) in split]
+        if all(all(p) and (p[1:] or len(p[0]) == 1) for p in parts) and any(p[1:] for p in parts):
+            return parts
+    return [split_letters(word) for (word,) in split]
+
+
+def check_sequence(elements: Elements) -> None:
+    shown = " ".join(elements)[:60]
+    if len(elements) < 2:
+        raise ValueError(
+            f"{shown!r} has fewer than two elements; separate them by spaces, or remove it"
+        )
+    for element in dict.fromkeys(elements):
+        unprintable = any(unicodedata.category(c) in ("Cc", "Cs") for c in element[:MAX_NAME])
+        if element == "+" or len(element) > MAX_NAME or unprintable:
+            raise ValueError(
+                f"{element[:30]!r} cannot be an element; use up to {MAX_NAME} printable "
+                "characters, other than a lone +, which joins outcomes"
+            )

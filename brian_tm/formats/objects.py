@@ -1,0 +1,166 @@
+"""Sequences as objects of Python: lists, dicts, Series, DataFrames and arrays."""
+
+import numbers
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+from ..support.errors import InputError
+from . import forms, lines
+from .cells import is_number, text_of
+from .names import positions, role_of
+from .notation import split_words
+from .parsed import Column, ParsedFile, Table, check_cells
+from .settings import Reading
+
+
+def read(source: Any, name: str, reading: Reading) -> ParsedFile:
+    if hasattr(source, "to_pandas"):  # Polars and Arrow
+        source = source.to_pandas()
+    if getattr(getattr(source, "dtype", None), "names", None):  # a record array
+        return _table({field: source[field] for field in source.dtype.names}, name, reading)
+    if hasattr(source, "columns"):
+        return _frame(source, name, reading)
+    if hasattr(source, "to_frame"):
+        return _series(source, name, reading)
+    if isinstance(source, Mapping):
+        return _mapping(source, name, reading)
+    if (
+        not isinstance(source, Iterable)
+        or isinstance(source, bytes)
+        or getattr(source, "ndim", 1) not in (1, 2)
+    ):
+        raise InputError(f"{name}: give a path, a list, a dict, a Series, a DataFrame or an array")
+    return _items(list(source), name, reading)
+
+
+def _items(items: list[Any], name: str, reading: Reading) -> ParsedFile:
+    if items and all(isinstance(item, Mapping) for item in items):
+        keys = dict.fromkeys(key for item in items for key in item)
+        return _table({key: [item.get(key) for item in items] for key in keys}, name, reading)
+    if items and all(_is_counted(item) for item in items):
+        return _counted(items, name, reading)
+    if any(isinstance(item, Mapping) or _is_nested(item) for item in items):
+        raise InputError(
+            f"{name}: each item must be a sequence, as text or as a flat list of labels"
+        )
+    texts = [(number, text) for number, item in enumerate(items, 1) if (text := text_of(item))]
+    return lines.as_sequences(texts, None, f"{name}, item", reading)
+
+
+def _is_list(value: object) -> bool:
+    return isinstance(value, Iterable) and not isinstance(value, str | bytes | Mapping)
+
+
+def _is_nested(item: Any) -> bool:
+    return (
+        isinstance(item, Sequence)
+        and _is_list(item)
+        and any(_is_list(p) or isinstance(p, Mapping) for p in item)
+    )
+
+
+def _is_counted(item: Any) -> bool:
+    """Tell whether an item is a sequence with its count, as from `Counter.most_common`."""
+    pair = isinstance(item, tuple | list) and len(item) == 2
+    return (
+        pair
+        and isinstance(item[1], numbers.Real)
+        and (_is_list(item[0]) or len(str(item[0])) > 1 and isinstance(item[0], str))
+    )
+
+
+def _counted(pairs: Iterable[Any], name: str, reading: Reading) -> ParsedFile:
+    sequences, counts = zip(*pairs, strict=True)
+    return _table({"sequence": sequences, "count": counts}, name, reading)
+
+
+def _mapping(source: Mapping[Any, Any], name: str, reading: Reading) -> ParsedFile:
+    """Read a dict whose keys are sequences, names of columns, or ids."""
+    values, keys = list(source.values()), [str(key) for key in source]
+    if "data" in source and ("columns" in source or "schema" in source):  # from DataFrame.to_json
+        rows, header = source["data"], source.get("columns")
+        if _is_list(header) and _is_list(rows) and all(map(_is_list, rows)):
+            rows = [dict(zip(source["columns"], row, strict=False)) for row in rows]
+        return read(rows, name, reading)
+    named = any(len(key) > 1 and role_of(key) for key in keys) or reading.column in keys
+    if values and all(isinstance(value, Mapping) for value in values):
+        return _nested(source, named, name, reading)
+    if named and not all(isinstance(value, numbers.Real) for value in values):
+        return _columns(source, name, reading)
+    spelt = all(
+        split_words(key)[1:] and is_number(str(v)) for key, v in zip(keys, values, strict=True)
+    )
+    if values and (spelt or any(isinstance(value, numbers.Real) for value in values)):
+        return _counted(source.items(), name, reading)
+    return _items(values, name, reading)
+
+
+def _nested(source: Mapping[Any, Any], named: bool, name: str, reading: Reading) -> ParsedFile:
+    """Read a dict of dicts, which holds columns by row or rows by column."""
+    values = list(source.values())
+    if len(values) == 1 and not all(str(key).isdigit() for key in values[0]):
+        return read(values[0], name, reading)
+    if not named and not all(str(key).isdigit() for key in values[0]):
+        return _items(values, name, reading)
+    if not (named or positions([str(key) for key in source])[0]):
+        raise InputError(f"{name}: its keys may be rows or columns; save it with orient='records'")
+    rows = dict.fromkeys(row for value in values for row in value)
+    return _table({key: map(v.get, rows) for key, v in source.items()}, name, reading)
+
+
+def _columns(source: Mapping[Any, Any], name: str, reading: Reading) -> ParsedFile:
+    """Read a dict of columns. Single values beside them, such as a bird's name, are passed over."""
+    held = {key: v for key, v in source.items() if _is_list(v) or isinstance(v, Mapping)}
+    if len(held) == 1 and not reading.column:
+        return read(held.popitem()[1], name, reading)
+    columns = {key: list(value) for key, value in held.items() if _is_list(value)}
+    if len({len(column) for column in columns.values()}) != 1:
+        raise InputError(f"{name}: its keys name columns; give each a list, all of one length")
+    return _table(columns, name, reading)
+
+
+def _series(series: Any, name: str, reading: Reading) -> ParsedFile:
+    """Read a Series. Numbers beside an index of sequences are counts, as from `value_counts`."""
+    plain_index = series.index.nlevels == 1 and series.index.dtype.kind in "iu"
+    if series.dtype.kind in "iuf" and (not plain_index or series.name in ("count", "proportion")):
+        return _counted(series.items(), name, reading)
+    if series.index.nlevels == 1 and series.index.is_unique and series.index.dtype.kind != "f":
+        return _items(series.tolist(), name, reading)
+    frame = series.rename("label").to_frame()
+    if series.index.names == [None]:
+        frame = frame.rename_axis("time" if series.index.dtype.kind == "f" else "id")
+    return _frame(frame, name, reading)
+
+
+def _frame(frame: Any, name: str, reading: Reading) -> ParsedFile:
+    if any(frame.index.names) or frame.index.dtype.kind not in "iu":
+        frame = frame.rename_axis([n or "" for n in frame.index.names]).reset_index(
+            allow_duplicates=True
+        )
+    check_cells(frame.size, name)
+    names = [" ".join(map(str, n)).strip() if isinstance(n, tuple) else n for n in frame.columns]
+    return _read(
+        zip(names, (frame.iloc[:, k].tolist() for k in range(len(names))), strict=True),
+        name,
+        reading,
+    )
+
+
+def _table(columns: Mapping[Any, Iterable[Any]], name: str, reading: Reading) -> ParsedFile:
+    return _read(columns.items(), name, reading)
+
+
+def _read(named: Iterable[tuple[Any, Iterable[Any]]], name: str, reading: Reading) -> ParsedFile:
+    columns = [
+        Column(text_of(n), k, list(map(text_of, values))) for k, (n, values) in enumerate(named)
+    ]
+    filled = [
+        row for row, texts in enumerate(zip(*(c.cells for c in columns), strict=True)) if any(texts)
+    ]
+    if not filled:
+        raise InputError(f"{name}: no sequences found; there are no rows")
+    for column in columns if len(filled) < len(columns[0].cells) else ():
+        column.cells = [column.cells[row] for row in filled]
+    return forms.read_table(
+        Table(columns, [row + 1 for row in filled], f"{name}, row", typed=True), reading
+    )

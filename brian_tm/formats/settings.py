@@ -1,0 +1,61 @@
+"""The `[reading]` table: what a guess cannot know about a file of sequences."""
+
+import codecs
+import io
+from typing import Any, Literal
+
+from pydantic import ConfigDict, field_validator
+
+from ..support.section import Section, optional, setting
+from ..support.units import Count, Time
+from .notation import split_words
+
+DEFAULT_SILENCE_MS = 500
+
+
+class Reading(Section):
+    model_config = ConfigDict(coerce_numbers_to_str=True)
+
+    form: Literal["sequences", "columns", "elements"] | None = optional(
+        'rows are "sequences" or "elements", or "columns" are elements', examples=["elements"]
+    )
+    header: bool | None = optional("whether the first line names the columns", examples=[True])
+    column: str | None = optional(
+        "of the labels or sequences: a name, or from 1", examples=["label"]
+    )
+    id_column: tuple[str, ...] | None = optional(
+        "tells sequences apart; or a list", examples=["bout"]
+    )
+    count_column: str | None = optional('the weights; also "first", "last"', examples=["n"])
+    sheet: str | None = optional("of a workbook", examples=["Sheet1"])
+    tier: str | None = optional("of a TextGrid", examples=["syllables"])
+    separator: str | None = optional('between elements, or "letters"', min_length=1, examples=["-"])
+    start_symbol: str | None = optional("begins each sequence, and is dropped", examples=["Y"])
+    silence: Time | None = optional("a longer one ends a sequence", ge=0, examples=["500 ms"])
+    encoding: str | None = optional("guessed unless given", examples=["cp1252"])
+    ignore: tuple[str, ...] = setting((), "labels to leave out", examples=[["SIL", "call"]])
+    commonest: Count | None = optional("keep only so many sequences", ge=1, examples=[10])
+
+    @field_validator("ignore", mode="before")
+    @classmethod
+    def _labels(cls, given: Any) -> Any:
+        return given if isinstance(given, list | tuple) else split_words(str(given))
+
+    @field_validator("id_column", mode="before")
+    @classmethod
+    def _columns(cls, given: Any) -> Any:
+        return given if isinstance(given, list | tuple | None) else [given]
+
+    @field_validator("encoding")
+    @classmethod
+    def _known(cls, name: str | None) -> str | None:
+        try:
+            io.TextIOWrapper(io.BytesIO(), name)  # refuses codecs that give no text
+        except (LookupError, ValueError):
+            raise ValueError(f"{name!r} is unknown; try utf-8, cp1252 or shift_jis") from None
+        return name and codecs.lookup(name).name
+
+    @property
+    def silence_s(self) -> float:
+        # Times are rounded in files, so a silence of just this length must not split.
+        return (DEFAULT_SILENCE_MS if self.silence is None else self.silence) / 1000 + 1e-9

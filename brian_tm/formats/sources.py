@@ -1,0 +1,106 @@
+"""From a file, a folder or a glob to the reader that its content calls for."""
+
+import glob
+import os
+import re
+from collections import Counter
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from ..support.errors import InputError
+from . import annotations, containers, delimited, forms, lines, objects
+from .parsed import MAX_BYTES, ParsedFile
+from .settings import Reading
+from .text import decode, read_bytes, unpacked
+
+MAX_FILES = 10_000
+# Of a folder, which may hold the sounds too.
+SUFFIXES = ".txt .csv .tsv .tab .lab .textgrid .not.mat .json .jsonl .xlsx .parquet".split()
+# Blank lines and rows, comments, and Excel's note on the delimiter.
+NO_DATA = re.compile(r'[\s,;"]*|[ "]*# .*|"?sep=.?"?')
+FENCE = re.compile(r"^```\w* *$", re.MULTILINE)  # of Markdown
+PACKED = ("", ".gz", ".bz2", ".xz")
+
+
+def find(source: Any, reading: Reading) -> tuple[str, list[ParsedFile]]:
+    """Read a file, folder, glob or object, and give its name and what each of its files holds."""
+    if (
+        isinstance(source, list | tuple)
+        and source
+        and all(isinstance(s, os.PathLike) for s in source)
+    ):
+        return f"{len(source)} files", _read_files([Path(path) for path in source], reading)
+    if not isinstance(source, str | os.PathLike):
+        return (name := f"the {type(source).__name__}"), [objects.read(source, name, reading)]
+    path = Path(source).expanduser()
+    if path.is_dir():
+        entries = [
+            entry for entry in sorted(path.iterdir()) if not entry.name.startswith((".", "~$"))
+        ]
+        suffixes = tuple(suffix + packed for suffix in SUFFIXES for packed in PACKED)
+        paths = [e for e in entries if e.name.lower().endswith(suffixes) and e.is_file()]
+    elif not path.exists() and glob.has_magic(str(path)):
+        entries = [Path(p) for p in sorted(glob.glob(str(path), recursive=True))]  # noqa: PTH207
+        paths = [entry for entry in entries if entry.is_file()]
+    else:
+        return str(source), _read_files([path], reading)
+    if not paths:
+        raise InputError(
+            f"{source} has no files of sequences; check it, or give a glob such as 'DIR/*.txt'"
+        )
+    found = _read_files(paths, reading)
+    found[0].left_out += Counter({"other file or folder": len(entries) - len(paths)})
+    return f"{len(paths):,} {'files' if len(paths) > 1 else 'file'} of {source}", found
+
+
+def _read_files(paths: list[Path], reading: Reading) -> list[ParsedFile]:
+    if len(paths) > MAX_FILES:
+        raise InputError(f"{paths[0].parent}: over {MAX_FILES:,} files, the limit; choose fewer")
+    found, room = [], MAX_BYTES
+    for path in paths:
+        data = unpacked(read_bytes(path, MAX_BYTES), path, MAX_BYTES)
+        if (room := room - len(data)) < 0:
+            raise InputError(
+                f"{path}: the files pass {MAX_BYTES // 10**6} MB here, the limit; choose fewer"
+            )
+        found.append(_read_data(data, path, reading))
+    forms_found = {one.form: path for one, path in zip(found, paths, strict=True) if one.rows}
+    if len(forms_found) > 1:
+        kinds = ", and ".join(f"{path} is {form}" for form, path in list(forms_found.items())[:2])
+        raise InputError(f"{kinds}; choose files of one form with a glob, such as 'DIR/*.csv'")
+    return found
+
+
+def _read_data(data: bytes, path: Path, reading: Reading) -> ParsedFile:
+    name = str(path)
+    if data.startswith(b"PK\x03\x04"):
+        sheet, text = containers.sheet_text(data, name, reading)
+        found = _read_text(text, f"{name}, row", reading)
+        return replace(found, how=f"sheet {sheet!r}, {found.how}".rstrip(", "))
+    if data.startswith(b"PAR1") and b"\0" in data:
+        return objects.read(containers.parquet(data, name), name, reading)
+    if data.startswith(b"MATLAB ") and b"MAT-file" in data[:30]:
+        return annotations.not_mat(data, name, reading)
+    text = FENCE.sub("", decode(data, path, reading.encoding))
+    if annotations.is_textgrid(text):
+        return annotations.textgrid(text, name, reading)
+    if text.lstrip().startswith(("<?xml", "<!DOCTYPE", "<html", "{\\rtf", "%PDF")):
+        raise InputError(f"{name} is markup, which is not read; export it as CSV or plain text")
+    if (content := containers.json_content(text, name)) is not None:
+        return objects.read(content, name, reading)
+    return _read_text(text, f"{name}, line", reading)
+
+
+def _read_text(text: str, where: str, reading: Reading) -> ParsedFile:
+    numbered = enumerate(text.split("\n"), 1)
+    kept = [(number, line.rstrip(" ")) for number, line in numbered if not NO_DATA.fullmatch(line)]
+    if not kept:
+        return ParsedFile("an empty file", [], where)
+    if table := delimited.with_header(kept, where, reading):
+        return forms.read_table(table, reading)
+    if not (reading.column or reading.form in ("sequences", "columns")) and (
+        found := annotations.audacity(kept, where, reading)
+    ):
+        return found
+    return lines.read(kept, where, reading)

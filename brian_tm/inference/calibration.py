@@ -1,0 +1,210 @@
+"""Find the noise under which a network replays with a wanted strategy.
+
+Only replay settings are searched, the same for every sequence. Which sequence wins a trial is
+left to the network.
+"""
+
+import itertools
+from dataclasses import dataclass, replace
+from typing import Any, Unpack
+
+import numpy as np
+import pandas as pd
+
+from ..analysis.curves import smooth_frequencies
+from ..analysis.frequencies import distance_from, sampling_error
+from ..analysis.statistics import total_variation
+from ..backends.simulator import Simulator
+from ..experiment import Experiment
+from ..experiment.paradigm import paradigm_of
+from ..experiment.presets import DEFAULT
+from ..model.network import Network
+from ..noise.kinds import NOISE_KINDS
+from ..study.arguments import ExperimentLike, NetworkLike, as_network
+from ..study.execution import run_plan
+from ..study.options import Options, RunOptions
+from ..study.plan import Plan
+from ..study.request import make_plan
+from ..support.errors import InputError, WrongType, suggestion
+
+STRATEGIES = ("max", "matching", "explore")
+# For each kind of noise that can be calibrated, the setting that gives its strength.
+STRENGTH = {name: kind.strength for name, kind in NOISE_KINDS.items() if kind.strength}
+COARSE_PA = (0, 4, 7, 12, 20, 34, 58, 100)
+FINE_FACTORS = (0.73, 0.9, 1.11, 1.37)
+# Weaker inhibition leaves more of a latency to the dAP's onset, which holds the frequency.
+INHIBITION_FACTORS = (1.0, 0.3)
+# The smooth curve through the search's points: its width in ln(pA), and how finely it is read.
+SMOOTHING, CURVE_POINTS = 0.3, 200
+# The search's trials and the test's must be unlike each other's and the experiment's own.
+TEST_SEED, COARSE_SEED, FINE_SEED = 1_000_003, 2_000_000, 3_000_000
+
+# A strength of noise in pA, and a factor on inhibition.
+Candidate = tuple[float, float]
+
+
+@dataclass(frozen=True)
+class Calibration:
+    """The noise that was found, and how well it meets the target.
+
+    `distance` and `frequencies` come from trials that the search never saw. `reached` tells whether
+    that distance is within the tolerance. `error` is its 95% sampling error.
+    """
+
+    experiment: Experiment
+    distance: float
+    reached: bool
+    frequencies: pd.DataFrame
+    search: pd.DataFrame
+    error: float = 0.0
+
+
+def calibrate(
+    network: NetworkLike,
+    strategy: str = "matching",
+    experiment: ExperimentLike | None = None,
+    *,
+    trials: int = 2000,
+    tolerance: float = 0.05,
+    **options: Unpack[RunOptions],
+) -> Calibration:
+    """Search the strength of the experiment's kind of noise, then test the best on new trials."""
+    if options.get("out") is not None:
+        raise InputError("out: calibrate writes nothing; save its `experiment.to_toml()`")
+    if not 10 <= trials <= 100_000 or not 0 <= tolerance <= 1:
+        raise InputError("give --trials from 10 to 100,000, and --tolerance from 0 to 1")
+    if not isinstance(strategy, str):
+        raise WrongType("strategy: give its name; the experiment comes after it")
+    chosen, network = Options.of(options), as_network(network)
+    plan = make_plan(("replay",), experiment, network, chosen)
+    if reason := paradigm_of(plan.experiment).no_calibration:
+        raise InputError(f"preset {plan.experiment.preset} needs no calibration: {reason}")
+    if not plan.experiment.definition.learns.frequencies:
+        raise InputError(
+            f"preset {plan.experiment.preset} cannot be calibrated: its weights do not store how "
+            f"often a sequence came, so no noise can read that out; train with --preset {DEFAULT}"
+        )
+    base = _with_noise(plan.experiment)
+    # A bare network would otherwise get new phases with each seed.
+    network = replace(network, experiment=network.experiment or base)
+    search = _Search(network, base, chosen, plan.simulator, target_of(base, strategy))
+
+    coarse: list[Candidate] = list(itertools.product(COARSE_PA, INHIBITION_FACTORS))
+    points = search.measure(coarse, trials // 10, COARSE_SEED)
+    fine = search.measure(_around_the_best(points), 2 * trials // 5, FINE_SEED)
+    points = pd.concat([points, fine], ignore_index=True)
+    found = base.with_settings({"replay": _settings(base, _best_on_the_curves(points)[0])})
+    table = search.replay(found, trials, TEST_SEED)
+    missed_by = distance_from(table, "target")
+    return Calibration(
+        found, missed_by, missed_by <= tolerance, table, _summary(points), sampling_error(table)
+    )
+
+
+def target_of(experiment: Experiment, strategy: str) -> dict[tuple[str, str], float]:
+    """Give the wanted frequency of each sequence after each cue."""
+    if strategy not in STRATEGIES:
+        raise InputError(f"--strategy: unknown {strategy!r}; {suggestion(strategy, STRATEGIES)}")
+    target = {}
+    for cue in experiment.cues:
+        trained = {name: share for name, share in experiment.task.trained(cue).items() if share}
+        if strategy == "max":
+            trained = {
+                name: share for name, share in trained.items() if share == max(trained.values())
+            }
+        for name, share in trained.items():
+            target[cue, name] = share if strategy == "matching" else 1 / len(trained)
+    if not target:
+        raise InputError("replay.cue: no sequence of this cue was trained; choose another")
+    return target
+
+
+def _with_noise(experiment: Experiment) -> Experiment:
+    kind = experiment.replay.noise.kind
+    if kind not in (*STRENGTH, "none"):
+        raise InputError(
+            f"replay.noise.kind: cannot calibrate {kind!r}; {suggestion('', STRENGTH)}"
+        )
+    single = experiment.model_copy(update={"sweep": {}})
+    return single.with_settings({"replay.noise.kind": "poisson"}) if kind == "none" else single
+
+
+def _settings(base: Experiment, candidate: Candidate) -> dict[str, Any]:
+    strength, factor = candidate
+    settings: dict[str, Any] = {"noise": {STRENGTH[base.replay.noise.kind]: f"{strength:g} pA"}}
+    if factor != 1:
+        weights = {e: base.replay.j_ei.get(e, base.model.j_ei) for e in base.task.elements}
+        settings["j_ei"] = {element: f"{factor * w:.0f} pA" for element, w in weights.items()}
+    return settings
+
+
+def _around_the_best(points: pd.DataFrame) -> list[Candidate]:
+    candidates = (
+        (round(strength * factor, 1), inhibition)
+        for strength, inhibition in _best_on_the_curves(points)
+        for factor in FINE_FACTORS
+    )
+    return list(dict.fromkeys(candidates))
+
+
+def _best_on_the_curves(points: pd.DataFrame) -> list[Candidate]:
+    """Give the best strength at each inhibition, the best of them first.
+
+    The best single point would mostly be the luckiest. Ties go to less noise and full inhibition.
+    """
+    best = {}
+    for inhibition, rows in points.groupby("inhibition", sort=False):
+        distances = _smooth_distances(rows).round(6)
+        best[round(float(distances.idxmin()), 1), inhibition] = distances.min()
+    return sorted(best, key=best.__getitem__)
+
+
+def _smooth_distances(points: pd.DataFrame) -> pd.Series:
+    """Give the distance from the target by the strength of noise, as the mean over cues."""
+    noisy = points[points["noise_pA"] > 0]
+    strengths = np.geomspace(noisy["noise_pA"].min(), noisy["noise_pA"].max(), CURVE_POINTS)
+    each_cue = []
+    for _, rows in noisy.groupby("cue"):
+        counts = rows.pivot_table("count", "noise_pA", "outcome", "sum", fill_value=0)
+        target = rows.groupby("outcome")["target"].first()[counts.columns].to_numpy()
+        measured_at = np.log(counts.index.to_numpy())
+        curves = smooth_frequencies(measured_at, counts.to_numpy(), np.log(strengths), SMOOTHING)
+        if target.any():
+            each_cue.append(total_variation(curves, target))
+    # Without noise every trial is the same, so that point has no error to smooth.
+    quiet = _summary(points[points["noise_pA"] == 0])["distance"].min()
+    return pd.Series([quiet, *np.mean(each_cue, axis=0)], [0.0, *strengths])
+
+
+def _summary(points: pd.DataFrame) -> pd.DataFrame:
+    """Give a row for each point that was measured, with its own distance from the target."""
+    columns = ["noise_pA", "inhibition", "trials"]
+    each = points.groupby(columns, sort=False)
+    rows = [(*point, distance_from(outcomes, "target")) for point, outcomes in each]
+    return pd.DataFrame(rows, columns=[*columns, "distance"])
+
+
+@dataclass(frozen=True)
+class _Search:
+    network: Network
+    base: Experiment
+    options: Options
+    simulator: Simulator
+    target: dict[tuple[str, str], float]
+
+    def measure(self, candidates: list[Candidate], trials: int, seed: int) -> pd.DataFrame:
+        """Give the frequencies of the outcomes at each candidate."""
+        sweep = {"replay": [_settings(self.base, candidate) for candidate in candidates]}
+        table = self.replay(self.base.model_copy(update={"sweep": sweep}), trials, seed)
+        strength, inhibition = np.array(candidates)[table["replay"].factorize()[0]].T
+        return table.assign(noise_pA=strength, inhibition=inhibition, trials=trials)
+
+    def replay(self, experiment: Experiment, trials: int, seed: int) -> pd.DataFrame:
+        experiment = experiment.with_settings(
+            {"replay.trials": trials, "seed": (self.base.seed + seed) % 2**63}
+        )
+        # Points that shared their noise would share their errors, which no curve averages out.
+        plan = Plan(experiment, ("replay",), self.network, self.simulator, own_seeds=True)
+        table = run_plan(plan, self.options).frequencies
+        rows = zip(table["cue"], table["outcome"], strict=True)
+        return table.assign(target=[self.target.get(row, 0.0) for row in rows])

@@ -1,0 +1,1 @@
+"""The kinds of noise, one class each. `kinds.py` lists them."""

@@ -1,0 +1,68 @@
+"""What the page of `brian-tm explore` shows of a paradigm. Every name in its HTML is escaped."""
+
+import math
+from collections import Counter
+from collections.abc import Mapping
+from html import escape
+
+import pandas as pd
+
+from ..experiment.task import Task
+
+MAX_ROWS, MAX_CUES = 12, 60
+BLUE, RED = "#1f6fb4", "#d62728"
+STYLE = f"""
+table {{ border-collapse: collapse; width: 100%; font-size: 14px; }}
+th {{ text-align: left; font-weight: normal; color: #555; }}
+td, th {{ padding: 4px 14px 4px 0; }}
+.outcome {{ overflow-wrap: anywhere; }}
+.number {{ font-variant-numeric: tabular-nums; width: 4em; }}
+.track {{ position: relative; height: 18px; background: #eee; min-width: 200px; }}
+.bar {{ height: 100%; background: {BLUE}; }}
+.mark {{ position: absolute; top: -3px; bottom: -3px; border-left: 3px solid {RED}; }}
+"""
+
+
+class PageView:
+    """Shows replayed beside trained frequencies, unless a paradigm has something better."""
+
+    style = STYLE
+    trials_are_called = "trials"
+    # A first answer has so few trials that it comes at once. A full one has at most so many.
+    first_trials, most_trials = 10, 300
+    longest_raster_ms = math.inf
+
+    def cues(self, task: Task) -> list[str]:
+        """List the cues on offer: the beginnings of sequences, the short ones first."""
+        return sorted(count_beginnings(task, None), key=lambda cue: cue.count(" "))[:MAX_CUES]
+
+    def outcomes(
+        self, frequencies: pd.DataFrame, trials: pd.DataFrame, colours: Mapping[str, str]
+    ) -> str:
+        """Give a replay's outcomes as HTML. `colours` has one for each element."""
+        return _frequencies_as_html(frequencies)
+
+
+def count_beginnings(task: Task, longest: int | None) -> Counter[str]:
+    """Count how many different sequences begin in each way, and go on from there."""
+    counts: Counter[str] = Counter()
+    for name in task.trained(task.elements[0]):
+        words = name.split(" ")[:-1][:longest]
+        counts.update(" ".join(words[: k + 1]) for k in range(len(words)))
+    return counts
+
+
+def _frequencies_as_html(table: pd.DataFrame) -> str:
+    table = table[(table["count"] > 0) | (table["trained"] > 0)]
+    largest = table[["frequency", "trained"]].max(axis=1).nlargest(MAX_ROWS).index
+    rows = (
+        f'<tr><td class="outcome">{escape(row.outcome)}</td>'
+        f'<td class="number replayed">{row.frequency:.2f}</td>'
+        f'<td class="number">{row.trained:.2f}</td><td style="width: 55%"><div class="track">'
+        f'<div class="bar" style="width: {row.frequency:.1%}"></div>'
+        + (f'<div class="mark" style="left: {row.trained:.1%}"></div>' if row.trained else "")
+        + "</div></td></tr>"
+        for row in table.loc[sorted(largest)].itertuples()
+    )
+    head = f'<th style="color: {BLUE}">replayed</th><th style="color: {RED}">trained</th>'
+    return f"<table><tr><th>outcome</th>{head}</tr>{''.join(rows)}</table>"

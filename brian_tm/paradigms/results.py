@@ -1,0 +1,110 @@
+"""The part of a paradigm that turns simulations into tables, pictures and printed summaries."""
+
+import pkgutil
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Collection, Iterator
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+import pandas as pd
+
+from ..analysis.frequencies import FREQUENCY_COLUMNS, worth_printing
+from ..analysis.recordings import weights_between_subpopulations
+from ..backends.simulator import Simulator
+from ..experiment import Experiment
+from ..experiment.paradigm import paradigm_of
+from ..formats.notation import Elements
+from ..model.arrays import Arrays, BatchItem
+from ..model.network import Network
+from ..model.outputs import SimulationOutput
+from ..model.stage import Stage
+from ..plots.catalogue import RECORDING_PICTURES, VARIABLE, Picture, recording_picture
+from ..store.saved_run import SavedRun
+from ..support.errors import InputError
+from .page import PageView
+from .tables import FREQUENCIES, ResultTable
+
+# Replays the network under an experiment, and gives the named table of the result.
+Replayer = Callable[[Experiment, str], pd.DataFrame]
+
+
+@dataclass(frozen=True)
+class Printed:
+    """A table for the terminal."""
+
+    table: pd.DataFrame
+    # The columns that are shown with three decimals.
+    rounded: Collection[str] = FREQUENCY_COLUMNS
+
+
+class Results(ABC):
+    """The results of one experiment's paradigm."""
+
+    # In the order of their pictures. `Result.plot()` draws the first that a result has.
+    tables: ClassVar[tuple[ResultTable, ...]]
+    page: ClassVar[PageView] = PageView()
+
+    def __init__(self, experiment: Experiment) -> None:
+        self.experiment = experiment
+
+    @abstractmethod
+    def job_tables(
+        self, item: BatchItem, output: SimulationOutput, network: Network
+    ) -> dict[str, pd.DataFrame]:
+        """Make the tables of one job. `network` is the one that its stage has left."""
+
+    def trimmed(self, stage: Stage, output: SimulationOutput) -> SimulationOutput:
+        """Drop whatever a program has recorded after the stage's real end."""
+        return output
+
+    def learning_curve(self, item: BatchItem, output: SimulationOutput) -> Arrays:
+        """Give the rows that a training adds to its network's `learning`."""
+        return {}
+
+    def compound_weights(
+        self, stage: Stage, pre: np.ndarray, post: np.ndarray, weights_pA: np.ndarray
+    ) -> pd.DataFrame:
+        """Sum each row of recorded weights into one row for each transition."""
+        return weights_between_subpopulations(stage, pre, post, weights_pA)
+
+    def summary(self, run: SavedRun) -> Iterator[str | Printed]:
+        """Give the sentences and tables that a command prints at its end."""
+        if FREQUENCIES.name in run.table_names:
+            yield Printed(worth_printing(run.table(FREQUENCIES.name)))
+
+    def unlearned(self, run: SavedRun) -> str | None:
+        """Word a warning, if training has not learned the task."""
+        return None
+
+    def predictions(self, network: Network, words: Elements, simulator: Simulator) -> pd.DataFrame:
+        """Present the elements, and give a row for each with what is expected after it."""
+        raise InputError(f"preset {self.experiment.preset} makes no predictions; use `replay`")
+
+    def choices(self, words: Elements, trials: int, replay: Replayer) -> pd.DataFrame:
+        """Give a row for each element, with how often replay goes on from it with each other."""
+        raise InputError(f"preset {self.experiment.preset} counts no choices; leave --trials out")
+
+    def pictures(self, tables: Collection[str]) -> dict[str, Picture]:
+        """Give the paradigm's pictures by name, and those of any variables among `tables`."""
+        declared = [*(p for table in self.tables for p in table.pictures), *RECORDING_PICTURES]
+        drawn = {name for picture in declared for name in picture.tables}
+        variables = [name for name in tables if name.startswith(VARIABLE) and name not in drawn]
+        return {p.name: p for p in declared} | {n: recording_picture(n, n) for n in variables}
+
+    def saved_pictures(self, tables: Collection[str]) -> list[str]:
+        """Name the pictures of a folder that has these tables."""
+
+        def is_saved(picture: Picture) -> bool:
+            enough = all if picture.needs_all_tables else any
+            if picture.saved_with is None or not enough(n in tables for n in picture.tables):
+                return False
+            return all(name in tables for name in picture.saved_with)
+
+        return [name for name, picture in self.pictures(tables).items() if is_saved(picture)]
+
+
+def results_of(experiment: Experiment) -> Results:
+    """Give the results part of an experiment's paradigm."""
+    results_class: type[Results] = pkgutil.resolve_name(paradigm_of(experiment).results_class)
+    return results_class(experiment)

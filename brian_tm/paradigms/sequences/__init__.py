@@ -1,0 +1,1 @@
+"""The paper's paradigm: learn a few short sequences, and replay them from a cue."""

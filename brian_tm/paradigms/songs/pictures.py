@@ -1,0 +1,207 @@
+"""Songs as heard and as sung: strips, the transition diagram, runs, probabilities, and a raster."""
+
+from collections import Counter
+from typing import Any
+
+import numpy as np
+import seaborn as sns
+from matplotlib.axes import Axes
+from matplotlib.colors import to_rgb
+from matplotlib.lines import Line2D
+from matplotlib.patches import FancyArrowPatch, Patch
+from matplotlib.ticker import MaxNLocator
+
+from ...experiment import Experiment
+from ...formats.notation import Repertoire
+from ...plots.catalogue import Panel
+from ...plots.style import SEQUENCE_COLOURS, short
+from .contexts import END, START, element_of
+from .paradigm import SongParadigm
+from .scores import runs
+
+SONGS_SHOWN, MAX_STRIP, MAX_NAMED, MAX_REPEATED, MAX_RASTER = 30, 150, 24, 6, 70
+# Rarer transitions, and elements past the commonest, are left out of the diagram.
+MIN_ARROW, MAX_NODES = 0.02, 30
+# A context that was sung less often says little about its probabilities.
+MIN_VISITS = 20
+MAX_TICKS = 50
+
+
+def plot_strips(ax: Axes, panel: Panel) -> None:
+    """Draw heard beside sung songs, as strips with a colour for each element."""
+    generated, experiment = panel.table, panel.experiment
+    heard, colours = list(_heard(experiment).elements()), _colours(experiment)
+    spread = np.linspace(0, len(heard) - 1, min(SONGS_SHOWN, len(heard))).round().astype(int)
+    sung = generated[generated["trial"] < SONGS_SHOWN].groupby("trial")["element"].agg(tuple)
+    sides = {"heard": {row: heard[k] for row, k in enumerate(spread)}, "sung": sung.to_dict()}
+    lengths = [len(song) for side in sides.values() for song in side.values()]
+    width = min(MAX_STRIP, max(lengths))
+    offset = width + max(1, width // 12)
+    image = np.ones((SONGS_SHOWN, offset + width, 3))
+    for place, side in enumerate(sides.values()):
+        for row, song in side.items():
+            image[row, place * offset :][: len(song[:width])] = [colours[e] for e in song[:width]]
+    ax.imshow(
+        image, aspect="auto", interpolation="nearest", extent=(0, offset + width, SONGS_SHOWN, 0)
+    )
+    ax.hlines(range(SONGS_SHOWN), 0, offset + width, color="white", linewidth=1.2)
+    ticks = [int(t) for t in MaxNLocator(4, integer=True).tick_values(0, width) if t < width]
+    ax.set_xticks([first + t for first in (0, offset) for t in ticks], list(map(str, 2 * ticks)))
+    ax.set(xlabel="position in the song", ylabel="songs", yticks=[])
+    # As labels of an axis, these make room for themselves below a title.
+    names = ax.secondary_xaxis("top")
+    names.set_xticks([0, offset], list(sides), ha="left")
+    names.tick_params(length=0)
+    names.spines["top"].set_visible(False)
+    ax.spines["left"].set_visible(False)
+    named = [Patch(color=c, label=short(e, 12)) for e, c in list(colours.items())[:MAX_NAMED]]
+    ax.legend(handles=named, loc="upper left", bbox_to_anchor=(1, 1), ncols=1 + len(named) // 17)
+
+
+def plot_diagram(ax: Axes, panel: Panel) -> None:
+    """Draw the transitions between elements. An arrow's width is its probability."""
+    transitions, experiment = panel.table, panel.experiment
+    colours = dict(list(_colours(experiment).items())[:MAX_NODES])
+    nodes = [START, *(e for e in _in_order_of_singing(experiment) if e in colours), END]
+    angles = np.pi * (0.5 - (2 * np.arange(len(nodes)) + 1) / len(nodes))
+    ring = np.column_stack([np.cos(angles), np.sin(angles)])
+    counts = transitions.groupby([transitions["source"].map(element_of), "element"]).sum()
+    sides = [side for side in ("heard", "sung") if counts[side].any()]
+    for place, side in enumerate(sides):
+        centre = np.array([2.8 * place, 0])
+        shares = counts[side] / counts[side].groupby(level=0).transform("sum")
+        where = dict(zip(nodes, centre + ring, strict=True))
+        for pair, share in shares[shares >= MIN_ARROW].to_dict().items():
+            if set(pair) <= where.keys():
+                _arrow(ax, where[pair[0]], where[pair[1]], centre, share)
+        for node, (x, y) in where.items():
+            box = {"boxstyle": "round,pad=0.35", "facecolor": colours.get(node, "white"), "lw": 0.6}
+            name = node.strip("<>") if node in (START, END) else short(node, 8)
+            ax.text(x, y, name, ha="center", va="center", bbox=box | {"edgecolor": "0.2"})
+        ax.text(centre[0] - 1.3, 1.25, side, fontsize="large")
+    key = [Line2D([], [], **_line(share), label=f"{share:g}") for share in (0.05, 0.3, 1)]
+    ax.legend(
+        handles=key, title="probability", loc="upper center", bbox_to_anchor=(0.5, 0.03), ncols=3
+    )
+    ax.set(xlim=(-1.35, 2.8 * len(sides) - 1.45), ylim=(-1.35, 1.35), aspect="equal")
+    ax.set_axis_off()
+
+
+def plot_runs(ax: Axes, panel: Panel) -> None:
+    """Draw the lengths of runs, for the elements that are repeated most."""
+    generated, experiment = panel.table, panel.experiment
+    heard, colours = runs(_heard(experiment)), _colours(experiment)
+    sung = runs(Counter(generated.groupby("trial")["element"].agg(tuple)))
+    repeats: Counter[str] = Counter()
+    for (element, length), count in heard.items():
+        repeats[element] += count * (length - 1)
+    shown = [element for element, _ in (+repeats).most_common(MAX_REPEATED)]
+    if not shown:
+        ax.text(0.5, 0.5, "no heard element repeats", ha="center", transform=ax.transAxes)
+    lengths = np.arange(1, max((n for e, n in heard if e in shown), default=1) + 3)
+    looks: dict[str, Any] = {"heard": {"lw": 5, "alpha": 0.45}, "sung": {"lw": 1, "marker": "."}}
+    for element in shown:
+        for counts, look in zip((heard, sung), looks.values(), strict=True):
+            total = max(1, sum(n for (e, _), n in counts.items() if e == element))
+            ax.plot(
+                lengths,
+                [counts[element, n] / total for n in lengths],
+                color=colours[element],
+                **look,
+            )
+    handles = [Patch(color=colours[element], label=short(element, 12)) for element in shown]
+    key = [Line2D([], [], color="black", label=side, **look) for side, look in looks.items()]
+    ax.legend(handles=[*key, *handles], loc="upper left", bbox_to_anchor=(1, 1))
+    ax.xaxis.set_major_locator(MaxNLocator(integer=True))
+    ax.set(xlabel="times in a row", ylabel="share of the element's runs")
+
+
+def plot_probabilities(ax: Axes, panel: Panel) -> None:
+    """Draw each transition's sung probability against its heard one."""
+    transitions = panel.table
+    visits = transitions.groupby("source")["sung"].transform("sum")
+    rows = transitions.assign(visits=visits)[visits >= min(MIN_VISITS, visits.max())]
+    ax.plot([0, 1], [0, 1], color="0.8", zorder=0)
+    ax.scatter(
+        rows["heard_probability"],
+        rows["sung_probability"],
+        8 + 70 * rows["visits"] / max(1, visits.max()),
+        SEQUENCE_COLOURS[1],
+        alpha=0.6,
+        linewidths=0,
+    )
+    ax.set(xlabel="heard probability", ylabel="sung probability", aspect="equal")
+    ax.set_title("transitions between contexts; larger: sung more often", loc="left")
+
+
+def plot_song(ax: Axes, panel: Panel) -> None:
+    """Draw the spikes of the first song's beginning. An element's contexts lie side by side."""
+    raster, experiment = panel.table, panel.experiment
+    size, states = experiment.model.subpopulation_size, experiment.task.elements
+    colours = {START: (0.3,) * 3, END: (0.3,) * 3} | _colours(experiment)
+    order = [START, *_in_order_of_singing(experiment), END]
+    # Each element has a band of height 1, which its contexts share.
+    bottom, height = np.zeros((2, len(states)))
+    for place, element in enumerate(order):
+        own = [k for k, state in enumerate(states) if element_of(state) == element]
+        bottom[own], height[own] = place + np.arange(len(own)) / len(own), 1 / len(own)
+        ax.axhspan(place, place + 1, color=colours[element], alpha=0.25, linewidth=0)
+    spikes = raster.head(MAX_RASTER * size)
+    context, neuron = np.divmod(spikes["neuron"].to_numpy(), size)
+    heights = bottom[context] + height[context] * (neuron + 0.5) / size
+    ax.scatter(spikes["time_ms"], heights, 4, "black", linewidths=0)
+    ax.set_yticks(np.arange(len(order)) + 0.5, [short(element, 12) for element in order])
+    ax.set(xlabel="time (ms)", ylabel="neurons, by element and context", ylim=(0, len(order)))
+    ax.set_title("spikes of the first song", loc="left")
+
+
+def plot_matrix(ax: Axes, panel: Panel) -> None:
+    """Draw the compound weight from each context to each."""
+    weights, experiment = panel.table, panel.experiment
+    names = experiment.task.elements
+    matrix = weights.pivot(index="source", columns="target", values="weight_pA")
+    image = ax.imshow(matrix.reindex(index=names, columns=names).astype(float), cmap="viridis")
+    ax.figure.colorbar(image, ax=ax, label="compound weight (pA)")
+    ticks = range(0, len(names), -(-len(names) // MAX_TICKS))
+    labels = [names[k][-16:] for k in ticks]
+    ax.set_xticks(ticks, labels, rotation=90, fontsize="x-small")
+    ax.set_yticks(ticks, labels, fontsize="x-small")
+    ax.set(xlabel="to context", ylabel="from context")
+
+
+def _heard(experiment: Experiment) -> Repertoire:
+    return SongParadigm(experiment).task.all_heard()
+
+
+def _colours(experiment: Experiment) -> dict[str, Any]:
+    """Give a colour to each element, the commonest first."""
+    counts = Counter(dict.fromkeys(experiment.task.labels, 0))
+    for song, times in _heard(experiment).items():
+        counts.update({element: n * times for element, n in Counter(song).items()})
+    paired = sns.color_palette("tab20")
+    palette = [*paired[::2], *paired[1::2], *sns.color_palette("husl", max(1, len(counts) - 20))]
+    return {e: to_rgb(c) for (e, _), c in zip(counts.most_common(), palette, strict=False)}
+
+
+def _in_order_of_singing(experiment: Experiment) -> list[str]:
+    """Order the elements by the mean position at which a song first has them."""
+    firsts: dict[str, list[int]] = {element: [] for element in experiment.task.labels}
+    for song in _heard(experiment):
+        for element in set(song):
+            firsts[element].append(song.index(element))
+    return sorted(firsts, key=lambda element: float(np.mean(firsts[element] or np.inf)))
+
+
+def _line(share: float) -> dict[str, Any]:
+    return {"linewidth": 0.4 + 2.6 * share, "color": str(0.6 * (1 - share) ** 2)}
+
+
+def _arrow(ax: Axes, source: Any, target: Any, centre: np.ndarray, share: float) -> None:
+    shape: dict[str, Any] = {"connectionstyle": "arc3,rad=0.15", "shrinkA": 10, "shrinkB": 11}
+    if source is target:  # a loop, on the outside of the ring
+        outward = source - centre
+        across = 0.05 * outward[::-1] * (-1, 1)
+        source, target = (source + 0.08 * outward + side * across for side in (-1, 1))
+        shape = {"connectionstyle": "arc3,rad=2.8", "shrinkA": 0, "shrinkB": 0}
+    head = {"arrowstyle": "-|>", "mutation_scale": 8}
+    ax.add_patch(FancyArrowPatch(source, target, **head, **shape, **_line(share)))  # type: ignore[arg-type]

@@ -1,0 +1,129 @@
+"""The tables, pictures and summaries of a network that sings."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import cast
+
+import pandas as pd
+
+from ...analysis.frequencies import worth_printing
+from ...backends.simulator import Simulator
+from ...experiment.noise import Noise
+from ...formats.notation import Elements
+from ...model.arrays import BatchItem
+from ...model.network import Network
+from ...model.outputs import SimulationOutput
+from ...model.stage import Stage
+from ...plots.catalogue import FREQUENCY_PICTURE, Picture
+from ...store.saved_run import SavedRun
+from ...support.errors import listed
+from ..prediction import present
+from ..results import Printed, Replayer, Results
+from ..tables import FREQUENCIES, TRIALS, ResultTable
+from . import singing
+from .page import SongPage
+from .paradigm import SongParadigm
+from .prediction import by_element, sung_choices
+from .scores import score_table
+from .stages import SongStage
+
+PICTURES = "brian_tm.paradigms.songs.pictures"
+STRIPS = Picture("songs", f"{PICTURES}:plot_strips", ("generated",), 9, 4.2)
+RUNS = Picture("runs", f"{PICTURES}:plot_runs", ("generated",))
+DIAGRAM = Picture("transitions", f"{PICTURES}:plot_diagram", ("transitions",), 9, 4.8)
+PROBABILITIES = Picture(
+    "probabilities", f"{PICTURES}:plot_probabilities", ("transitions", "generated"), 4.8, 4.6
+)
+FIRST_SONG = Picture("raster", f"{PICTURES}:plot_song", ("raster",), 9, 5, in_time=True)
+MATRIX = Picture(
+    "network", f"{PICTURES}:plot_matrix", ("weights",), height=6, saved_with=("weight_history",)
+)
+# With more outcomes than this, their frequencies are not printed.
+MAX_PRINTED_OUTCOMES = 21
+
+MAIN_SCORES = (
+    "7-gram distance",
+    "mean song length",
+    "context entropy",
+    "songs that died",
+    "endless songs",
+)
+
+
+class SongResults(Results):
+    """Every stage gives the transitions between contexts, and replay gives songs and scores."""
+
+    tables = (
+        ResultTable("generated", "replay", (STRIPS, RUNS)),
+        ResultTable("transitions", "last", (DIAGRAM, PROBABILITIES), csv=True),
+        ResultTable("contexts", "last", csv=True),
+        ResultTable("scores", "replay", csv=True, always_labelled=False),
+        ResultTable("raster", "replay", (FIRST_SONG,)),
+        ResultTable("weights", "last", (MATRIX,)),
+        replace(TRIALS, lines=("generated.txt", "song")),
+        replace(FREQUENCIES, pictures=(replace(FREQUENCY_PICTURE, saved_with=None),)),
+    )
+    page = SongPage()
+
+    def trimmed(self, stage: Stage, output: SimulationOutput) -> SimulationOutput:
+        return singing.until_silent(cast(SongStage, stage), output)
+
+    def job_tables(
+        self, item: BatchItem, output: SimulationOutput, network: Network
+    ) -> dict[str, pd.DataFrame]:
+        stage, task = cast(SongStage, item.stage), SongParadigm(self.experiment).task
+        if not stage.kind.cued:
+            return singing.context_tables(stage, task, network, [])
+        songs = singing.read_songs(stage, output.events)
+        generated = singing.generated_table(stage, songs)
+        trials = singing.song_table(stage, songs, generated)
+        return singing.context_tables(stage, task, network, songs) | {
+            "generated": generated,
+            "trials": trials,
+            "scores": score_table(stage, task, trials, generated["joint"].mean()),
+            "raster": singing.raster_table(stage, songs, output.events["spikes"]),
+        }
+
+    def summary(self, run: SavedRun) -> Iterator[str | Printed]:
+        transitions = run.once_for_each_network("transitions", "source", "target")
+        learned = transitions.query("heard > 0")["learned"]
+        yield f"Learned {learned.sum()} of {len(learned)} transitions between contexts."
+        if "scores" not in run.table_names:
+            return
+        endings = run.table("trials")["ending"].value_counts()
+        each = ", ".join(f"{count:,} {ending}" for ending, count in endings.items())
+        yield f"Sang {endings.sum():,} songs: {each}."
+        frequencies = run.table("frequencies")
+        if frequencies["outcome"].nunique() <= MAX_PRINTED_OUTCOMES:
+            yield Printed(worth_printing(frequencies))
+        yield _printed_scores(run.table("scores"))
+
+    def unlearned(self, run: SavedRun) -> str | None:
+        table = run.table("transitions")
+        if table["learned"].all():
+            return None
+        rows = table[~table["learned"]]
+        return (
+            "listening has not stored how often these came: "
+            f"{listed(rows['source'] + ' -> ' + rows['target'], 6)}. Check the settings of "
+            "[model] and [training] that you have changed"
+        )
+
+    def predictions(self, network: Network, words: Elements, simulator: Simulator) -> pd.DataFrame:
+        experiment, songs = self.experiment, SongParadigm(self.experiment).task
+        path, size = songs.path_to(words), experiment.model.subpopulation_size
+        table = present(SongStage, network, experiment, path, Noise(kind="none"), simulator)
+        shares = singing.learned_shares(network, len(songs.elements), size)
+        return by_element(table.tail(len(words)).reset_index(drop=True), songs, shares)
+
+    def choices(self, words: Elements, trials: int, replay: Replayer) -> pd.DataFrame:
+        return sung_choices(self.experiment, words, trials, replay)
+
+
+def _printed_scores(scores: pd.DataFrame) -> Printed:
+    """Show all scores of one job; or, of several jobs, a row each with the main ones."""
+    scores = scores.dropna(subset="network").dropna(axis=1, how="all")
+    if labels := list(scores.columns[: list(scores.columns).index("measure")]):
+        wide = scores.pivot_table("network", labels, "measure", sort=False)
+        scores = wide[[name for name in MAIN_SCORES if name in wide]].reset_index()
+    return Printed(scores, rounded=set(scores.columns) - {*labels, "measure"})

@@ -1,0 +1,141 @@
+"""How like a bird's songs some others are, by the measures of birdsong research."""
+
+import itertools
+import math
+import random
+from collections import Counter, defaultdict
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ...analysis.ngrams import count_distance, count_ngrams, tally_parts
+from ...formats.notation import Elements, Repertoire
+from ...support.seeds import Stream, generator
+from .contexts import END, START, Automaton
+from .singing import DIED, ENDLESS
+from .stages import SongStage
+from .task import Songs, size_of
+
+ORDERS = range(2, 8)
+
+
+def score_table(stage: SongStage, task: Songs, trials: pd.DataFrame, joint: float) -> pd.DataFrame:
+    """Score the sung songs and the yardsticks, with a row for each measure.
+
+    With nothing held out, distances are from the heard songs. If some songs begin with the cue,
+    only those are compared.
+    """
+    assert stage.singing
+    heard, automaton = task.all_heard(stage.experiment.training.episodes), task.corpus.automaton
+    cue = stage.singing.cue if _beginning(heard, stage.singing.cue) else ()
+    held_out, alike = _beginning(task.corpus.held_out, cue), _beginning(heard, cue)
+    seed = generator(stage.experiment.seed, stage.realization, Stream.YARDSTICKS).integers(2**63)
+    rng = random.Random(int(seed))
+    memories: dict[str, Callable[[Elements], Sequence[Hashable]]] = {
+        "markov_1": lambda song: (START, *song),
+        "markov_2": lambda song: list(itertools.pairwise((START, START, *song))),
+        "contexts": lambda song: automaton.path(song)[:-1],
+    }
+    endings = trials["ending"].value_counts(normalize=True)
+    sung = Counter(tuple(song.split(" ")) if song else () for song in trials["song"])
+    singers = {"network": (sung, joint, endings.get(DIED, 0.0), endings.get(ENDLESS, 0.0))}
+    singers["heard"] = alike, 0.0, 0.0, 0.0
+    for name, memory in memories.items():
+        songs, endless = _chain(heard, memory, cue, len(trials), stage.singing.longest, rng)
+        singers[name] = songs, 0.0, 0.0, endless
+    singers |= {"held_out": (held_out, 0.0, 0.0, 0.0)} if held_out else {}
+    reference, known = _distributions(held_out or alike), count_ngrams(heard, 2).keys()
+    failures = "joint steps", "songs that died", "endless songs"
+    columns = {
+        name: _measures(songs, reference, known, automaton) | dict(zip(failures, rest, strict=True))
+        for name, (songs, *rest) in singers.items()
+    }
+    table = pd.DataFrame(columns).reindex(columns=list(dict.fromkeys([*columns, "held_out"])))
+    return table.rename_axis("measure").reset_index()
+
+
+def runs(songs: Repertoire) -> Counter[tuple[str, int]]:
+    """Count how often each element comes so many times in a row."""
+    return tally_parts(
+        songs, lambda song: ((e, len(list(run))) for e, run in itertools.groupby(song))
+    )
+
+
+def _beginning(songs: Repertoire, cue: Elements) -> Repertoire:
+    return Counter({song: n for song, n in songs.items() if song[: len(cue)] == cue})
+
+
+def _measures(
+    songs: Repertoire,
+    reference: Mapping[str, Counter[Any]],
+    known: Iterable[Elements],
+    automaton: Automaton,
+) -> dict[str, float]:
+    own, pairs = _distributions(songs), count_ngrams(songs, 2)
+    in_context = tally_parts(
+        songs, lambda song: zip(automaton.path(song)[1:], song[1:], strict=False)
+    )
+    return {f"{name} distance": count_distance(own[name], reference[name]) for name in own} | {
+        "song-length distance": _length_distance(songs, reference["whole-song"]),
+        "mean song length": size_of(songs) / songs.total(),
+        "transition entropy": _entropy(pairs),
+        "context entropy": _entropy(in_context),
+        "unheard transitions": sum(pairs[p] for p in pairs.keys() - known) / max(1, pairs.total()),
+    }
+
+
+def _distributions(songs: Repertoire) -> dict[str, Counter[Any]]:
+    ngrams = {f"{n}-gram": count_ngrams(songs, n) for n in ORDERS}
+    return {**ngrams, "whole-song": songs, "run-length": runs(songs)}
+
+
+def _length_distance(songs: Repertoire, others: Repertoire) -> float:
+    """Give Kolmogorov's distance: the largest gap between the cumulative song lengths."""
+    longest = max(map(len, [*songs, *others]))
+    one, other = (
+        np.bincount(list(map(len, side)), list(side.values()), longest + 1).cumsum() / side.total()
+        for side in (songs, others)
+    )
+    return float(np.abs(one - other).max())
+
+
+def _entropy(pairs: Counter[Any]) -> float:
+    """Give the entropy in bits of the second of a pair, when the first is known."""
+    firsts: Counter[Any] = Counter()
+    for (first, _), n in pairs.items():
+        firsts[first] += n
+    surprise = sum(n * math.log2(firsts[first] / n) for (first, _), n in pairs.items())
+    return surprise / pairs.total() if pairs else math.nan
+
+
+def _chain(
+    heard: Repertoire,
+    memory: Callable[[Elements], Sequence[Hashable]],
+    cue: Elements,
+    wanted: int,
+    longest: int,
+    rng: random.Random,
+) -> tuple[Repertoire, float]:
+    """Draw songs from a Markov chain, and give them with the share that were cut off.
+
+    `memory` gives the chain's state before each element of a song, and after the last.
+    """
+    choices: dict[Hashable, list[tuple[str, Hashable]]] = defaultdict(list)
+    for song, times in heard.items():
+        states = memory(song)
+        for state, choice in zip(
+            states, zip((*song, END), (*states[1:], None), strict=True), strict=True
+        ):
+            choices[state] += [choice] * times
+    songs, endless = Counter[Elements](), 0
+    for _ in range(wanted):
+        elements = list(cue)
+        element, state = rng.choice(choices[memory(cue)[-1]])
+        while element != END and len(elements) < longest:
+            elements.append(element)
+            element, state = rng.choice(choices[state])
+        songs[tuple(elements)] += 1
+        endless += element != END
+    return songs, endless / wanted

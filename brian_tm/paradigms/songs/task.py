@@ -1,0 +1,265 @@
+"""The `[task]` table of a preset that sings: whole recordings, and the states that they pass."""
+
+import itertools
+import threading
+from collections import Counter
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import Field
+
+from ...experiment.episode import apportion
+from ...experiment.task import PAPER_SEQUENCES, Task
+from ...formats.notation import MAX_ELEMENTS, Elements, Repertoire
+from ...support.section import setting
+from ...support.units import Count, Number
+from . import evidence
+from .contexts import END, START, Automaton, element_of, find_contexts
+
+MAX_STATES = 500
+# So few and short sequences are rather a table of frequencies than a sample of a bird's songs.
+TABLE_SEQUENCES, TABLE_ELEMENTS = 20, 200
+# A table is heard as so many songs.
+TABLE_SONGS = 1000
+ENOUGH_SONGS, ENOUGH_ELEMENTS = 20, 1000
+# A song counts as endless at so many times the length of the longest heard.
+ENDLESS = 4
+# What a saved network settles: its states, the songs of its earlier trainings, and their split.
+HISTORY = ("states", "earlier", "earlier_is_table", "unchecked_split")
+
+
+@dataclass(frozen=True)
+class Corpus:
+    """What follows from the songs. Each maps a song to how often it occurs."""
+
+    heard: Repertoire
+    held_out: Repertoire
+    is_table: bool
+    # How many songs were left out as copies, and how many more should have been held out.
+    copies: int
+    lacking: int
+    automaton: Automaton
+    # The states that each heard song passes, and all states in the order of their subpopulations.
+    paths: tuple[Elements, ...]
+    states: Elements
+
+
+class Songs(Task):
+    """Its `elements` are the states of the network; its `labels` are what the songs consist of."""
+
+    sequences: tuple[str, ...] = setting(PAPER_SEQUENCES, 'or file = "songs.txt"', min_length=1)
+    held_out: Number = setting(0.2, "the part of the songs kept for scoring", ge=0, le=0.9)
+    max_states: Count = setting(200, "subpopulations for the contexts", ge=4, le=MAX_STATES)
+    copies: Literal["once", "count"] = setting(
+        "once", 'a long song that recurs is heard "once"; or "count" every copy'
+    )
+    states: tuple[str, ...] | None = setting(None, "", max_length=MAX_STATES)
+    earlier: dict[str, Annotated[Count, Field(ge=1)]] | None = setting(None, "")
+    earlier_is_table: bool | None = setting(None, "")
+    # Networks and results that were saved without `copies` keep the split that they were made with.
+    unchecked_split: bool | None = setting(None, "")
+
+    @cached_property
+    def corpus(self) -> Corpus:
+        key = self.model_dump_json()
+        with _LOCK:
+            _CORPORA[key] = _CORPORA.pop(key) if key in _CORPORA else _corpus(self)
+            while len(_CORPORA) > KEPT_CORPORA:
+                del _CORPORA[next(iter(_CORPORA))]
+            return _CORPORA[key]
+
+    @cached_property
+    def names(self) -> tuple[str, ...]:
+        return tuple(" ".join(song) for song in self.corpus.heard)
+
+    @cached_property
+    def counts(self) -> tuple[int, ...]:
+        return tuple(self.corpus.heard.values())
+
+    @cached_property
+    def presented(self) -> tuple[Elements, ...]:
+        return self.corpus.paths
+
+    @cached_property
+    def elements(self) -> Elements:
+        return self.corpus.states
+
+    @cached_property
+    def labels(self) -> Elements:
+        return tuple(sorted({element_of(state) for state in self.elements} - {START, END}))
+
+    @cached_property
+    def cues(self) -> Elements:
+        return (START,)
+
+    def label_of(self, state: str) -> str:
+        return element_of(state)
+
+    def beginning_with(self, cue: str) -> list[str]:
+        songs = (" ".join(song) for song in self.all_heard())
+        return [song for song in songs if cue == START or f"{song} ".startswith(f"{cue} ")]
+
+    def trained(self, cue: str, episodes: int = 1) -> dict[str, float]:
+        counts = {" ".join(song): count for song, count in self.all_heard(episodes).items()}
+        begun = {song: counts[song] for song in self.beginning_with(cue)}
+        total = max(sum(begun.values()), 1)
+        return {song: begun.get(song, 0) / total for song in counts}
+
+    @cached_property
+    def heard_earlier(self) -> Repertoire:
+        return Counter({tuple(song.split(" ")): n for song, n in (self.earlier or {}).items()})
+
+    def all_heard(self, episodes: int = 1) -> Repertoire:
+        """Count the songs of this training and of the network's earlier ones."""
+        now = Counter({song: episodes * n for song, n in self.corpus.heard.items()})
+        return self.heard_earlier + now
+
+    @property
+    def longest(self) -> int:
+        return ENDLESS * max(map(len, self.all_heard()))
+
+    def path_to(self, words: Elements) -> Elements:
+        """Give the states of a cue. One that begins no song is taken from the middle of one.
+
+        Where no context fits, an element gets its commonest.
+        """
+        automaton, songs = self.corpus.automaton, self.all_heard()
+        visits: Counter[str] = Counter()
+        for song, count in songs.items():
+            visits.update({state: n * count for state, n in Counter(automaton.path(song)).items()})
+        commonest = {element_of(s): s for s in sorted(self.elements, key=visits.__getitem__)}
+        begins = any(song[0] == words[0] for song in songs)
+        path = [START] if begins else [commonest[words[0]]]
+        for word in words if begins else words[1:]:
+            state = automaton.step(path[-1], word)
+            path.append(state if state in self.elements else commonest[word])
+        return tuple(path)
+
+    def unheard(self, words: Elements) -> list[str]:
+        """List those of a cue's transitions that no heard song has."""
+        heard = {pair for song in self.all_heard() for pair in itertools.pairwise(song)}
+        return [" ".join(pair) for pair in itertools.pairwise(words) if pair not in heard]
+
+    def after(self, before: "Songs | None", episodes: int) -> Self:
+        """Give these songs as they are heard after so many episodes of others, if there are any."""
+        history = dict.fromkeys(HISTORY, None) | (before.as_history(episodes) if before else {})
+        # `model_copy` would take the cached properties along.
+        values = self.model_dump() | history
+        return self.model_construct(self.model_fields_set | set(HISTORY), **values)
+
+    def as_history(self, episodes: int) -> dict[str, Any]:
+        only_tables = self.corpus.is_table and (not self.earlier or self.earlier_is_table)
+        return {
+            "states": self.elements,
+            "earlier": {" ".join(song): n for song, n in self.all_heard(episodes).items()},
+            "earlier_is_table": only_tables or None,
+        }
+
+    def warnings(self) -> Iterator[str]:
+        """Say what was left out, and whether there is too little to learn from."""
+        corpus = self.corpus
+        if corpus.copies:
+            yield (
+                f"{corpus.copies:,} songs are left out as copies, since long songs do not recur by "
+                "chance; if the singer did repeat them, set task.copies=count"
+            )
+        if corpus.lacking:
+            yield (
+                f"only {corpus.held_out.total():,} songs are held out, and not "
+                f"{corpus.held_out.total() + corpus.lacking:,}: the network has heard the others "
+                "before, or they are too few to spare; give more songs that it has not heard"
+            )
+        if shortage := self._shortage():
+            yield shortage
+
+    def _shortage(self) -> str | None:
+        if self.corpus.is_table:
+            recorded = all(f == int(f) for f in self.frequencies)
+            return (
+                f"{sum(self.frequencies):,.0f} songs are too little data to score against; their "
+                "frequencies are taken as exact, and none is held out"
+                if recorded and sum(self.frequencies) < TABLE_SONGS
+                else None
+            )
+        songs, elements = self.all_heard().total(), size_of(self.all_heard())
+        if songs >= ENOUGH_SONGS and elements >= ENOUGH_ELEMENTS:
+            return None
+        return (
+            f"{songs:,} songs of {elements:,} elements are too little data to find long contexts; "
+            f"give at least {ENOUGH_SONGS} songs and {ENOUGH_ELEMENTS:,} elements"
+        )
+
+
+# A sweep builds its experiments anew whenever it is walked, and must not search each time.
+KEPT_CORPORA = 32
+_CORPORA: dict[str, Corpus] = {}
+_LOCK = threading.Lock()
+
+
+def size_of(songs: Repertoire) -> int:
+    return sum(count * len(song) for song, count in songs.items())
+
+
+def _corpus(task: Songs) -> Corpus:
+    given, is_table = _whole_songs(task)
+    songs, spare = (given, Repertoire()) if is_table else _as_evidence(task, given)
+    wanted = 0 if is_table else min(round(task.held_out * songs.total()), songs.total() - 1)
+    held_out = evidence.spread_sample(spare, wanted)
+    copies, lacking = given.total() - songs.total(), wanted - held_out.total()
+    heard = songs - held_out
+    contexts = task.states or [" ".join(c) for c in find_contexts(heard, task.max_states)]
+    automaton = Automaton(contexts)
+    paths = tuple(map(automaton.path, heard))
+    visited = sorted(set().union(*paths), key=lambda s: (element_of(s), s.split(" ")[::-1]))
+    # More songs may need more states. These come last, so that the network keeps its neurons.
+    states = tuple(dict.fromkeys([START, END, *(task.states or ()), *visited]))
+    if len(states) > task.max_states:
+        cure = f"raise it (to {MAX_STATES} at most), or " if len(states) <= MAX_STATES else ""
+        raise ValueError(
+            f"task.max_states: these songs need {len(states):,} states, over the limit of "
+            f"{task.max_states}; {cure}leave rare elements out with reading.ignore"
+        )
+    return Corpus(heard, held_out, is_table, copies, lacking, automaton, paths, states)
+
+
+def _as_evidence(task: Songs, songs: Repertoire) -> tuple[Repertoire, Repertoire]:
+    """Give the songs that count, and those among them that may be held out."""
+    if task.unchecked_split:
+        return songs, songs
+    if _is_small(songs) and songs.total() < ENOUGH_SONGS:
+        return songs, Counter()
+    improbable = evidence.improbable_songs(songs, task.heard_earlier, task.max_states)
+    if task.copies == "once":
+        songs = evidence.without_copies(songs, improbable)
+    return songs, evidence.unheard_before(songs, task.heard_earlier, improbable)
+
+
+def _is_small(songs: Collection[Elements]) -> bool:
+    return len(songs) <= TABLE_SEQUENCES and sum(map(len, songs)) <= TABLE_ELEMENTS
+
+
+def _whole_songs(task: Songs) -> tuple[Repertoire, bool]:
+    """Count each song, and tell whether the counts were scaled from a table of frequencies."""
+    shares = {song: share for song, share in task.shares.items() if share}
+    if (kinds := len(set().union(*shares))) > MAX_STATES - 2:
+        raise ValueError(
+            f"task: {kinds:,} different elements are over the limit of {MAX_STATES - 2}; merge "
+            "rare ones, or see with `brian-tm inspect` whether the file is read as you meant it"
+        )
+    total, whole = sum(task.frequencies), all(f == int(f) for f in task.frequencies)
+    songs = Counter({song: round(share * total) for song, share in shares.items()})
+    # After a recording, further songs weigh what they number. After a table they are another.
+    after_recording = task.earlier and not task.earlier_is_table
+    scaled = (total < TABLE_SONGS and not after_recording) or size_of(songs) > MAX_ELEMENTS
+    is_table = not whole or (_is_small(shares) and scaled)
+    if is_table:
+        counts = apportion(list(shares.values()), max(TABLE_SONGS, len(shares)))
+        songs = Counter({song: max(1, n) for song, n in zip(shares, counts, strict=True)})
+    if size_of(songs) > MAX_ELEMENTS:
+        raise ValueError(
+            f"task: {size_of(songs):,} elements in all are over the limit of {MAX_ELEMENTS:,}; "
+            "give fewer songs, and the rest later with --start"
+        )
+    return songs, is_table

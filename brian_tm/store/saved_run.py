@@ -1,0 +1,78 @@
+"""A run's folder as its manifest describes it: its tables, its sweep and its stages."""
+
+import contextlib
+import itertools
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from ..experiment import Experiment
+from ..experiment.grid import Grid
+from ..experiment.stage_kinds import STAGE_KINDS
+from ..model.stage import Stage, stage_of
+from ..support.errors import InputError
+from .jobs import read_frame
+
+
+@dataclass(frozen=True)
+class SavedRun:
+    """What summaries and pictures read. The folder may still be the staging one."""
+
+    folder: Path
+    manifest: Mapping[str, Any]
+    experiment: Experiment
+
+    @property
+    def table_names(self) -> list[str]:
+        """The tables that the folder has."""
+        return [Path(name).stem for name in self.manifest["files"] if name.endswith(".parquet")]
+
+    @cached_property
+    def grid(self) -> Grid:
+        """The points of its sweep."""
+        if "swept_files" not in self.manifest:  # the first release did not keep them
+            return Grid.of(self.experiment)
+        return Grid(self.experiment, self.manifest["swept_files"])
+
+    def path(self, table: str) -> Path:
+        """Give the file of a table."""
+        return self.folder / f"{table}.parquet"
+
+    def table(self, name: str) -> pd.DataFrame:
+        """Read a whole table."""
+        with self.reading(self.path(name)):
+            return read_frame(self.path(name))
+
+    def once_for_each_network(self, table: str, *keys: str) -> pd.DataFrame:
+        """Read a table of what was learned, without the rows that further replays repeat."""
+        trains = "training" in self.manifest["stages"]
+        trained_by = [
+            key for key in self.experiment.sweep if trains and not key.startswith("replay")
+        ]
+        return self.table(table).drop_duplicates([*trained_by, "realization", *keys])
+
+    def stage(self, name: str, experiment: Experiment, realization: int) -> Stage:
+        """Make one job's stage again, on the clock of the tables."""
+        start = self.manifest["start_ms"], self.manifest.get("start_episodes", 0)
+        clock_ms, episodes = start if STAGE_KINDS[name].trains else (0, 0)
+        return stage_of(STAGE_KINDS[name], experiment, realization, clock_ms, episodes)
+
+    def stages(self) -> Iterator[tuple[dict[str, Any], Stage]]:
+        """Give each job's labels and its stage."""
+        jobs = self.grid, self.manifest["seeds"]["realizations"], self.manifest["stages"]
+        for point, realization, name in itertools.product(*jobs):
+            labels = {**point.labels, "realization": realization, "stage": name}
+            yield labels, self.stage(name, point.experiment, realization)
+
+    @contextlib.contextmanager
+    def reading(self, path: Path | None = None) -> Iterator[None]:
+        """Turn a failure to read a table into a message."""
+        try:
+            yield
+        except (OSError, ValueError):
+            what = path or f"a table in {self.folder}"
+            raise InputError(f"{what} is missing or damaged; run its command again") from None
