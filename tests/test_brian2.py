@@ -198,6 +198,7 @@ def test_the_bandit_finds_the_better_arm_only_with_noise():
     assert later["frequency"][0] > before["high"][0]
 
 
+@pytest.mark.long
 def test_practice_in_a_circuit_hears_no_song_again():
     before = tm.Network.load(ROOT / "tests" / "released" / "format-2" / "songs")
     circuit = tm.to_brian2(before, stage="practice")

@@ -129,6 +129,7 @@ def test_the_number_of_synapses_is_refused_in_a_batch(trained, tmp_path):
         tm.replay(trained, settings, equations=tmp_path, batch=2)
 
 
+@pytest.mark.long
 def test_stepping_all_neurons_is_another_run_and_the_manifest_says_so(trained, tmp_path):
     settings, options = experiment(QUIET, TINY), {"out": tmp_path / "out", "store": tmp_path / "s"}
     assert replay(trained, settings, **options)[1]

@@ -154,6 +154,7 @@ def test_batches_and_exported_projects_give_the_tables_of_single_runs(preset, tm
             pd.testing.assert_frame_equal(getattr(other, name), getattr(alone, name))
 
 
+@pytest.mark.long
 def test_a_preset_without_frequencies_says_that_its_joint_replay_is_expected(reference, tmp_path):
     done = cli("replay", reference[0], "--set", "replay.trials=2", "--out", tmp_path)
     has_branches = tm.Result.load(tmp_path).experiment.preset == "2025"

@@ -18,6 +18,7 @@ def pairs(monkeypatch, tmp_path):
     return {"preset": tmp_path / "pairs.toml", "replay.trials": 4}
 
 
+@pytest.mark.long
 def test_it_runs_through_a_sweep_and_is_saved_and_loaded(pairs, tmp_path):
     # Without homeostasis, five episodes are far too few to learn a pair.
     sweep = {"sweep.model.lambda_h": [0, 0.0016], "training.episodes": 5, "task.pause": "180 ms"}
