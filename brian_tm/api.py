@@ -18,7 +18,7 @@ from .formats.observed import observe
 from .formats.settings import Reading
 from .inference import prediction
 from .model.equations import OWN_PRESET, copy_shipped
-from .model.network import Network, with_origin
+from .model.network import Network, without_source_file
 from .noise.kinds import NOISE_KINDS
 from .paradigms.page import PageView
 from .paradigms.results import Printed, results_of
@@ -146,7 +146,7 @@ def train(
         return result.network
     if chosen.out is None:
         log.warning("record: read it from `network.recording`; to save it too, give `out`")
-    return with_origin(result.network, recording=result)
+    return without_source_file(result.network, recording=result)
 
 
 @_with_options

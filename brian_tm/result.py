@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, Any, Self
 import pandas as pd
 
 from .experiment import Experiment
-from .experiment.experiment import experiment_facts, saved_experiment
-from .model.network import Network, with_origin
+from .experiment.experiment import experiment_facts
+from .model.network import Network, without_source_file
 from .model.variables import WEIGHTS, resolve, short_name, table_of, variable_of
 from .paradigms.results import results_of
 from .plots.catalogue import RECORDING_PICTURES, VARIABLE, Picture
@@ -63,18 +63,18 @@ class Result:
 
     @cached_property
     def experiment(self) -> Experiment:
-        return saved_experiment(self.manifest["experiment"])
+        return self._run.experiment
 
     @cached_property
     def _run(self) -> SavedRun:
-        return SavedRun(self.folder, self.manifest, self.experiment)
+        return SavedRun(self.folder, self.manifest)
 
     @cached_property
     def network(self) -> Network:
         """The trained network, if there is only one."""
         if "network.npz" not in self.manifest["files"]:
             raise InputError("this result has several networks; `networks` lists their files")
-        return with_origin(Network.load(self.folder))  # `overwrite` may replace it
+        return without_source_file(Network.load(self.folder))  # `overwrite` may replace it
 
     @cached_property
     def networks(self) -> pd.DataFrame:
@@ -172,8 +172,7 @@ class Result:
                 f"window: the picture {picture.name!r} has no axis of time; leave it out"
             )
         times = None if window is None else as_window(window)
-        missing = [name for name in picture.tables if name not in self._run.table_names]
-        if missing and (picture.needs_all_tables or len(missing) == len(picture.tables)):
+        if missing := picture.lacking(self._run.table_names):
             raise self._lack_of(missing[0])
         return draw_on(ax, panels_of(self._run, picture, [stage] if stage else stages, times)[-1])
 
@@ -209,7 +208,7 @@ class Result:
         )
 
     def _table(self, name: str) -> pd.DataFrame:
-        if f"{name}.parquet" not in self.manifest["files"]:
+        if name not in self._run.table_names:
             raise self._lack_of(name)
         return self._run.table(name)
 

@@ -59,7 +59,9 @@ class Paradigm(ABC, Generic[TaskType]):
     has_joint_outcomes: ClassVar[bool] = False
     # For messages: why `calibrate` does not apply, if so, and what makes a network smaller.
     no_calibration: ClassVar[str] = ""
-    to_lower: ClassVar[str] = "model.connection_probability, use fewer elements or episodes"
+    settings_to_lower: ClassVar[str] = (
+        "model.connection_probability, use fewer elements or episodes"
+    )
 
     def __init__(self, settings: Settings) -> None:
         self.settings, self.task = settings, cast(TaskType, settings.task)

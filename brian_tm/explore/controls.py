@@ -10,10 +10,10 @@ import brian_tm as tm
 
 from ..api import noise_settings, page_view
 
-SLIDES = ("sigma", "amplitude", "probability", "correlation")
+NOISE_SLIDERS = ("sigma", "amplitude", "probability", "correlation")
 # The controls that each kind of noise reads. A kind that needs a file's name cannot be chosen here.
 READS = {
-    kind: [name for name in settings if name in SLIDES]
+    kind: [name for name in settings if name in NOISE_SLIDERS]
     for kind, settings in noise_settings().items()
     if "name" not in settings
 }

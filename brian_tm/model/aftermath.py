@@ -6,7 +6,7 @@ from ..experiment.experiment import with_frozen_task
 from .arrays import BatchItem
 from .circuit import dynamics
 from .equations import EquationFiles
-from .network import Network, training_state, with_origin, with_training_state
+from .network import Network, training_state, with_training_state, without_source_file
 from .outputs import SimulationOutput
 from .training_state import TrainingState
 
@@ -16,7 +16,7 @@ def network_after(
 ) -> Network:
     """Give the network with its weights at step `now`; if they learn, with its new state too."""
     stage, before = item.stage, training_state(item.network)
-    network = with_origin(replace(item.network, weight_pA=output.weight_pA))
+    network = without_source_file(replace(item.network, weight_pA=output.weight_pA))
     if not stage.plastic:
         return with_training_state(network, variables=before.variables | output.state)
     files = dynamics(stage)

@@ -67,7 +67,7 @@ def _voltages(experiment: Experiment) -> int:
 def check_size(experiment: Experiment, record: Collection[str] = ()) -> None:
     needed = memory_for(experiment, record)
     if needed > memory() or synapses(experiment) > MAX_SYNAPSES:
-        cure = paradigm_of(experiment).to_lower
+        cure = paradigm_of(experiment).settings_to_lower
         raise InputError(
             f"{experiment.neurons:,} neurons with {synapses(experiment):,} synapses need about "
             f"{needed / 1e9:,.1f} GB of memory, and we may use {memory() / 1e9:.1f} GB here (the "
@@ -83,15 +83,14 @@ def check_clock(experiment: Experiment, kinds: Collection[StageKind], clock_ms: 
     Time goes on from `clock_ms`, where earlier training ended, and into a replay that asks for
     that.
     """
+    paradigm = paradigm_of(experiment)
     if any(kind.trains for kind in kinds):
-        clock_ms += paradigm_of(experiment).duration_ms(TRAINING)
+        clock_ms += paradigm.duration_ms(TRAINING)
         check_duration(experiment, "training.episodes", clock_ms)
     if any(kind.practises for kind in kinds):
-        check_duration(
-            experiment, "training.practice", paradigm_of(experiment).duration_ms(PRACTICE)
-        )
+        check_duration(experiment, "training.practice", paradigm.duration_ms(PRACTICE))
     if any(kind.cued for kind in kinds):
-        replay_ms = paradigm_of(experiment).duration_ms(REPLAY)
+        replay_ms = paradigm.duration_ms(REPLAY)
         check_duration(experiment, "replay.trials", replay_ms)
         if experiment.replay.keep_state:
             check_duration(experiment, "replay.trials with keep_state", clock_ms + replay_ms)

@@ -173,7 +173,7 @@ def source_file(network: Network) -> Path | None:
     return network._source
 
 
-def with_origin(network: Network, recording: Any = None) -> Network:
+def without_source_file(network: Network, recording: Any = None) -> Network:
     """Copy a network as one that comes from no file, with its training's recording, if any."""
     return replace(network, _source=None, _recording=recording)
 

@@ -40,11 +40,12 @@ def scalars(stage: Stage) -> dict[str, SI]:
         for suffix, replaying in (("cue", False), ("replay", True)):
             values |= {f"{n}_{suffix}": v for n, v in _excitability(experiment, replaying).items()}
         values["j_ei_cue"] = _divided(model.j_ei, experiment, model.inhibitory_neurons)
-    individual = per_neuron(stage)
-    if taken := set(model.extra) & {*values, *stage.subpopulation_values()}:
+    by_subpopulation = stage.subpopulation_values()
+    if taken := set(model.extra) & {*values, *by_subpopulation}:
         raise InputError(f"model.extra: {taken.pop()!r} is already a parameter; choose a new name")
     values |= {name: any_quantity(value) for name, value in model.extra.items()}
-    return {name: value for name, value in values.items() if name not in ("dt", *individual)}
+    left_out = {"dt", *PER_NEURON, *by_subpopulation}
+    return {name: value for name, value in values.items() if name not in left_out}
 
 
 def per_subpopulation(stage: Stage) -> dict[str, np.ndarray]:

@@ -96,8 +96,7 @@ class Results(ABC):
         """Name the pictures of a folder that has these tables."""
 
         def is_saved(picture: Picture) -> bool:
-            enough = all if picture.needs_all_tables else any
-            if picture.saved_with is None or not enough(n in tables for n in picture.tables):
+            if picture.saved_with is None or picture.lacking(tables):
                 return False
             return all(name in tables for name in picture.saved_with)
 

@@ -3,7 +3,7 @@
 Nothing here imports matplotlib, so that planning a result does not wait for it.
 """
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, replace
 
 import pandas as pd
@@ -28,7 +28,7 @@ class Picture:
     # In inches. A function gives the height from the table.
     width: float = WIDTH
     height: float | Callable[[pd.DataFrame], float] = HEIGHT
-    # Whether any one of its tables will do.
+    # If False, any one of its tables will do.
     needs_all_tables: bool = True
     # Whether it has a panel for each stage, and whether it takes a window of time.
     by_stage: bool = False
@@ -37,6 +37,11 @@ class Picture:
     of_all_jobs: bool = False
     # A folder gets it only if it also has these tables; with None, never.
     saved_with: tuple[str, ...] | None = ()
+
+    def lacking(self, tables: Collection[str]) -> list[str]:
+        """List the tables for want of which it cannot be drawn from these."""
+        missing = [name for name in self.tables if name not in tables]
+        return missing if self.needs_all_tables or len(missing) == len(self.tables) else []
 
 
 @dataclass(frozen=True)

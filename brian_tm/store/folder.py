@@ -134,9 +134,8 @@ def _check(writing: WritePlan) -> None:
                 "replace it; move it, or choose another folder"
             )
     marks = (_manifest(folder), files.read_json(folder / UNFINISHED))
-    if {mark.get("identity") for mark in marks if mark} - {
-        writing.identity
-    } and not writing.overwrite:
+    other_runs = {mark.get("identity") for mark in marks if mark} - {writing.identity}
+    if other_runs and not writing.overwrite:
         raise InputError(
             f"--out: {folder} holds results of other settings, equations or versions; "
             "choose another folder, or add --overwrite to replace them"

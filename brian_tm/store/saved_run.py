@@ -11,6 +11,7 @@ from typing import Any
 import pandas as pd
 
 from ..experiment import Experiment
+from ..experiment.experiment import saved_experiment
 from ..experiment.grid import Grid
 from ..experiment.stage_kinds import STAGE_KINDS
 from ..model.stage import Stage, stage_of
@@ -18,13 +19,17 @@ from ..support.errors import InputError
 from .jobs import read_frame
 
 
-@dataclass(frozen=True)
+@dataclass
 class SavedRun:
     """What summaries and pictures read. The folder may still be the staging one."""
 
     folder: Path
     manifest: Mapping[str, Any]
-    experiment: Experiment
+
+    @cached_property
+    def experiment(self) -> Experiment:
+        """Its settings. Checking them can take a second, so reading a table does not need them."""
+        return saved_experiment(self.manifest["experiment"])
 
     @property
     def table_names(self) -> list[str]:

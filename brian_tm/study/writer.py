@@ -62,7 +62,7 @@ def write_result(
 
 def _staged(plan: Plan, staging: Path, writing: WritePlan, manifest: dict[str, Any]) -> Result:
     result = Result(staging, manifest | {"files": writing.writes})
-    result.experiment = plan.experiment  # which spares validating it again
+    opened_run(result).experiment = plan.experiment  # which spares validating it again
     return result
 
 

@@ -39,11 +39,8 @@ class SequenceParadigm(Paradigm[Sequences]):
     @property
     def tau_h(self) -> float:
         """The time constant of the dAP trace in ms, as given or derived."""
-        return (
-            self.settings.episode_ms
-            if self.settings.model.tau_h is None
-            else self.settings.model.tau_h
-        )
+        given = self.settings.model.tau_h
+        return self.settings.episode_ms if given is None else given
 
     @property
     def z_star(self) -> dict[str, float]:
@@ -66,16 +63,12 @@ class SequenceParadigm(Paradigm[Sequences]):
     @property
     def cue_duration_ms(self) -> float:
         """How long a cue is presented as in prediction. 0 for one that just fires its element."""
-        if not self.settings.model.primed and all(" " not in cue for cue in self.settings.cues):
+        settings, task = self.settings, self.task
+        if not settings.model.primed and all(" " not in cue for cue in settings.cues):
             return 0
-        longest = max(
-            len(self.task.with_opening(self.task.read(cue))) for cue in self.settings.cues
-        )
-        return (
-            self.settings.model.lead
-            + (longest - 1) * self.settings.training.element_interval
-            + self.settings.replay.hold
-        )
+        longest = max(len(task.with_opening(task.read(cue))) for cue in settings.cues)
+        intervals = (longest - 1) * settings.training.element_interval
+        return settings.model.lead + intervals + settings.replay.hold
 
     context_ms = cue_duration_ms  # the name under which an experiment offers it
 

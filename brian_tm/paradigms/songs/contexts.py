@@ -31,9 +31,7 @@ class Stretches:
 
     @classmethod
     def of(cls, codes: np.ndarray, weights: np.ndarray, least: float) -> Self | None:
-        """Count the stretches, or give None if they are too many. Code 0 begins a song; 1 ends
-        it.
-        """
+        """Count the stretches, or give None if too many. Code 0 begins a song, and 1 ends it."""
         kinds = int(codes.max()) + 1
         places = np.flatnonzero(codes != 1)
         row_at = np.zeros(codes.size, np.int64)  # of the stretch that ends at each place
@@ -127,8 +125,7 @@ class Automaton:
         self._steps: dict[tuple[str, str], str] = {}
 
     def step(self, state: str, element: str) -> str:
-        """Give the longest context that fits, or else the bare element, which may be no state
-        yet.
+        """Give the longest context that fits, or else the bare element, even if it is no state.
 
         A subpopulation cannot drive itself, so a context that follows itself has a twin.
         """

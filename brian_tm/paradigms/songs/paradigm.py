@@ -37,7 +37,7 @@ class SongParadigm(Paradigm[Songs]):
         "practice has matched it to training.noise; for other strategies, sweep "
         "replay.noise.sigma (docs/songs.md)"
     )
-    to_lower = "task.max_states or replay.trials"
+    settings_to_lower = "task.max_states or replay.trials"
 
     @property
     def songs(self) -> Songs:
