@@ -21,7 +21,7 @@ lint: $(VENV)/with-test
 	$(BIN)/lint-imports --no-cache
 	$(BIN)/mypy
 
-test-long: $(VENV)/with-test
+test-long: $(VENV)/with-test $(VENV)/with-test-long
 	$(BIN)/python -m pytest -n 2 --dist worksteal -m long
 
 test-interactive: $(VENV)/with-test $(VENV)/with-explore $(VENV)/with-test-interactive chromium

@@ -12,6 +12,8 @@ from .support.version import __version__
 if TYPE_CHECKING:
     from .api import predict, replay, run, to_brian2, train
     from .experiment import Experiment
+    from .formats.event_table import read_sequences
+    from .formats.writing import write_annotations
     from .inference.calibration import Calibration, calibrate
     from .model.network import Network
     from .result import Result
@@ -30,10 +32,12 @@ __all__ = [
     "calibrate",
     "collect",
     "predict",
+    "read_sequences",
     "replay",
     "run",
     "to_brian2",
     "train",
+    "write_annotations",
 ]
 
 # Imported on first use, so that `--help` does not wait for pandas.
@@ -43,6 +47,8 @@ _HOMES = {
     "build": "study.export",
     "collect": "study.export",
     "Experiment": "experiment",
+    "read_sequences": "formats.event_table",
+    "write_annotations": "formats.writing",
     "Network": "model.network",
     "Result": "result",
 }

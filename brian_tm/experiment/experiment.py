@@ -106,7 +106,8 @@ class Experiment(Settings):
         if base:
             tables = given_settings(base, file, overrides)
             tables = forget_history(tables, paradigm_of(base).history, sequences, file, overrides)
-        reading = reading_of(tables, file, overrides)
+        asked = reading_of(file, overrides).model_fields_set
+        reading = reading_of(tables, file, overrides).insisting_on(*asked)
         if path is not None:
             tables = layers.overlay(tables, file, reading, Path(path).parent)
         if sequences is not None:

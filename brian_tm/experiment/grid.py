@@ -38,7 +38,7 @@ class Grid:
     def of(cls, experiment: Experiment, own_seeds: bool = False) -> Self:
         try:
             files = {
-                file: read_task(file, experiment.reading)
+                file: read_task(file, experiment.reading.insisting_on())
                 for file in layers.swept_files(experiment.sweep)
             }
         except InputError as error:

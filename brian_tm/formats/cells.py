@@ -7,9 +7,19 @@ import math
 import re
 import unicodedata
 from collections.abc import Collection, Iterable, Mapping
+from typing import Any
 
 from ..support.errors import InputError
-from .notation import JOINERS, Elements, split_all, split_letters, split_words, with_separator
+from .limits import check_depth
+from .notation import (
+    ARROW,
+    JOINERS,
+    Elements,
+    split_all,
+    split_letters,
+    split_words,
+    with_separator,
+)
 
 log = logging.getLogger("brian_tm")
 
@@ -19,7 +29,11 @@ QUOTED = r"""(?:"(?:[^"\\]|\\.)*"|'[^']*')"""
 LIST = re.compile(rf"""(?:c|array\()?[\[(]((?:{QUOTED}|[^][()"'])*+)[\])]\)?,?""")
 ITEM = re.compile(rf"""{QUOTED}|[^\s,;"']+""")
 JOINED = re.compile(rf"\w(?:[{JOINERS}]\w)+")
+STRAY = r"[.*`!]|[a-z]{3}[^\w-][a-z]{3}"
+FILE_NAME = re.compile(r".*\.(?:wav|cbin|flac|mp[34]|avi|eaf)", re.IGNORECASE)
 DATE = re.compile(r"\d{4}-\d\d-\d\d")
+# A number with a fraction, or a time on a clock.
+TIME = re.compile(r"-?\d*[.,]\d+(?:[eE][-+]?\d+)?|(?:\d{4}-\d\d-\d\d[T ])?\d+:\d\d[\d:.,+Z-]*")
 EPOCH = datetime.datetime(2000, 1, 1, tzinfo=datetime.UTC)
 
 
@@ -54,8 +68,9 @@ def seconds(cell: str) -> float:
             moment = datetime.datetime.fromisoformat(cell)
             return (moment.replace(tzinfo=moment.tzinfo or datetime.UTC) - EPOCH).total_seconds()
         parts = cell.removeprefix("0 days ").replace(",", ".").split(":")
-        return sum(float(part) * 60**k for k, part in enumerate(reversed(parts)))
-    except ValueError:
+        # A fourth part would count frames, at a rate that we do not know.
+        return sum(float(part) * (1, 60, 3600)[k] for k, part in enumerate(reversed(parts)))
+    except (ValueError, IndexError):
         return math.nan
 
 
@@ -94,11 +109,20 @@ def text_of(value: object) -> str:
         return unicodedata.normalize("NFC", value.strip())
     if isinstance(value, bytes):
         return text_of(value.decode(errors="replace"))
-    if isinstance(value, Iterable) and not isinstance(value, Mapping):
-        # Padding with NaN makes floats of whole numbers.
-        items = (int(v) if isinstance(v, float) and v.is_integer() else v for v in value)
-        return json.dumps(list(map(text_of, items)), ensure_ascii=False)
+    if is_list(value):
+        return json.dumps(_texts_of(value, 1), ensure_ascii=False)
     return "" if str(value) in ("None", "nan", "<NA>", "NaT") else str(value)
+
+
+def is_list(value: object) -> bool:
+    return isinstance(value, Iterable) and not isinstance(value, str | bytes | Mapping)
+
+
+def _texts_of(items: Any, depth: int) -> list[Any]:
+    check_depth(depth, "a cell")
+    # Padding with NaN makes floats of whole numbers.
+    plain = (int(v) if isinstance(v, float) and v.is_integer() else v for v in items)
+    return [_texts_of(v, depth + 1) if is_list(v) else text_of(v) for v in plain]
 
 
 def items_of(text: str) -> list[str] | None:
@@ -126,16 +150,41 @@ def split(texts: Collection[str], separator: str | None) -> dict[str, Elements]:
         lists = {}
     else:
         plain = {text: text for text in texts if text not in lists}
-    if separator not in (None, "letters"):
-        lists |= {
-            t: [part for part in p.split(separator) if part.strip()] for t, p in plain.items()
-        }
-        plain = {}
+    if separator != "letters":
+        between = re.escape(separator) if separator else _between_labels(list(plain.values()))
+        if between:
+            lists |= {text: _parts(one, between) for text, one in plain.items()}
+            plain = {}
     names = labels({item for items in lists.values() for item in items})
     spelt = _spelt([_without_quotes(text) for text in plain.values()], separator == "letters")
     return {t: tuple(names[i] for i in items) for t, items in lists.items()} | dict(
         zip(plain, spelt, strict=True)
     )
+
+
+def _parts(text: str, between: str) -> list[str]:
+    return [part for part in map(str.strip, re.split(between, text)) if part]
+
+
+def _between_labels(texts: list[str]) -> str | None:
+    """Find the bars or arrows that stand between labels, some of which have several words."""
+    for between in (r"\|", ARROW):
+        rows = [_parts(text, between) for text in texts if re.search(between, text)]
+        parts = [part for row in rows for part in row]
+        phrases = [part for part in parts if " " in part]
+        usual = 2 * len(rows) > len(texts) or len(rows) + len(set(parts) & set(texts)) == len(texts)
+        # What always stands last may be the sequence, after its ids.
+        mixed = len(parts) > 2 * len(rows) and any(" " in p for row in rows for p in row[:-1])
+        few = 2 * len(phrases) < len(parts) and not all(" " in row[-1] for row in rows if row)
+        if phrases and usual and (mixed or few) and all(map(_may_be_one_label, set(parts))):
+            return between
+    return None
+
+
+def _may_be_one_label(text: str) -> bool:
+    words = text.split()
+    letters = len(words) > 1 and max(map(len, words)) == 1
+    return len(words) <= 4 and not letters and not re.search('[\t,;"<]', text)
 
 
 def _without_quotes(text: str) -> str:
@@ -162,7 +211,7 @@ def _warn_of_doubtful_letters(texts: list[str]) -> None:
             f"{joined!r} is read letter by letter, with {joined[1]!r} as an element, as other rows "
             'have none; set reading.separator to it, or to "letters"'
         )
-    elif stray := next((text for text in texts if re.search(r"[.*`!]", text)), None):
+    elif stray := next((text for text in texts if re.search(STRAY, text)), None):
         log.warning(
             f"{stray[:40]!r} is read letter by letter, its punctuation too; remove that, or set "
             'reading.separator to "letters" if it is meant'
@@ -185,3 +234,8 @@ def are_words(texts: Collection[str]) -> bool:
     # Sequences tend to begin alike.
     unlike = len({text[0] for text in texts}) > 1 or all(text[-1].isdigit() for text in texts)
     return unlike and all(map(is_word, texts))
+
+
+def are_numbered_labels(texts: Iterable[str]) -> bool:
+    """Tell whether the texts are numbers such as 12 or 1.5, which are no sequences of digits."""
+    return all(re.fullmatch(r"-?\d{1,2}|-?\d+\.\d+", text) for text in texts)

@@ -3,24 +3,34 @@
 import csv
 import io
 import json
+import subprocess
+import sys
 import warnings
 import zipfile
+from collections.abc import Iterator
 from typing import Any
 
-from ..support.errors import InputError, suggestion
+from ..support.errors import InputError
 from .cells import text_of
-from .parsed import MAX_BYTES, check_cells
+from .limits import CELLS_PER_LIST, MAX_DEPTH, check_bytes, check_cells, check_depth, check_shape
+from .parsed import choose
 from .settings import Reading
 
-TOO_LARGE = f"unpacks to over {MAX_BYTES // 10**6} MB, the limit; shorten it"
+SHEET_ROWS = 2**20
+# Asking a damaged file about its single columns aborts the process that asks.
+COUNT_VALUES = """
+import io, sys, pyarrow.parquet as pq
+file = pq.read_metadata(io.BytesIO(sys.stdin.buffer.read()))
+groups = map(file.row_group, range(file.num_row_groups))
+print(sum(g.column(k).num_values for g in groups for k in range(g.num_columns)))
+"""
 
 
 def sheet_text(data: bytes, name: str, reading: Reading) -> tuple[str, str]:
     """Read a sheet of a workbook, and give its name and its cells between tabs."""
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive, warnings.catch_warnings():
-            if sum(member.file_size for member in archive.infolist()) > MAX_BYTES:
-                raise InputError(f"{name} {TOO_LARGE}")
+            check_bytes(sum(member.file_size for member in archive.infolist()), name)
             warnings.simplefilter("ignore")  # of styles and extensions, which hold no sequences
             return _chosen_sheet(data, name, reading)
     except InputError:
@@ -34,25 +44,29 @@ def sheet_text(data: bytes, name: str, reading: Reading) -> tuple[str, str]:
 def _chosen_sheet(data: bytes, name: str, reading: Reading) -> tuple[str, str]:
     import openpyxl
 
-    book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
-    wanted = [sheet for sheet in book.worksheets if reading.sheet in (None, sheet.title)]
-    texts = [(sheet.title, text) for sheet in wanted if (text := _text(sheet, name)).strip()]
-    if len(texts) != 1:
-        cure = suggestion(reading.sheet or "", book.sheetnames)
-        raise InputError(f"{name}: set reading.sheet to the one that holds the sequences; {cure}")
-    return texts[0]
-
-
-def _text(sheet: Any, name: str) -> str:
-    sheet.reset_dimensions()  # some programs write wrong ones
-    text, total = io.StringIO(), 0
+    sheets = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True).worksheets
+    filled = [] if reading.sheet else [_has_content(sheet, name) for sheet in sheets]
+    sheet = sheets[choose("sheet", reading.sheet, [s.title for s in sheets], filled, name)]
+    text = io.StringIO()
     writer = csv.writer(text, delimiter="\t", lineterminator="\n")
-    for row in sheet.iter_rows(values_only=True):
-        check_cells(total := total + len(row) + 1, name)
+    for row in _rows(sheet, name):
+        check_bytes(text.tell() + sum(len(value) for value in row if isinstance(value, str)), name)
         writer.writerow(" ".join(text_of(value).split()) for value in row)
-        if text.tell() > MAX_BYTES:
-            raise InputError(f"{name} {TOO_LARGE}")
-    return text.getvalue()
+    return sheet.title, text.getvalue()
+
+
+def _has_content(sheet: Any, name: str) -> bool:
+    return any(text_of(value) for row in _rows(sheet, name) for value in row if value is not None)
+
+
+def _rows(sheet: Any, name: str) -> Iterator[tuple[Any, ...]]:
+    sheet.reset_dimensions()  # some programs write wrong ones
+    total = 0
+    for number, row in enumerate(sheet.iter_rows(values_only=True), 1):
+        check_cells(total := total + len(row) + 1, name)
+        if number > SHEET_ROWS:
+            raise InputError(f"{name}: over {SHEET_ROWS:,} rows, a sheet's limit; save it as CSV")
+        yield row
 
 
 def parquet(data: bytes, name: str) -> Any:
@@ -61,22 +75,48 @@ def parquet(data: bytes, name: str) -> Any:
     import pyarrow.parquet as pq
 
     try:
-        file = pq.ParquetFile(io.BytesIO(data))
-        groups = [file.metadata.row_group(k) for k in range(file.num_row_groups)]
-        # Asking a damaged file about its single columns would abort the process.
-        check_cells(file.metadata.num_rows * file.metadata.num_columns, name)
-        if sum(group.total_byte_size for group in groups) > MAX_BYTES:
-            raise InputError(f"{name} {TOO_LARGE}")
-        batches, size = [], 0
-        for batch in file.iter_batches(256):  # one stored text may stand for millions
-            batches.append(batch)
-            if (size := size + batch.nbytes) > MAX_BYTES:
-                raise InputError(f"{name} {TOO_LARGE}")
-        return pa.Table.from_batches(batches, file.schema_arrow).to_pandas()
+        metadata = pq.read_metadata(io.BytesIO(data))
+        _check_metadata(metadata, data, name)
+        # One stored text may stand for millions, so none is copied before all are counted.
+        leaves = map(metadata.schema.column, range(metadata.num_columns))
+        texts = [leaf.path for leaf in leaves if leaf.physical_type == "BYTE_ARRAY"]
+        table = pq.ParquetFile(io.BytesIO(data), read_dictionary=texts).read()
+        check_bytes(sum(_bytes(chunk) for column in table.columns for chunk in column.chunks), name)
+        return table.to_pandas()
     except InputError:
         raise
-    except (pa.ArrowException, OSError, ValueError, KeyError):
+    except (pa.ArrowException, OSError, ValueError, KeyError, subprocess.CalledProcessError):
         raise InputError(f"{name} is damaged or no Parquet file; write it again") from None
+
+
+def _check_metadata(metadata: Any, data: bytes, name: str) -> None:
+    groups = [metadata.row_group(k) for k in range(metadata.num_row_groups)]
+    rows = max(metadata.num_rows, sum(group.num_rows for group in groups))
+    check_shape(rows, metadata.num_columns, f"{name}, row")
+    check_bytes(sum(group.total_byte_size for group in groups), name)
+    leaves = [metadata.schema.column(k) for k in range(metadata.num_columns)]
+    check_bytes(rows * sum(leaf.length for leaf in leaves), name)
+    # A list takes two parts of a path.
+    depths = [leaf.path.count(".") - leaf.max_repetition_level for leaf in leaves]
+    check_depth(max(depths, default=0), name)
+    if any(leaf.max_repetition_level for leaf in leaves):
+        command = [sys.executable, "-P", "-c", COUNT_VALUES]
+        values = int(subprocess.run(command, input=data, capture_output=True, check=True).stdout)
+        check_cells(values, name)
+        check_bytes(values * max(leaf.length for leaf in leaves), name)
+
+
+def _bytes(array: Any) -> int:
+    """Give the size of an array of Arrow, once each of its texts stands wherever it is used."""
+    import pyarrow as pa
+    import pyarrow.compute as pc
+
+    if pa.types.is_dictionary(array.type):
+        lengths = pc.binary_length(array.dictionary.cast(pa.large_string(), safe=False))
+        return pc.sum(lengths.take(array.indices)).as_py() or 0
+    if pa.types.is_struct(array.type):
+        return sum(map(_bytes, array.flatten()))
+    return _bytes(array.values) if hasattr(array, "values") else array.nbytes
 
 
 def json_content(text: str, name: str) -> Any:
@@ -88,6 +128,9 @@ def json_content(text: str, name: str) -> Any:
         return dict(pairs)
 
     start = text.lstrip()[:1]
+    if start not in ("[", "{"):
+        return None
+    check_cells(text.count(",") + CELLS_PER_LIST * (text.count("[") + text.count("{")), name)
     try:
         if start == "{" and "}\n{" in text:
             return [
@@ -95,10 +138,12 @@ def json_content(text: str, name: str) -> Any:
                 for line in text.split("\n")
                 if line.strip()
             ]
-        content = json.loads(text, object_pairs_hook=unique) if start in ("[", "{") else None
+        return json.loads(text, object_pairs_hook=unique)
     except InputError:
         raise
-    except (ValueError, RecursionError) as error:
+    except RecursionError:
+        check_depth(MAX_DEPTH + 1, name)
+    except ValueError as error:
         by_line = all(line.strip()[-1:] in ("]", "") for line in text.split("\n"))
         if start == "[" and by_line and not text.lstrip().startswith("[["):
             return None
@@ -108,5 +153,4 @@ def json_content(text: str, name: str) -> Any:
             or text.lstrip().startswith(("[[", "[{", "[\n"))
         ):
             raise InputError(f"{name}: {error}; mend the JSON") from None
-        return None
-    return content
+    return None

@@ -2,54 +2,87 @@
 
 import csv
 import itertools
+import math
 import re
+from array import array
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 
 from ..support.errors import InputError
 from . import cells
+from .limits import check_cells
 from .names import numbered, positions, role_of, without_unit, words_of
 from .notation import split_words
-from .parsed import Table, check_cells, table_of
-from .settings import Reading
+from .parsed import Table, table_of
 
-HEADER_LINES, SAMPLE_LINES = 30, 300
+# BORIS lists its variables above the header.
+HEADER_LINES, PREAMBLE_LINES, SAMPLE_LINES = 30, 200, 300
+BLOCK_ROWS = 2000
 DELIMITERS = "\t;,|"
 ONE_COLUMN = "\x1f"
 DIGITS = set("0123456789")
 # What R and pandas call a column that has no name.
 NO_NAMES = ("0", "x", "V1", "X1")
+# Blank lines and rows, comments, ELAN's note on its source, and Excel's on the delimiter.
+NO_DATA = re.compile(r'[\s,;"]*|[ "]*#(?: |file:/).*|"?sep=.?"?')
 
 # The roles that can be told from a name alone. The others need numbers below them.
-OF_TEXT = ("sequence", "labels", "label", "id", "source")
+OF_TEXT = ("sequence", "labels", "label", "id", "source", "group")
 
 # A line's number, and its text.
 Lines = Sequence[tuple[int, str]]
 Record = list[str]
 
 
-def with_header(lines: Lines, where: str, reading: Reading) -> Table | None:
-    if reading.header is False:
+def data_lines(text: str) -> Iterator[tuple[int, str]]:
+    return ((n, line.rstrip(" ")) for n, line in _numbered(text) if not NO_DATA.fullmatch(line))
+
+
+def _numbered(text: str) -> Iterator[tuple[int, str]]:
+    """Give each line with its number, without holding all of them at once."""
+    blocks = re.finditer(r"(?s)(.{1,65536}[^\n]*)(?:\n|$)", text)
+    return enumerate((line for block in blocks for line in block[1].split("\n")), 1)
+
+
+def with_header(text: str, head: Lines, where: str, stated: bool | None) -> Table | None:
+    """Read the text as a table, if one of its first lines, `head`, names the columns."""
+    if stated is False or not head:
         return None
-    texts = [text[:100_000] for _, text in lines[:SAMPLE_LINES]]
-    # A lone "Sequences" above a real header is a title, so several columns come first.
-    for delimiters in (DELIMITERS, " ", ONE_COLUMN):
-        samples = {d: [_cells(text, d) for text in texts] for d in delimiters}
-        for above, delimiter in itertools.product(range(min(len(texts), HEADER_LINES)), delimiters):
-            if _heads(samples[delimiter], above, delimiter, texts[above]):
-                return _table(lines, above, delimiter, where)
-    if not reading.header:
+    texts = [line[:100_000] for _, line in head]
+    found = _find_header(texts)
+    if stated and not found:
+        found = 0, next((d for d in DELIMITERS if _cells(texts[0], d)[1:]), ONE_COLUMN)
+    if not found:
         return None
-    delimiter = next((d for d in DELIMITERS if _cells(texts[0], d)[1:]), ONE_COLUMN)
-    return _table(lines, 0, delimiter, where)
+    above, delimiter = found
+    table = _table(text, head[above][0], delimiter, where)
+    table.left_out += Counter({"line above the header": above})
+    return table
 
 
 def without_header(lines: Lines, where: str) -> Table:
     """Make a table whose columns have no names, and are known by their places."""
     texts = [text for _, text in lines[:SAMPLE_LINES]]
     delimiter = next((d for d in DELIMITERS if 2 * sum(d in t for t in texts) > len(texts)), " ")
-    numbers, rows = zip(*_records(lines, delimiter, where), strict=True)
-    return table_of([""] * max(map(len, rows)), rows, numbers, where)
+    records = list(_records(iter(lines), set(), delimiter, where))
+    rows = [row for _, row in records]
+    return table_of([""] * max(map(len, rows), default=0), rows, [n for n, _ in records], where)
+
+
+def _find_header(texts: list[str]) -> tuple[int, str] | None:
+    """Give the number of lines above the header, and the delimiter."""
+    # A lone "Sequences" above a real header is a title, so several columns come first.
+    for delimiters in (DELIMITERS, " ", ONE_COLUMN):
+        samples = {d: [_cells(text, d) for text in texts] for d in delimiters}
+        places = list(itertools.product(range(min(len(texts), PREAMBLE_LINES)), delimiters))
+        for above, d in places if delimiters == DELIMITERS else ():
+            if _heads_events(samples[d][above], samples[d][above + 1 : above + 3]):
+                return above, d
+        for above, d in places[: HEADER_LINES * len(delimiters)]:
+            if _heads(samples[d], above, d, texts[above]):
+                return above, d
+    return None
 
 
 def _cells(text: str, delimiter: str) -> Record:
@@ -57,11 +90,26 @@ def _cells(text: str, delimiter: str) -> Record:
     return [cell.strip() for cell in next(reader, [])]
 
 
+def _heads_events(header: Record, below: list[Record]) -> bool:
+    """Tell whether a row names a label or an offset, and a time or an id with a number below it.
+
+    Such a row is a header, whatever stands above it or further down.
+    """
+    roles = [role_of(name) if 1 < len(name) < 50 else None for name in header[:100]]
+    if not {"label", "offset"} & set(roles):
+        return False
+    return any(
+        role in ("onset", "id", "sequence") and math.isfinite(cells.seconds(cell))
+        for row in below or [["0"] * len(header)]
+        for role, cell in zip(roles, row, strict=False)
+    )
+
+
 def _heads(sample: list[Record], above: int, delimiter: str, text: str) -> bool:
     header, body = sample[above], [row for row in sample[above + 1 :] if row != sample[above]]
     if delimiter == ONE_COLUMN:
         return _heads_one_column(header[0], body, sample[:above])
-    if len(header) < 2:
+    if len(header) < 2 or sum(bool(cells.TIME.fullmatch(name)) for name in header[:20]) > 1:
         return False
     if delimiter == " ":
         # Spaces separate elements too, so this takes quotes or known names, and rows that fit.
@@ -118,12 +166,15 @@ def _names_columns(header: Record, body: list[Record]) -> bool:
         and 2 * sum(map(any, (r[:1] for r in body))) > len(body)
     ):
         return True
-    if any(len(name) > 1 and name in elements and not name.isdigit() for name in names):
+    # A comment may well use a name of the header, though hardly as all that it says.
+    mostly_known = 2 * len(known) >= len(names) > 1
+    recurring = {cell for row in body for cell in row} if mostly_known else elements
+    if any(len(name) > 1 and name in recurring and not name.isdigit() for name in names):
         return False
     below = [{row[k] for row in body if k < len(row)} - cells.MISSING for k in range(len(header))]
     above_letters = max(map(len, elements), default=0) == 1 and min(map(len, names), default=0) > 2
     return (
-        2 * len(known) >= len(names) > 1
+        mostly_known
         or above_letters
         or _numbers_places(header, below)
         or any(
@@ -149,48 +200,73 @@ def _names_numbers(name: str, values: set[str], header: Record) -> bool:
     return is_name and bool(values) and all(map(cells.is_number, values))
 
 
-def _records(lines: Lines, delimiter: str, where: str) -> Iterator[tuple[int, tuple[str, ...]]]:
+def _records(
+    lines: Iterator[tuple[int, str]], continued: set[int], delimiter: str, where: str
+) -> Iterator[tuple[int, tuple[str, ...]]]:
+    """Give each record with its first line, and note the lines that continue a quoted cell."""
     total = 0
     for number, text in lines:
-        record = (
-            _quoted(text, delimiter, f"{where} {number}")
-            if '"' in text
-            else _plain(text, delimiter)
-        )
+        if NO_DATA.fullmatch(text):
+            continue
+        if '"' in text:
+            record = _quoted(text, lines, continued, delimiter, f"{where} {number}")
+        else:
+            record = tuple(map(str.strip, text.split(None if delimiter == " " else delimiter)))
         check_cells(total := total + len(record), where)
         if any(record):
             yield number, record
 
 
-def _plain(text: str, delimiter: str) -> tuple[str, ...]:
-    return tuple(map(str.strip, text.split(None if delimiter == " " else delimiter)))
+def _quoted(
+    text: str, rest: Iterator[tuple[int, str]], continued: set[int], delimiter: str, where: str
+) -> tuple[str, ...]:
+    """Split a line that has quotes, and take further lines for as long as one stays open."""
 
+    def lines() -> Iterator[str]:
+        yield text.strip(" ")
+        for number, line in rest:
+            continued.add(number)
+            yield f" {line.rstrip(' ')}"
 
-def _quoted(text: str, delimiter: str, where: str) -> tuple[str, ...]:
+    # Read strictly, a stray quote cannot swallow the rows up to the next one.
+    strict = bool(text.count('"') % 2)
     try:
-        record = next(csv.reader([text.strip(" "), ""], delimiter=delimiter, skipinitialspace=True))
+        reader = csv.reader(lines(), delimiter=delimiter, skipinitialspace=True, strict=strict)
+        return tuple(cell.strip() for cell in next(reader))
     except csv.Error as error:
         raise InputError(f"{where}: {error}; check the quotes") from None
-    if text.count('"') % 2 and re.search(rf'(^|{re.escape(delimiter)}) *"', text):
-        raise InputError(f"{where}: a quotation spans several lines; check the quotes")
-    return tuple(cell.strip() for cell in record)
 
 
-def _table(lines: Lines, above: int, delimiter: str, where: str) -> Table:
-    (_, header), *records = _records(lines[above:], delimiter, where)
-    records = [record for record in records if record[1] != header]  # files joined end to end
-    numbers, rows = [number for number, _ in records], [row for _, row in records]
-    if _has_row_names(header, rows):
-        header = ("", *header)
-    for number, row in records:
-        if any(row[len(header) :]):
-            raise InputError(
-                f"{where} {number}: more cells than the header has; put quotes around a sequence "
-                "or number that holds the delimiter"
-            )
-    table = table_of(header, rows, numbers, where)
-    table.left_out += Counter({"line above the header": above})
+def _table(text: str, first_line: int, delimiter: str, where: str) -> Table:
+    check_cells(text.count(delimiter) if delimiter != " " else 0, where)
+    continued, numbers = set[int](), array("q")
+    lines = itertools.islice(_numbered(text), first_line - 1, None)
+    records = _records(lines, continued, delimiter, where)
+    _, header = next(records)
+    # The header comes again where files were joined end to end.
+    body = (record for record in records if record[1] != header)
+    block = list(itertools.islice(body, BLOCK_ROWS))
+    names = ("", *header) if block and _has_row_names(header, [r for _, r in block]) else header
+    table = replace(table_of(names, [], numbers, where), continued=continued)
+    while block:
+        numbers.extend(number for number, _ in block)
+        check_cells(len(numbers) * len(names), where)
+        _add_rows(table, block)
+        block = list(itertools.islice(body, BLOCK_ROWS))
     return table
+
+
+def _add_rows(table: Table, block: list[tuple[int, tuple[str, ...]]]) -> None:
+    for number, row in block:
+        if any(row[len(table.columns) :]):
+            raise InputError(
+                f"{table.where} {number}: more cells than the header has; put quotes around a "
+                "sequence or number that holds the delimiter"
+            )
+    for k, column in enumerate(table.columns):
+        shared: dict[str, str] = {}  # Equal cells take the memory of one.
+        texts = [row[k] if k < len(row) else "" for _, row in block]
+        column.cells += map(shared.setdefault, texts, texts)
 
 
 def _has_row_names(header: Iterable[str], rows: Sequence[Sequence[str]]) -> bool:

@@ -3,11 +3,12 @@
 import logging
 import re
 
-from . import annotations, cells, long, rows, wide
-from .names import positions, role_of, words_of
+from . import cells, long, rows, wide
+from .names import counts_samples, positions, role_of, words_of
 from .notation import split_letters, split_words
 from .parsed import Column, ParsedFile, Table
 from .settings import Reading
+from .times import marks_edges, time_column
 
 log = logging.getLogger("brian_tm")
 
@@ -18,8 +19,11 @@ ID = re.compile(r"(?:[^\W\d]+[ _#-]?)?\d+|.*\.[a-zA-Z]\w{1,7}")
 
 
 def read_table(table: Table, reading: Reading) -> ParsedFile:
-    if annotations.is_raven(table):
-        return annotations.raven(table, reading)
+    if not table.lines:
+        return ParsedFile("a table without rows", [], table.where)
+    for name in reading.id_column or ():
+        table.named(name, "id_column")
+    _mark_edges(table)
     if reading.column:
         return _read_column(table, table.named(reading.column, "column"), reading)
     stem, places = positions([column.name for column in table.columns])
@@ -28,7 +32,8 @@ def read_table(table: Table, reading: Reading) -> ParsedFile:
         return wide.read(table, _unclaimed(table, numbered or _unknown(table), reading), reading)
     label = _label_column(table, numbered)
     if reading.form != "elements" and (whole := _sequence_column(table, label, numbered, reading)):
-        return rows.read(table, whole, reading)
+        timed_motifs = not reading.form and _in_order(table) and _holds_names(table, whole)
+        return (long.read if timed_motifs else rows.read)(table, whole, reading)
     if (
         numbered
         and not (label and label.role in ("label", "labels"))
@@ -50,6 +55,14 @@ def read_table(table: Table, reading: Reading) -> ParsedFile:
             f"{' or '.join(map(str, rivals))} may hold the labels; set reading.column"
         )
     return _read_column(table, label, reading)
+
+
+def _mark_edges(table: Table) -> None:
+    """Keep a column of starts and stops from being taken for the labels, unless no other can."""
+    candidates = table.having("label", "remark", None)
+    if candidates[1:] and time_column(table, "onset") and not time_column(table, "offset"):
+        for column in list(filter(marks_edges, candidates))[:1]:
+            column.role = "edge"
 
 
 def _unknown(table: Table) -> list[Column]:
@@ -106,7 +119,7 @@ def _is_id(table: Table, column: Column, label: Column | None, numbered: bool) -
         return varies or (label.role == "label" and not table.having("weight"))
     if varies and plainly and label.role == "label":
         log.warning(
-            f"{table.where} {table.lines[0]}: {column} is read as letters, but may hold ids; if "
+            f"{table.place()}: {column} is read as letters, but may hold ids; if "
             f"{label} holds the elements, set reading.column to it"
         )
     return varies and not plainly and (label.role == "label" or _single_letters(label))
@@ -122,6 +135,19 @@ def _single_letters(column: Column) -> bool:
     return all(len(split_letters(value[:9])) == 1 for value in column.values)
 
 
+def _in_order(table: Table) -> bool:
+    """Tell whether the rows have times, frames, or positions within their sequences."""
+    places = (c.repeats or counts_samples(c.name) for c in table.having("order"))
+    return bool(time_column(table, "onset")) or any(places)
+
+
+def _holds_names(table: Table, column: Column) -> bool:
+    """Tell whether a column such as `motif` names its elements, as in 12 or `trill`."""
+    values = column.values
+    names = cells.are_numbered_labels(values) or _single_letters(column)
+    return not table.having("weight") and (names or cells.are_words(values))
+
+
 def _read_column(table: Table, column: Column, reading: Reading) -> ParsedFile:
     if reading.form == "elements" or (not reading.form and _holds_elements(table, column, reading)):
         return long.read(table, column, reading)
@@ -132,19 +158,26 @@ def _holds_elements(table: Table, column: Column, reading: Reading) -> bool:
     """Tell whether each cell is one element, rather than a whole sequence."""
     if _single_letters(column):
         return True
-    if column.role == "sequence" or reading.separator or any(map(cells.items_of, column.values)):
+    if reading.separator or any(map(cells.items_of, column.values)):
         return False
+    if column.role == "sequence":
+        return _in_order(table) and _holds_names(table, column)
     ids, named = long.id_columns(table, column, reading), column.role in ("label", "remark")
-    ordered = long.time_column(table, "onset") or any(c.repeats for c in table.having("order"))
-    if _spelt_out(column):  # a label may have two words, as `turn left` has
-        words = sum(len(re.split(r"\W+", value)) for value in column.values) / len(column.values)
-        return named and words <= 2.5 and bool(ids or ordered)
-    if named and (ordered or any(c.role != "source" for c in ids)):
+    ordered = _in_order(table)
+    in_sequences = ordered or any(c.role != "source" for c in ids)
+    if _spelt_out(column):  # `long rising whistle` is one label, and `A F B D` is none
+        words = [word for value in column.values for word in re.split(r"\W+", value)]
+        if len(words) <= 2.5 * len(column.values):
+            return named and bool(ids or ordered)
+        return named and in_sequences and sum(map(len, words)) > 2 * len(words)
+    if named and in_sequences:
         return True
     in_runs = any(c.runs <= len(c.cells) / 2 for c in table.having(None) if c is not column)
     like_names = column.numeric or cells.are_words(column.values)
-    if not (ids or ordered or in_runs) or (table.having("weight") and not named):
-        return named and like_names and not table.columns[1:]
+    if table.having("weight") and not (named and (ids or in_runs)):
+        return False
+    if not (ids or ordered or in_runs):
+        return (named and like_names) or cells.are_numbered_labels(column.values)
     if not like_names:
         raise table.refusal(
             f"{column.cells[0]!r} may be one element or a sequence of letters; set reading.form "
@@ -178,7 +211,10 @@ def _read_wide(table: Table, columns: list[Column], reading: Reading) -> ParsedF
 
 
 def _read_unnamed(table: Table, reading: Reading) -> ParsedFile:
-    columns = _unclaimed(table, _unknown(table) or table.having("sequence", "id"), reading)
+    ids = [c for c in table.having("sequence", "id", "group") if not (c.repeats and c.in_runs)]
+    if not _unknown(table) and any(column.role == "label" for column in table.columns):
+        return ParsedFile("a table without labels", [], table.where, declared=True)
+    columns = _unclaimed(table, _unknown(table) or ids, reading)
     spelt = [column for column in columns if _spelt_out(column)]
     letters = [column for column in columns if _single_letters(column) and not column.numeric]
     if len(columns) == 1 or len(spelt) == 1:

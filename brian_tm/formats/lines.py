@@ -6,32 +6,29 @@ import re
 from ..support.errors import InputError
 from . import ambiguity, cells, forms, long
 from .delimited import Lines, without_header
+from .limits import check_cells
 from .names import role_of
 from .notation import split_letters
-from .parsed import ParsedFile, Row, check_cells, counts_up, table_of
-from .rows import FORM
+from .parsed import ParsedFile, Row, counts_up, table_of
+from .rows import FORM, OBEYED
 from .settings import Reading
 
 # GNU's and BSD's `uniq -c` align their counts in so many columns.
 UNIQ_WIDTHS = (7, 4)
 NAMED_ID = re.compile(r"""\s*"?(([^\W\d]+?)[ _#-]?\d+|\S+\.(?:wav|cbin|flac|mp3))"?[\s,;:]+(.*)""")
 ANY_ID = re.compile(r"\s*([^\s:]+):\s+(.*)")
-TIME = re.compile(r"\d+[.,]\d+")
 
 
 def read(lines: Lines, where: str, reading: Reading) -> ParsedFile:
-    if (
-        reading.column
-        or reading.form == "columns"
-        or (reading.id_column and reading.form == "elements")
-    ):
+    by_place = reading.form == "elements" and (reading.id_column or reading.count_column)
+    if reading.column or reading.form == "columns" or by_place:
         return forms.read_table(without_header(lines, where), reading)
     if not (reading.form or reading.count_column or reading.id_column):
         if found := _two_columns(lines, where, reading):
             return found
     numbers, texts = [number for number, _ in lines], [text for _, text in lines]
     texts, weights, how = _counts(texts, numbers, where, reading)
-    if without := _without_ids(texts, reading):
+    if without := _without_ids(texts, where, reading):
         texts, how = without, f"{how}, an id before each"
     if not reading.form:
         ambiguity.check_numbers(texts, f"{where} {numbers[0]}")
@@ -41,6 +38,7 @@ def read(lines: Lines, where: str, reading: Reading) -> ParsedFile:
     if not reading.form and found.rows:
         ambiguity.warn(found.rows, texts, f"{where} {numbers[0]}", reading)
     found.how = f"{found.how}{how}".lstrip(", ")
+    found.obeyed |= {"id_column", "count_column"}
     return found
 
 
@@ -48,8 +46,10 @@ def as_sequences(
     lines: Lines, weights: list[float] | None, where: str, reading: Reading
 ) -> ParsedFile:
     texts = dict.fromkeys(text for _, text in lines)
-    letters = not weights and all(len(split_letters(text[:9].strip('"'))) == 1 for text in texts)
-    if reading.form == "elements" or (letters and lines[1:] and not reading.form):
+    letters = all(len(split_letters(text[:9].strip('"'))) == 1 for text in texts)
+    numbers = not reading.separator and cells.are_numbered_labels(texts)
+    single = (letters or numbers) and not weights and len(lines) > 1
+    if reading.form == "elements" or (single and not reading.form):
         table = table_of(
             [""], [[text.strip('"')] for _, text in lines], [n for n, _ in lines], where
         )
@@ -60,25 +60,18 @@ def as_sequences(
         Row(n, split[text], w)
         for (n, text), w in zip(lines, weights or itertools.repeat(1), strict=False)
     ]
-    return ParsedFile(
-        "one long string" if len(rows) == 1 and reading.start_symbol else FORM,
-        rows,
-        where,
-    )
+    form = "one long string" if len(rows) == 1 and reading.start_symbol else FORM
+    return ParsedFile(form, rows, where, obeyed=OBEYED - {"id_column", "count_column"})
 
 
 def _two_columns(lines: Lines, where: str, reading: Reading) -> ParsedFile | None:
-    """Read lines of an id or a time and one letter, which can only be an element."""
-    if not lines[1:] or not all(
-        re.fullmatch(r'"?[\d.,]+"?[\t;,] *"?[^\d\s]"?|\d+\.\d+ +\D', text.strip())
-        for _, text in lines
-    ):
+    """Read lines of a number that repeats and one letter, which are an id and an element."""
+    if not all(re.fullmatch(r'"?\d+(\.0)?"?[\t;,] *"?[^\d\s]"?', t.strip()) for _, t in lines):
         return None
     table = without_header(lines, where)
-    first = table.columns[0]
-    if len(table.columns) != 2 or not (first.repeats or any(map(TIME.fullmatch, first.values))):
+    if len(table.columns) != 2 or not table.columns[0].repeats:
         return None
-    first.name = "time" if any(map(TIME.fullmatch, first.values)) else "id"
+    table.columns[0].name = "id"
     return long.read(table, table.columns[1], reading)
 
 
@@ -86,19 +79,22 @@ def _counts(
     texts: list[str], numbers: list[int], where: str, reading: Reading
 ) -> tuple[list[str], list[float] | None, str]:
     """Separate the lines from their counts, and say how the counts were found."""
-    place = {"1": "first"}.get(reading.count_column or "", reading.count_column)
-    if place is None:
+    if reading.count_column is None:
         width = None if reading.form else _uniq_width(texts)
         if width is None:
             return texts, None, ""
         counts = [float(text[:width]) for text in texts]
         return [text[width:] for text in texts], counts, ", counted by uniq -c"
-    if place not in ("first", "last"):
-        cure = 'set reading.count_column to "first" or "last"'
-        raise InputError(f"{where} {numbers[0]}: there is no header, so {cure}")
+    place = _end(reading.count_column, "count_column", f"{where} {numbers[0]}")
     parts = [cells.cut(text, place) for text in texts]
     counts = [cells.weight(p[0], f"{where} {n}", True) for n, p in zip(numbers, parts, strict=True)]
     return [rest for _, rest in parts], counts, f", the count {place}"
+
+
+def _end(column: str, key: str, where: str) -> str:
+    if column not in ("1", "first", "last"):
+        raise InputError(f'{where}: there is no header, so set reading.{key} to "first" or "last"')
+    return "last" if column == "last" else "first"
 
 
 def _uniq_width(texts: list[str]) -> int | None:
@@ -111,13 +107,11 @@ def _uniq_width(texts: list[str]) -> int | None:
     return next(aligned, None) if padded else None
 
 
-def _without_ids(texts: list[str], reading: Reading) -> list[str] | None:
+def _without_ids(texts: list[str], where: str, reading: Reading) -> list[str] | None:
     """Remove an id from each line: `song1 A F`, `x: A F`, or its number. Give None without ids."""
     if reading.id_column:
-        return [
-            cells.cut(text, "last" if reading.id_column == ("last",) else "first")[1]
-            for text in texts
-        ]
+        place = _end(" ".join(reading.id_column), "id_column", f"{where} 1")
+        return [cells.cut(text, place)[1] for text in texts]
     if reading.form:
         return None
     if all(map(ANY_ID.fullmatch, texts)):

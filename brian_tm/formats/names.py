@@ -4,6 +4,7 @@ import functools
 import re
 from collections import defaultdict
 from collections.abc import Sequence
+from fractions import Fraction
 from typing import Literal
 
 Role = Literal[
@@ -13,10 +14,12 @@ Role = Literal[
     "remark",  # a label only for want of a better
     "id",  # of a sequence
     "source",  # of what holds many: a bird, a file
+    "group",  # of a sequence, or of what holds many
     "order",
     "onset",
     "offset",
     "duration",
+    "edge",  # whether a row is the start or the stop of its event
     "weight",
     "index",
 ]
@@ -28,10 +31,11 @@ WORDS: dict[Role, str] = {
     "labels": "labels syllables elements events states symbols items tokens",
     "label": f"{LABELS} action letter",
     "remark": "note notes call type text word phone unit name value species class category code",
-    "id": "id trial run episode annotation block rendition group case sentence",
+    "id": "id trial run episode annotation block rendition sentence utterance",
+    "group": "group case",
     "source": "file filename recording bird subject animal session day date participant mouse "
-    "individual user wav path condition",
-    "order": "position pos order step index idx rank",
+    "individual user wav path condition channel",
+    "order": "position pos order step index idx rank frame frames",
     "onset": "onset onsets start begin time times t timestamp xmin tmin",
     "offset": "offset offsets end stop xmax tmax",
     "duration": "duration dur",
@@ -40,8 +44,21 @@ WORDS: dict[Role, str] = {
 }
 ROLES = {word: role for role, words in WORDS.items() for word in words.split()}
 NUMBERING = {"id", "ids", "no", "nr", "num", "number", "idx", "index", "name"}
-SECONDS = {"s": 1.0, "sec": 1.0, "secs": 1.0, "seconds": 1.0, "ms": 1e-3, "msec": 1e-3, "min": 60.0}
-SAMPLES = {"sample", "samples", "frame", "frames", "ind", "hz"}
+TIME_UNITS = {
+    word: Fraction(seconds)
+    for seconds, words in {
+        "1": "s ss sec secs second seconds",
+        "1e-3": "ms msec msecs millis millisec millisecond milliseconds",
+        "1e-6": "us µs μs usec microsecond microseconds",
+        "1e-9": "ns nanosecond nanoseconds",
+        "60": "min mins minute minutes",
+        "3600": "h hr hrs hour hours",
+        "86400": "days",
+    }.items()
+    for word in words.split()
+}
+# Steps of a length that only the user knows.
+SAMPLES = {"sample", "samples", "frame", "frames", "ind", "hz", "ticks", "bins", "beats"}
 ORDINALS = "first second third fourth fifth sixth seventh eighth ninth tenth".split()
 
 
@@ -56,9 +73,14 @@ def without_unit(name: str) -> str:
 
 @functools.lru_cache(1000)
 def role_of(name: str) -> Role | None:
-    words = [w for w in words_of(without_unit(name)) if w not in (*SECONDS, *SAMPLES)]
-    if not name or words[:1] == ["unnamed"]:
+    whole = words_of(without_unit(name))
+    if not name or whole[:1] == ["unnamed"]:
         return "index"
+    if "".join(whole) in ("tmin", "tmax", "xmin", "xmax"):
+        return ROLES["".join(whole)]
+    words = [word for word in whole if word not in (*TIME_UNITS, *SAMPLES)]
+    if set(words) <= NUMBERING and whole[:1] in (["frame"], ["frames"]):
+        return "order"
     if not words:
         return "weight" if "%" in name else None
     *others, last = roles = [ROLES.get(word) for word in words]
@@ -70,7 +92,9 @@ def role_of(name: str) -> Role | None:
         return _numbered(others[-1], words[-1])
     times: tuple[Role, ...] = ("source", "duration", "offset", "onset")
     if "delta" not in words and last in (*times, None) and set(roles) & set(times[1:]):
-        return next(role for role in times if role in roles)
+        role = next(role for role in times if role in roles)
+        # `Begin File` names a file, but `File Offset (s)` does not.
+        return None if role == "source" and last != "source" else role
     return "label" if last == "remark" and others[-1] in ("label", "remark") else last
 
 
@@ -84,15 +108,23 @@ def _weight_unless_of_something_else(words: list[str], roles: list[Role | None])
 def _numbered(what: Role | None, word: str) -> Role | None:
     if what in ("label", "remark"):
         return "label" if word == "name" else "remark" if word == "id" else "order"
-    if what in ("sequence", "id") or (what is None and word == "id"):
+    if what in ("sequence", "id"):
         return "id"
+    if what == "group" or (what is None and word == "id"):
+        return "group"
     return what if what == "source" else None
 
 
-def seconds_per_unit(name: str) -> float | None:
-    """Give the unit that a name states, in seconds; None for samples or frames."""
+def stated_unit(name: str) -> Fraction | None:
+    """Give the unit of time that a column's name states, in seconds."""
     words = words_of(name)
-    return None if SAMPLES & set(words) else next((SECONDS[w] for w in words if w in SECONDS), 1)
+    if words in (["t", "min"], ["x", "min"]):
+        return None
+    return next((TIME_UNITS[word] for word in words if word in TIME_UNITS), None)
+
+
+def counts_samples(name: str) -> bool:
+    return not SAMPLES.isdisjoint(words_of(name))
 
 
 def numbered(name: str) -> tuple[str, int] | None:

@@ -10,10 +10,11 @@ Elements = tuple[str, ...]
 Repertoire = Counter[Elements]
 
 
-SEPARATOR = re.compile(r"(?:[\s,;，、→⇒➔➜⟶]|[-=–—]{0,3}>)+")
+ARROW = "[→⇒➔➜⟶]|[-=–—]{0,3}>"
+SEPARATOR = re.compile(rf"(?:[\s,;，、]|{ARROW})+")
 # The brackets of <b>x</b> are no arrows.
 TAGGED_OR_SEPARATOR = re.compile(rf"(<(\w{{1,20}})>[^\s,;<>]{{0,100}}</\2>)|{SEPARATOR.pattern}")
-# These separate elements only where nothing else does, and every sequence has them.
+# These separate elements only where nothing else does, and every sequence of several has them.
 JOINERS = "-–_|/:."
 MAX_NAME = 100
 # Of all the sequences of one task.
@@ -50,9 +51,14 @@ def split_all(texts: Iterable[str]) -> list[Elements]:
     split = [split_words(text) for text in texts]
     if not all(len(words) == 1 for words in split):
         return split
-    for joiner in JOINERS:
+    joined = "".join(word for (word,) in split)
+    # A label may hold one joiner, as `rear_up` does, while a bar or a commoner one separates.
+    present = (joiner for joiner in JOINERS if joiner in joined)
+    for joiner in sorted(present, key=lambda j: (j != "|", -joined.count(j))):
         parts = [tuple(word.split(joiner)) for (word,) in split]
-        if all(all(p) and (p[1:] or len(p[0]) == 1) for p in parts) and any(p[1:] for p in parts):
+        known = {part for several in parts if several[1:] for part in several}
+        lone = [one for one, *others in parts if not others and len(one) > 1 and one not in known]
+        if all(map(all, parts)) and (not lone or (joiner == "|" and 2 * len(lone) < len(parts))):
             return parts
     return [split_letters(word) for (word,) in split]
 

@@ -1,19 +1,26 @@
 """Sequences as objects of Python: lists, dicts, Series, DataFrames and arrays."""
 
+import itertools
 import numbers
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from ..support.errors import InputError
-from . import forms, lines
-from .cells import is_number, text_of
+from . import annotations, forms, lines
+from .cells import is_list, is_number, text_of
+from .document import MOST_COLUMNS, SAMPLE_ROWS, Document
+from .limits import MAX_CELLS, check_cells, check_nested, check_shape
 from .names import positions, role_of
 from .notation import split_words
-from .parsed import Column, ParsedFile, Table, check_cells
+from .parsed import Column, ParsedFile, Table
 from .settings import Reading
+
+# Objects that fill less than one cell in so many of their table are no rows of one.
+SPARSE = 100
 
 
 def read(source: Any, name: str, reading: Reading) -> ParsedFile:
+    check_nested(source, name)
     if hasattr(source, "to_pandas"):  # Polars and Arrow
         source = source.to_pandas()
     if getattr(getattr(source, "dtype", None), "names", None):  # a record array
@@ -30,12 +37,16 @@ def read(source: Any, name: str, reading: Reading) -> ParsedFile:
         or getattr(source, "ndim", 1) not in (1, 2)
     ):
         raise InputError(f"{name}: give a path, a list, a dict, a Series, a DataFrame or an array")
-    return _items(list(source), name, reading)
+    check_cells(getattr(source, "size", 0), name)
+    items = list(itertools.islice(source, MAX_CELLS + 1))
+    if not isinstance(source, list | tuple):
+        check_nested(items, name)
+    return _items(items, name, reading)
 
 
 def _items(items: list[Any], name: str, reading: Reading) -> ParsedFile:
     if items and all(isinstance(item, Mapping) for item in items):
-        keys = dict.fromkeys(key for item in items for key in item)
+        keys = _keys(items, name)
         return _table({key: [item.get(key) for item in items] for key in keys}, name, reading)
     if items and all(_is_counted(item) for item in items):
         return _counted(items, name, reading)
@@ -43,20 +54,43 @@ def _items(items: list[Any], name: str, reading: Reading) -> ParsedFile:
         raise InputError(
             f"{name}: each item must be a sequence, as text or as a flat list of labels"
         )
+    if found := _events(items, name, reading):
+        return found
     texts = [(number, text) for number, item in enumerate(items, 1) if (text := text_of(item))]
     return lines.as_sequences(texts, None, f"{name}, item", reading)
 
 
-def _is_list(value: object) -> bool:
-    return isinstance(value, Iterable) and not isinstance(value, str | bytes | Mapping)
+def _keys(objects: Sequence[Mapping[Any, Any]], name: str) -> list[Any]:
+    """List the keys of all objects, if they make a table."""
+    keys = list(dict.fromkeys(key for one in objects for key in one))
+    if len(keys) * len(objects) > SPARSE * max(sum(map(len, objects)), SPARSE):
+        raise InputError(
+            f"{name}: its objects have {len(keys):,} keys between them, and fill under 1/{SPARSE} "
+            'of their table, the limit; give them the same keys, such as "sequence"'
+        )
+    check_shape(len(objects), len(keys), f"{name}, item")
+    return keys
+
+
+def _events(items: list[Any], name: str, reading: Reading) -> ParsedFile | None:
+    """Read lists such as [onset, offset, label]. Give None for any others."""
+    widths = {len(item) if is_list(item) and hasattr(item, "__len__") else 0 for item in items}
+    if len(widths) != 1 or not 1 < max(widths) <= MOST_COLUMNS:
+        return None
+    for rows in (items[:SAMPLE_ROWS], items):
+        columns = (("", column) for column in zip(*rows, strict=True))
+        document = Document.of_table(_typed_table(columns, name), reading)
+        if not annotations.format_of(document):
+            return None
+    return annotations.read(document)
+
+
+def _is_row(item: object) -> bool:
+    return isinstance(item, Mapping) or is_list(item)
 
 
 def _is_nested(item: Any) -> bool:
-    return (
-        isinstance(item, Sequence)
-        and _is_list(item)
-        and any(_is_list(p) or isinstance(p, Mapping) for p in item)
-    )
+    return isinstance(item, Sequence) and is_list(item) and any(map(_is_row, item))
 
 
 def _is_counted(item: Any) -> bool:
@@ -65,7 +99,7 @@ def _is_counted(item: Any) -> bool:
     return (
         pair
         and isinstance(item[1], numbers.Real)
-        and (_is_list(item[0]) or len(str(item[0])) > 1 and isinstance(item[0], str))
+        and (is_list(item[0]) or len(str(item[0])) > 1 and isinstance(item[0], str))
     )
 
 
@@ -79,10 +113,12 @@ def _mapping(source: Mapping[Any, Any], name: str, reading: Reading) -> ParsedFi
     values, keys = list(source.values()), [str(key) for key in source]
     if "data" in source and ("columns" in source or "schema" in source):  # from DataFrame.to_json
         rows, header = source["data"], source.get("columns")
-        if _is_list(header) and _is_list(rows) and all(map(_is_list, rows)):
+        if is_list(header) and is_list(rows) and all(map(is_list, rows)):
             rows = [dict(zip(source["columns"], row, strict=False)) for row in rows]
         return read(rows, name, reading)
     named = any(len(key) > 1 and role_of(key) for key in keys) or reading.column in keys
+    if len(values) == 1 and isinstance(values[0], list) and any(map(_is_row, values[0][:1])):
+        return read(values[0], name, reading)
     if values and all(isinstance(value, Mapping) for value in values):
         return _nested(source, named, name, reading)
     if named and not all(isinstance(value, numbers.Real) for value in values):
@@ -104,16 +140,16 @@ def _nested(source: Mapping[Any, Any], named: bool, name: str, reading: Reading)
         return _items(values, name, reading)
     if not (named or positions([str(key) for key in source])[0]):
         raise InputError(f"{name}: its keys may be rows or columns; save it with orient='records'")
-    rows = dict.fromkeys(row for value in values for row in value)
+    rows = _keys(values, name)
     return _table({key: map(v.get, rows) for key, v in source.items()}, name, reading)
 
 
 def _columns(source: Mapping[Any, Any], name: str, reading: Reading) -> ParsedFile:
     """Read a dict of columns. Single values beside them, such as a bird's name, are passed over."""
-    held = {key: v for key, v in source.items() if _is_list(v) or isinstance(v, Mapping)}
+    held = {key: v for key, v in source.items() if is_list(v) or isinstance(v, Mapping)}
     if len(held) == 1 and not reading.column:
         return read(held.popitem()[1], name, reading)
-    columns = {key: list(value) for key, value in held.items() if _is_list(value)}
+    columns = {key: list(value) for key, value in held.items() if is_list(value)}
     if len({len(column) for column in columns.values()}) != 1:
         raise InputError(f"{name}: its keys name columns; give each a list, all of one length")
     return _table(columns, name, reading)
@@ -137,7 +173,7 @@ def _frame(frame: Any, name: str, reading: Reading) -> ParsedFile:
         frame = frame.rename_axis([n or "" for n in frame.index.names]).reset_index(
             allow_duplicates=True
         )
-    check_cells(frame.size, name)
+    check_shape(len(frame), len(frame.columns), f"{name}, row")
     names = [" ".join(map(str, n)).strip() if isinstance(n, tuple) else n for n in frame.columns]
     return _read(
         zip(names, (frame.iloc[:, k].tolist() for k in range(len(names))), strict=True),
@@ -151,16 +187,14 @@ def _table(columns: Mapping[Any, Iterable[Any]], name: str, reading: Reading) ->
 
 
 def _read(named: Iterable[tuple[Any, Iterable[Any]]], name: str, reading: Reading) -> ParsedFile:
+    table = _typed_table(named, name)
+    return annotations.read(Document.of_table(table, reading)) or forms.read_table(table, reading)
+
+
+def _typed_table(named: Iterable[tuple[Any, Iterable[Any]]], name: str) -> Table:
     columns = [
         Column(text_of(n), k, list(map(text_of, values))) for k, (n, values) in enumerate(named)
     ]
-    filled = [
-        row for row, texts in enumerate(zip(*(c.cells for c in columns), strict=True)) if any(texts)
-    ]
-    if not filled:
-        raise InputError(f"{name}: no sequences found; there are no rows")
-    for column in columns if len(filled) < len(columns[0].cells) else ():
-        column.cells = [column.cells[row] for row in filled]
-    return forms.read_table(
-        Table(columns, [row + 1 for row in filled], f"{name}, row", typed=True), reading
-    )
+    filled = [any(texts) for texts in zip(*(column.cells for column in columns), strict=True)]
+    table = Table(columns, range(1, len(filled) + 1), f"{name}, row", typed=True)
+    return table.select(list(itertools.compress(range(len(filled)), filled)))

@@ -4,28 +4,32 @@ import contextlib
 import gc
 import itertools
 import logging
+import os
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
 from ..support.errors import InputError, listed
-from . import cells, sources
+from . import cells, plausibility, sources
 from .notation import MAX_ELEMENTS, Elements, check_sequence
-from .parsed import ParsedFile
-from .rows import FORM as ROWS
+from .parsed import ParsedFile, Row
 from .settings import Reading
 
 log = logging.getLogger("brian_tm")
 
 SHOWN = 20
 SINGLE = "sequence of one element"
+# These settings act on the sequences, whatever their form.
+ALWAYS_OBEYED = {"ignore", "start_symbol", "commonest"}
 
 
 @dataclass
 class Observed:
     name: str
     form: str
+    # Every sequence in the order of the source, with its times. Here one element is enough.
+    rows: list[Row] = field(default_factory=list)
     # In the order in which they first occur, which `places` names for messages.
     weights: dict[Elements, float] = field(default_factory=lambda: defaultdict(float))
     places: dict[Elements, str] = field(default_factory=dict)
@@ -91,78 +95,103 @@ def _no_collecting() -> Iterator[None]:
 
 
 @_no_collecting()
-def observe(source: Any, reading: Reading) -> Observed:
+def observe(source: Any, reading: Reading, keep_singles: bool = False) -> Observed:
+    """Read the sequences of a source. Those of one element are left out, unless they are kept."""
     name, files = sources.find(source, reading)
-    first = next((found for found in files if found.rows), files[0])
+    filled = [found for found in files if found.rows]
+    first = (filled or files)[0]
     how = [first.how, reading.start_symbol and f"split at {reading.start_symbol!r}"]
     details = ", ".join(filter(None, how))
     observed = Observed(name, f"{first.form} ({details})" if details else first.form)
-    singles: dict[str, str] = {}
-    for found in files:
-        observed.left_out += found.left_out + Counter({"file without labels": not found.rows})
-        for line, sequence, weight in _sequences(found, reading, observed.left_out):
-            if len(sequence) == 1:
-                singles.setdefault(sequence[0], f"{found.where} {line}")
-                observed.left_out[SINGLE] += 1
-            elif sequence:
-                observed.weights[sequence] += weight
-                if sequence not in observed.places:
-                    observed.places[sequence] = f"{found.where} {line}"
-    _check_any(observed, singles, first)
-    if first.form == ROWS:
-        _check_singles(observed, singles)
+    if filled:
+        _check_settings(filled, name, reading)
+        plausibility.check(filled, reading, isinstance(source, str | os.PathLike))
+    singles = _collect(observed, files, reading)
+    _check_any(observed, singles, first, keep_singles)
+    plausibility.check_singles(first, singles, list(observed.weights))
     ignored = cells.labels(reading.ignore).values()
     if absent := [label for label in ignored if not observed.left_out[f"ignored {label!r}"]]:
         log.warning(f"reading.ignore: {name} has no label {listed(absent)}")
     if reading.commonest:
         _keep_commonest(observed, reading.commonest)
+    elif keep_singles:
+        del observed.left_out[SINGLE]
     return observed
 
 
-def _sequences(
-    found: ParsedFile, reading: Reading, left_out: Counter[str]
-) -> Iterator[tuple[int, Elements, float]]:
-    ignored, start = set(cells.labels(reading.ignore).values()), reading.start_symbol
+def _check_settings(files: list[ParsedFile], name: str, reading: Reading) -> None:
+    """Refuse a setting that no reader has obeyed, or warn if it was meant for another source."""
+    obeyed = ALWAYS_OBEYED.union(*(found.obeyed for found in files))
+    for key, value in reading:
+        if value is not None and key not in obeyed:
+            message = f"reading.{key}: {name} is read as {files[0].form}, where it has no meaning"
+            if key in reading.model_fields_set:
+                raise InputError(f"{message}; remove the setting")
+            log.warning(message)
+
+
+def _collect(observed: Observed, files: list[ParsedFile], reading: Reading) -> dict[str, str]:
+    """Add the sequences of the files, and give the place of each element that stands alone."""
+    singles: dict[str, str] = {}
+    for found in files:
+        observed.left_out += found.left_out + Counter({"file without labels": not found.rows})
+        for row in _sequences(found, reading, observed.left_out):
+            observed.rows.append(row)
+            if len(row.elements) == 1:
+                singles.setdefault(row.elements[0], f"{found.where} {row.line}")
+                observed.left_out[SINGLE] += 1
+                continue
+            if row.elements not in observed.places:
+                observed.places[row.elements] = f"{found.where} {row.line}"
+            observed.weights[row.elements] += row.weight
+    return singles
+
+
+def _sequences(found: ParsedFile, reading: Reading, left_out: Counter[str]) -> Iterator[Row]:
+    start = reading.start_symbol
     if start and found.rows and not any(start in row.elements for row in found.rows):
         raise InputError(
             f"{found.where} 1: reading.start_symbol: there is no element {start!r}; correct it"
         )
-    for line, elements, weight in found.rows:
-        if "" in elements or "..." in elements:
+    # Events have lost their ignored labels already, as those count as silence.
+    rows = found.rows if found.rows_are == "elements" else _cleaned(found, reading, left_out)
+    for row in rows:
+        starts = [k for k, element in enumerate(row.elements) if element == start] if start else []
+        bounds = itertools.pairwise([-1, *starts, len(row.elements)])
+        yield from (row.part(a + 1, b) if starts else row for a, b in bounds if b > a + 1)
+
+
+def _cleaned(found: ParsedFile, reading: Reading, left_out: Counter[str]) -> Iterator[Row]:
+    ignored = set(cells.labels(reading.ignore).values())
+    for row in found.rows:
+        if "" in row.elements or "..." in row.elements:
             raise InputError(
-                f"{found.where} {line}: this list has a gap or is cut short; write it out whole"
+                f"{found.where} {row.line}: this list has a gap or is cut short; write it out whole"
             )
         if ignored:
-            left_out.update(f"ignored {element!r}" for element in elements if element in ignored)
-            elements = tuple(element for element in elements if element not in ignored)
-        runs = itertools.groupby(elements, start.__eq__) if start else [(False, elements)]
-        yield from ((line, tuple(run), weight) for is_start, run in runs if not is_start)
+            left_out.update(f"ignored {e!r}" for e in row.elements if e in ignored)
+            row = Row(row.line, tuple(e for e in row.elements if e not in ignored), row.weight)
+        yield row
 
 
-def _check_any(observed: Observed, singles: dict[str, str], found: ParsedFile) -> None:
+def _check_any(
+    observed: Observed, singles: dict[str, str], found: ParsedFile, keep_singles: bool
+) -> None:
     if observed.weights:
         return
     if not singles:
-        raise InputError(f"{found.where} 1: no sequences found; give one a line, such as 'A F B D'")
+        cure = "it has no labels" if found.declared else "give one a line, such as 'A F B D'"
+        raise InputError(f"{found.where} 1: no sequences found; {cure}")
     cure = "see reading.form and reading.separator"
-    if "silences" in found.how:
-        cure = "raise reading.silence, or check the times' unit"
-    raise InputError(
+    if "silence" in found.obeyed:
+        cure = "raise reading.silence, or set reading.time_unit"
+    message = (
         f"{next(iter(singles.values()))}: read as {observed.form}, each of the "
         f"{observed.left_out[SINGLE]:,} labels stands alone, with fewer than two elements; {cure}"
     )
-
-
-def _check_singles(observed: Observed, singles: dict[str, str]) -> None:
-    """Refuse a word such as `AFCE` among spaced letters, which is probably just unspaced."""
-    words = [word for word in singles if len(word) > 1]
-    elements = {element for sequence in observed.weights for element in sequence}
-    spelt = [word for word in words if word not in elements and set(word) <= elements]
-    if doubtful := spelt or (words if len(words) >= len(observed.weights) else []):
-        raise InputError(
-            f"{singles[doubtful[0]]}: {doubtful[0][:60]!r} has fewer than two elements, unless it "
-            'is spelt without spaces; space all rows alike, or set reading.separator to "letters"'
-        )
+    if not (keep_singles and "silence" in found.obeyed):
+        raise InputError(message)
+    log.warning(message)
 
 
 def _keep_commonest(observed: Observed, most: int) -> None:
@@ -170,3 +199,4 @@ def _keep_commonest(observed: Observed, most: int) -> None:
     for sequence in ranked[most:]:
         del observed.weights[sequence]
         observed.left_out["rarer sequence"] += 1
+    observed.rows = [row for row in observed.rows if row.elements in observed.weights]

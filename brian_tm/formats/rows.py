@@ -5,13 +5,15 @@ import math
 from collections import Counter
 
 from . import cells
+from .limits import check_cells
 from .names import words_of
-from .parsed import Column, ParsedFile, Row, Table, check_cells
+from .parsed import Column, ParsedFile, Row, Table
 from .settings import Reading
 
 log = logging.getLogger("brian_tm")
 
 FORM = "a sequence a row"
+OBEYED = {"form", "id_column", "count_column", "separator"}
 TOTALS = {"total", "totals", "grand total", "subtotal", "sum", "summe", "gesamt"}
 
 
@@ -30,7 +32,8 @@ def read(table: Table, column: Column, reading: Reading) -> ParsedFile:
     rows = [Row(table.lines[row], split[column.cells[row]], w) for row, w in weights.items()]
     _warn_of_total(rows, table.where)
     how = f"sequences in {column}" + (f", weights in {weight}" if weight else "")
-    return ParsedFile(FORM, rows, table.where, how, table.left_out)
+    declared = column.role in ("sequence", "labels")
+    return ParsedFile(FORM, rows, table.where, how, table.left_out, OBEYED | {"column"}, declared)
 
 
 def _warn_of_total(rows: list[Row], where: str) -> None:
@@ -55,7 +58,7 @@ def weight_column(table: Table, reading: Reading, used: list[Column]) -> Column 
     doubtful = (c for c in others if c.numeric and c.role in (None, "remark") or c.name == "times")
     if not named and (other := next((c for c in doubtful if c.place or not c.counts_up), None)):
         log.warning(
-            f"{table.where} {table.lines[0]}: each row counts once; to weigh the rows by {other}, "
+            f"{table.place()}: each row counts once; to weigh the rows by {other}, "
             "set reading.count_column to it"
         )
     return named[0] if named else None
@@ -78,7 +81,7 @@ def row_weights(table: Table, column: Column | None, content: list[Column]) -> d
         if _is_total(table, content, row):
             table.left_out += Counter(["row of totals"])
             continue
-        weights[row] = cells.weight(cell, f"{table.where} {table.lines[row]}", counted)
+        weights[row] = cells.weight(cell, table.place(row), counted)
         percentages.add("%" in cell)
         if len(percentages) > 1 and weights[row] > 1:
             raise table.refusal("percentages are mixed with counts; use one kind", row)

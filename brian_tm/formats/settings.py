@@ -2,12 +2,14 @@
 
 import codecs
 import io
-from typing import Any, Literal
+from fractions import Fraction
+from typing import Any, Literal, Self
 
 from pydantic import ConfigDict, field_validator
 
 from ..support.section import Section, optional, setting
-from ..support.units import Count, Time
+from ..support.units import SYMBOLS, Count, Time, split
+from .names import TIME_UNITS
 from .notation import split_words
 
 DEFAULT_SILENCE_MS = 500
@@ -28,10 +30,11 @@ class Reading(Section):
     )
     count_column: str | None = optional('the weights; also "first", "last"', examples=["n"])
     sheet: str | None = optional("of a workbook", examples=["Sheet1"])
-    tier: str | None = optional("of a TextGrid", examples=["syllables"])
+    tier: str | None = optional("of a TextGrid or of ELAN", examples=["syllables"])
     separator: str | None = optional('between elements, or "letters"', min_length=1, examples=["-"])
     start_symbol: str | None = optional("begins each sequence, and is dropped", examples=["Y"])
     silence: Time | None = optional("a longer one ends a sequence", ge=0, examples=["500 ms"])
+    time_unit: str | None = optional('if the file has none: "ms", or "32 kHz"', examples=["ms"])
     encoding: str | None = optional("guessed unless given", examples=["cp1252"])
     ignore: tuple[str, ...] = setting((), "labels to leave out", examples=[["SIL", "call"]])
     commonest: Count | None = optional("keep only so many sequences", ge=1, examples=[10])
@@ -55,7 +58,35 @@ class Reading(Section):
             raise ValueError(f"{name!r} is unknown; try utf-8, cp1252 or shift_jis") from None
         return name and codecs.lookup(name).name
 
+    @field_validator("time_unit")
+    @classmethod
+    def _a_unit(cls, unit: str | None) -> str | None:
+        if unit is not None:
+            seconds_in(unit)
+        return unit
+
+    def insisting_on(self, *keys: str) -> Self:
+        """Give a copy in which only these settings must have a meaning for the file.
+
+        The others were given for another file, such as the one that a network has learned.
+        """
+        return self.model_construct(self.model_fields_set & set(keys), **dict(self))
+
     @property
     def silence_s(self) -> float:
         # Times are rounded in files, so a silence of just this length must not split.
         return (DEFAULT_SILENCE_MS if self.silence is None else self.silence) / 1000 + 1e-9
+
+
+def seconds_in(unit: str) -> Fraction:
+    """Give the seconds in a unit such as "ms" or "100 ns", or in one sample at "32 kHz"."""
+    number, symbol = split(unit) or (1, unit.strip())
+    base, exponent = SYMBOLS.get("Hz" if symbol == "fps" else symbol, ("", 0))
+    if 1e-12 < number < 1e12 and symbol in TIME_UNITS:
+        return Fraction(number) * TIME_UNITS[symbol]
+    if 1e-12 < number < 1e12 and base == "Hz" and symbol != unit.strip():
+        return 1 / (Fraction(number) * Fraction(10) ** exponent)
+    raise ValueError(
+        f'{unit!r} is no unit of time; give "s", "ms", "min" or "100 ns", or the rate of the '
+        'samples or frames, such as "32 kHz"'
+    )

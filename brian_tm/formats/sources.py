@@ -9,16 +9,15 @@ from pathlib import Path
 from typing import Any
 
 from ..support.errors import InputError
-from . import annotations, containers, delimited, forms, lines, objects
-from .parsed import MAX_BYTES, ParsedFile
+from . import annotations, containers, forms, lines, objects
+from .document import Document
+from .limits import MAX_BYTES, MAX_FILES, check_cells, check_letters, check_words
+from .parsed import ParsedFile
 from .settings import Reading
 from .text import decode, read_bytes, unpacked
 
-MAX_FILES = 10_000
 # Of a folder, which may hold the sounds too.
 SUFFIXES = ".txt .csv .tsv .tab .lab .textgrid .not.mat .json .jsonl .xlsx .parquet".split()
-# Blank lines and rows, comments, and Excel's note on the delimiter.
-NO_DATA = re.compile(r'[\s,;"]*|[ "]*# .*|"?sep=.?"?')
 FENCE = re.compile(r"^```\w* *$", re.MULTILINE)  # of Markdown
 PACKED = ("", ".gz", ".bz2", ".xz")
 
@@ -57,7 +56,7 @@ def find(source: Any, reading: Reading) -> tuple[str, list[ParsedFile]]:
 def _read_files(paths: list[Path], reading: Reading) -> list[ParsedFile]:
     if len(paths) > MAX_FILES:
         raise InputError(f"{paths[0].parent}: over {MAX_FILES:,} files, the limit; choose fewer")
-    found, room = [], MAX_BYTES
+    found, room, elements = [], MAX_BYTES, 0
     for path in paths:
         data = unpacked(read_bytes(path, MAX_BYTES), path, MAX_BYTES)
         if (room := room - len(data)) < 0:
@@ -65,6 +64,8 @@ def _read_files(paths: list[Path], reading: Reading) -> list[ParsedFile]:
                 f"{path}: the files pass {MAX_BYTES // 10**6} MB here, the limit; choose fewer"
             )
         found.append(_read_data(data, path, reading))
+        elements += sum(len(row.elements) for row in found[-1].rows)
+        check_cells(elements, str(path))
     forms_found = {one.form: path for one, path in zip(found, paths, strict=True) if one.rows}
     if len(forms_found) > 1:
         kinds = ", and ".join(f"{path} is {form}" for form, path in list(forms_found.items())[:2])
@@ -76,31 +77,32 @@ def _read_data(data: bytes, path: Path, reading: Reading) -> ParsedFile:
     name = str(path)
     if data.startswith(b"PK\x03\x04"):
         sheet, text = containers.sheet_text(data, name, reading)
-        found = _read_text(text, f"{name}, row", reading)
-        return replace(found, how=f"sheet {sheet!r}, {found.how}".rstrip(", "))
+        found = _read_document(Document(name, reading, text, part="row"))
+        how = f"sheet {sheet!r}, {found.how}".rstrip(", ")
+        return replace(found, how=how, obeyed=found.obeyed | {"sheet"})
     if data.startswith(b"PAR1") and b"\0" in data:
         return objects.read(containers.parquet(data, name), name, reading)
-    if data.startswith(b"MATLAB ") and b"MAT-file" in data[:30]:
-        return annotations.not_mat(data, name, reading)
+    if data.startswith(annotations.SIGNATURES):
+        return _read_document(Document(name, reading, data=data))
+    check_words(data, name)
     text = FENCE.sub("", decode(data, path, reading.encoding))
-    if annotations.is_textgrid(text):
-        return annotations.textgrid(text, name, reading)
     if text.lstrip().startswith(("<?xml", "<!DOCTYPE", "<html", "{\\rtf", "%PDF")):
         raise InputError(f"{name} is markup, which is not read; export it as CSV or plain text")
     if (content := containers.json_content(text, name)) is not None:
-        return objects.read(content, name, reading)
-    return _read_text(text, f"{name}, line", reading)
+        found = objects.read(content, name, reading)
+    else:
+        found = _read_document(Document(name, reading, text))
+    return replace(found, obeyed=found.obeyed | {"encoding"})
 
 
-def _read_text(text: str, where: str, reading: Reading) -> ParsedFile:
-    numbered = enumerate(text.split("\n"), 1)
-    kept = [(number, line.rstrip(" ")) for number, line in numbered if not NO_DATA.fullmatch(line)]
-    if not kept:
-        return ParsedFile("an empty file", [], where)
-    if table := delimited.with_header(kept, where, reading):
-        return forms.read_table(table, reading)
-    if not (reading.column or reading.form in ("sequences", "columns")) and (
-        found := annotations.audacity(kept, where, reading)
-    ):
+def _read_document(document: Document) -> ParsedFile:
+    check_letters(document.text, (line for _, line in document.head), document.name)
+    if found := annotations.read(document):
         return found
-    return lines.read(kept, where, reading)
+    if document.table:
+        found = forms.read_table(document.table, document.reading)
+    elif document.head:
+        found = lines.read(document.lines, document.where, document.reading)
+    else:
+        found = ParsedFile("an empty file", [], document.where)
+    return replace(found, obeyed=found.obeyed | {"header"})

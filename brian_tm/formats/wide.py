@@ -21,14 +21,16 @@ def read(table: Table, columns: list[Column], reading: Reading) -> ParsedFile:
     how = f"elements in {columns[0]} to {columns[-1]}" + (
         f", weights in {weight}" if weight else ""
     )
-    return ParsedFile("an element a column", rows, table.where, how, table.left_out)
+    obeyed = {"form", "id_column", "count_column"}
+    form = "an element a column"
+    return ParsedFile(form, rows, table.where, how, table.left_out, obeyed, rows_are="columns")
 
 
 def read_turned(table: Table, columns: list[Column]) -> ParsedFile:
     sequences = _elements(table, [_without_floats(c) for c in columns], [0] * len(columns))
     rows = [Row(table.lines[0], sequence) for sequence in sequences]
     how = f"sequences in {columns[0]} to {columns[-1]}"
-    return ParsedFile("a sequence a column", rows, table.where, how, table.left_out)
+    return ParsedFile("a sequence a column", rows, table.where, how, table.left_out, {"form"})
 
 
 def _without_floats(column: Column) -> list[str]:

@@ -12,10 +12,9 @@ from ..model.variables import table_of
 from ..paradigms.results import results_of
 from ..paradigms.tables import FREQUENCIES, ResultTable
 from ..store.jobs import JobStore, read_frame
+from ..support.spreadsheets import FORMULA
 from .plan import Plan, SweepRun
 
-# Spreadsheets take a cell that begins with one of these for a formula.
-FORMULA = r"^(?=[=+@\t\r]|-(?![\d.]+(?: ?[a-zA-Zμµ]{1,2})?$))"
 ROW_GROUP = 20_000
 
 

@@ -12,7 +12,10 @@ from ...experiment.settings import Settings
 from ...experiment.task import Task
 from ...support.errors import listed
 
-NO_OTHER = "No other preset is known to learn it"
+NO_OTHER = (
+    "No other preset is known to learn these sequences whole; --preset syntax learns their "
+    "statistics, and sings them (docs/songs.md)"
+)
 
 
 def check(experiment: Settings) -> None:

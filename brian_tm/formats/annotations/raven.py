@@ -1,0 +1,84 @@
+"""Raven's selection tables."""
+
+import re
+from collections.abc import Sequence
+
+from ..document import Document
+from ..events import Events
+from ..parsed import Column, Table
+from .base import Event, WritableFormat, decimal, delimited, label_column
+
+TIMES = ("Begin Time (s)", "End Time (s)")
+SOURCES = ("begin path", "begin file", "channel")
+# Raven's own columns, and its measurements, whose names end with a unit.
+OWN = re.compile(r"selection|view|channel|(begin|end) .*|.*\(.*\)", re.IGNORECASE)
+REMARKS = ("note", "notes", "comment", "comments")
+# A selection needs a band, and we know none. This one covers what people hear.
+BAND = {"Low Freq (Hz)": "0.0", "High Freq (Hz)": "20000.0"}
+
+
+class Raven(WritableFormat):
+    name, key, suffix, has_ids = "a Raven table", "raven", ".selections.txt", True
+
+    def recognises(self, document: Document) -> bool:
+        return document.has_columns("selection", *map(str.lower, TIMES))
+
+    def events(self, document: Document) -> Events:
+        table = _one_row_each(document.cells)
+        added = [
+            column for column in table.columns if column.name and not OWN.fullmatch(column.name)
+        ]
+        ids = [column for column in added if _holds_ids(column)]
+        filled = [column for column in added if any(column.cells) and column not in ids]
+        # Beside an empty column of labels, a bird's name is no label.
+        candidates = filled or (ids if ids == added else [])
+        if not (candidates or document.reading.column):
+            return Events(table.select([]), table.columns[0])
+        label = label_column(document, table, _labels(candidates))
+        onset, offset = table.called(*map(str.lower, TIMES))[:2]
+        events = Events(table, label, onset, offset, in_any_order=True, how=f"labels in {label}")
+        events.sources = table.called(*SOURCES)
+        return events.identified_by(column for column in ids if column is not label)
+
+    def text(self, events: Sequence[Event]) -> str:
+        header = ["Selection", "View", "Channel", *TIMES, *BAND, "Annotation", "Sequence"]
+        rows = (
+            [number, "Spectrogram 1", 1, decimal(e.onset), decimal(e.offset), *BAND.values()]
+            + [e.label, e.sequence]
+            for number, e in enumerate(events, 1)
+        )
+        return delimited([header, *rows], "\t")
+
+
+def _one_row_each(table: Table) -> Table:
+    """Keep one row of each selection, which has one for each view and channel that shows it."""
+    naming = table.called("selection", TIMES[0].lower(), "begin path", "begin file")
+    rows: dict[tuple[str, ...], int] = {}
+    filled = [sum(map(bool, row)) for row in zip(*(c.cells for c in table.columns), strict=True)]
+    for row, key in enumerate(zip(*(column.cells for column in naming), strict=True)):
+        if filled[row] > filled[rows.setdefault(key, row)]:
+            rows[key] = row
+    return table.select(sorted(rows.values()))
+
+
+def _holds_ids(column: Column) -> bool:
+    if not (column.repeats and all(column.cells)) or column.name.lower() == "annotation":
+        return False
+    in_runs = column.in_runs and column.role in ("id", "sequence", "group")
+    return column.role == "source" or in_runs
+
+
+def _labels(columns: list[Column]) -> list[Column]:
+    """Narrow down the columns that people have added, for as long as some remain."""
+    tests = (
+        lambda c: c.role == "label",
+        lambda c: c.name.lower() not in REMARKS,
+        lambda c: c.name.lower() == "annotation" or not c.numeric or c.role == "remark",
+        lambda c: c.name.lower() == "annotation" or len(c.values) > 1,
+    )
+    numbered = [c for c in columns if c.runs > 1 and all(map(str.isdigit, c.values))]
+    for test in tests:
+        columns = list(filter(test, columns)) or columns
+    # One text for all is a poor label beside numbers that vary.
+    unnamed = all(c.role is None and len(c.values) == 1 for c in columns)
+    return columns + [c for c in numbered if c.repeats and c not in columns] if unnamed else columns

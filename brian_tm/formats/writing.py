@@ -1,0 +1,171 @@
+"""A table of timed sequences, written as the file of an annotation program."""
+
+import itertools
+import logging
+import math
+import os
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..support.errors import InputError, WrongType, suggestion
+from ..support.files import atomically
+from .annotations import FORMATS
+from .annotations.base import Event, WritableFormat
+from .settings import Reading
+from .text import CONTROL, LINE_END
+from .times import Times
+
+log = logging.getLogger("brian_tm")
+
+WRITERS = {known.key: known for known in FORMATS if isinstance(known, WritableFormat)}
+
+
+def write_annotations(
+    table: pd.DataFrame,
+    path: str | os.PathLike[str],
+    format: str | None = None,
+    *,
+    overwrite: bool = False,
+) -> Path:
+    """Write timed sequences for Audacity, Raven, Praat or crowsetta.
+
+    Parameters
+    ----------
+    table : DataFrame
+        As from `read_sequences`: `sequence`, `label`, `onset_s`, and perhaps `offset_s`.
+    path : path
+    format : "audacity", "raven", "textgrid" or "csv", optional
+        By default it follows from the name: .txt, .selections.txt, .TextGrid or .csv. Audacity
+        and Praat have one line of time, so sequences that overlap are laid end to end.
+    overwrite : bool
+        Replace the file if it exists.
+
+    Returns
+    -------
+    Path
+        Of the file.
+
+    Examples
+    --------
+    >>> import tempfile, brian_tm as tm
+    >>> table = tm.read_sequences([(0.1, 0.2, "a"), (0.3, 0.4, "b")])
+    >>> path = tm.write_annotations(table, f"{tempfile.mkdtemp()}/song.TextGrid")
+    >>> tm.read_sequences(path).equals(table)
+    True
+    """
+    if not isinstance(path, str | os.PathLike):
+        raise WrongType("path: give the path of a file")
+    path = Path(path).expanduser()
+    writer, events = writer_for(path, format), _events(table)
+    text = writer.text(events if writer.has_ids else _on_one_line(events, path))
+    try:
+        if path.is_dir() or (os.path.lexists(path) and not overwrite):
+            cure = "name a file" if path.is_dir() else "choose another name, or give overwrite=True"
+            raise InputError(f"{path} exists; {cure}")
+        with atomically(path) as partial:
+            partial.write_text(text, encoding="utf-8", newline="\n")
+    except OSError as error:
+        raise InputError(f"cannot write {path}: {error.strerror}; choose another path") from None
+    return path
+
+
+def writer_for(path: Path, key: str | None) -> WritableFormat:
+    if key is not None:
+        if str(key).lower() not in WRITERS:
+            raise InputError(f"format: unknown {key!r}; {suggestion(str(key), WRITERS)}")
+        return WRITERS[key.lower()]
+    fitting = [known for known in WRITERS.values() if path.name.lower().endswith(known.suffix)]
+    if not fitting:
+        raise InputError(
+            f"the name {path.name!r} does not tell the format; end it in .txt, .selections.txt, "
+            f".TextGrid or .csv, or give a format: {', '.join(WRITERS)}"
+        )
+    return max(fitting, key=lambda known: len(known.suffix))
+
+
+def _events(table: pd.DataFrame) -> list[Event]:
+    """Check the table, and give its events by sequence and onset."""
+    if not isinstance(table, pd.DataFrame):
+        raise WrongType("table: give a DataFrame, such as `tm.read_sequences` returns")
+    for name in ("sequence", "label", "onset_s"):
+        if list(table.columns).count(name) != 1:
+            raise InputError(f"table: give it one column {name!r}; annotations need that")
+        _refuse_any(table, table[name].isna(), name, "is missing")
+    if table.empty:
+        raise InputError("table: it has no rows; give at least one element")
+    if "weight" in table:
+        log.warning("table: annotations have no place for 'weight', so it is not written")
+    labels = table["label"].map(str)
+    unfit = {text for text in set(labels) if not _fits_on_a_line(text)}
+    _refuse_any(table, labels.isin(unfit), "label", "is blank, or has a tab or a line break")
+    onsets = _seconds(table, "onset_s")
+    offsets = _seconds(table, "offset_s") if "offset_s" in table else onsets
+    offsets = np.where(np.isnan(offsets), onsets, offsets)
+    _refuse_any(table, offsets < onsets, "offset_s", "lies before the onset")
+    numbers = pd.factorize(table["sequence"])[0].tolist()
+    events = map(Event, numbers, labels, onsets.tolist(), offsets.tolist())
+    return sorted(events, key=lambda event: (event.sequence, event.onset))
+
+
+def _fits_on_a_line(label: str) -> bool:
+    unprintable = CONTROL.search(label) or LINE_END.search(label) or set(label) & set("\t\n\v\f")
+    encodable = label.encode(errors="ignore").decode() == label
+    return bool(label.strip()) and encodable and not unprintable
+
+
+def _seconds(table: pd.DataFrame, name: str) -> np.ndarray:
+    column = table[name]
+    if column.dtype.kind in "mM":
+        raise InputError(f"table: give {name!r} as numbers of seconds")
+    seconds = pd.to_numeric(column, errors="coerce").to_numpy(float, na_value=math.nan)
+    _refuse_any(table, ~np.isfinite(seconds) & column.notna(), name, "is no number of seconds")
+    return seconds
+
+
+def _refuse_any(table: pd.DataFrame, wrong: Any, name: str, fault: str) -> None:
+    if np.any(wrong):
+        row = table.index[np.argmax(np.asarray(wrong))]
+        raise InputError(f"table, row {row}: {name!r} {fault}; mend or drop the row")
+
+
+def _on_one_line(events: list[Event], path: Path) -> list[Event]:
+    """Order the sequences in time, and warn if silences alone will not tell them apart."""
+    sequences = [list(run) for _, run in itertools.groupby(events, lambda event: event.sequence)]
+    within = max((silence for one in sequences for silence in _silences(one)), default=0)
+    ordered = sorted(sequences, key=lambda one: one[0].onset)
+    between = min(_silences([_span(one) for one in ordered]), default=math.inf)
+    if between < 0 or len({one[0].onset for one in ordered}) < len(ordered):
+        between = max(1, math.ceil(2 * within))
+        ordered = _end_to_end(sequences, between)
+        log.warning(
+            f"{path}: the sequences overlap, so they are laid end to end, {between} s apart"
+        )
+    if not within <= Reading().silence_s < between:
+        cure = 'write "raven" or "csv" to keep them'
+        if within < between:
+            cure = f'read it with reading.silence = "{min((within + between) / 2, within + 1):g} s"'
+        log.warning(f"{path}: silences of over 0.5 s do not mark just the sequences' ends; {cure}")
+    return [event for one in ordered for event in one]
+
+
+def _silences(events: Sequence[Event]) -> list[float]:
+    times = Times([event.onset for event in events], [event.offset for event in events])
+    return times.silences(range(len(events)))
+
+
+def _span(events: list[Event]) -> Event:
+    return events[0]._replace(offset=max(event.offset for event in events))
+
+
+def _end_to_end(sequences: list[list[Event]], silence: float) -> list[list[Event]]:
+    laid = sequences[:1]
+    for one in sequences[1:]:
+        shift = _span(laid[-1]).offset + silence - one[0].onset
+        laid.append(
+            [Event(n, label, round(a + shift, 9), round(b + shift, 9)) for n, label, a, b in one]
+        )
+    return laid
