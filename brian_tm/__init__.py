@@ -15,6 +15,8 @@ if TYPE_CHECKING:
     from .formats.event_table import read_sequences
     from .formats.writing import write_annotations
     from .inference.calibration import Calibration, calibrate
+    from .inference.comparison import Comparison, compare
+    from .inference.fitting import Fit, fit
     from .model.network import Network
     from .result import Result
     from .study.export import build, collect
@@ -22,7 +24,9 @@ if TYPE_CHECKING:
 __all__ = [
     "BrianTMError",
     "Calibration",
+    "Comparison",
     "Experiment",
+    "Fit",
     "InputError",
     "Network",
     "Result",
@@ -31,6 +35,8 @@ __all__ = [
     "build",
     "calibrate",
     "collect",
+    "compare",
+    "fit",
     "predict",
     "read_sequences",
     "replay",
@@ -44,6 +50,10 @@ __all__ = [
 _HOMES = {
     "Calibration": "inference.calibration",
     "calibrate": "inference.calibration",
+    "Comparison": "inference.comparison",
+    "compare": "inference.comparison",
+    "Fit": "inference.fitting",
+    "fit": "inference.fitting",
     "build": "study.export",
     "collect": "study.export",
     "Experiment": "experiment",

@@ -329,3 +329,12 @@ def _shipped(preset: str | None) -> str | None:
     if preset is not None and preset not in presets.NAMES:
         raise InputError(f"--preset: unknown {preset!r}; choose from {', '.join(presets.NAMES)}")
     return preset
+
+
+def save_plot(plot: Callable[[], Any], path: Path) -> None:
+    """Save the picture of a `plot` method as a PNG file."""
+    from .plots.style import style
+
+    figure = plot().figure
+    with style():
+        figure.savefig(path, format="png", dpi=150)

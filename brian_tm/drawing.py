@@ -8,6 +8,7 @@ from typing import Any
 
 import pandas as pd
 
+from .analysis.perturbed import WINDOWS
 from .analysis.recordings import envelope
 from .experiment.layers import plain
 from .paradigms.results import results_of
@@ -59,7 +60,14 @@ class _Rows:
         tables = {name: self._read(path, stage, window) for name, path in self.files.items()}
         named = self.labels if self.has_other_jobs and not self.picture.of_all_jobs else {}
         caption = ", ".join(f"{key} = {value}" for key, value in named.items())
-        return Panel(self.picture, tables, self.experiment, stage, window, caption)
+        windows = self._perturbations(stage)
+        return Panel(self.picture, tables, self.experiment, stage, window, caption, windows)
+
+    def _perturbations(self, stage: str) -> pd.DataFrame | None:
+        if not self.picture.in_time or WINDOWS not in self.run.table_names:
+            return None
+        rows = pd.concat(read_leading(self.run.path(WINDOWS), self.labels))
+        return rows[rows["stage"] == stage]
 
     def _usual_window(self, name: str) -> Window | None:
         if self.picture != RASTER:

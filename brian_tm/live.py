@@ -16,6 +16,7 @@ from .model.blueprint import make_blueprint
 from .model.circuit import first_channel
 from .model.network import Network
 from .model.outputs import SimulationOutput, unpack
+from .model.perturber import TRIALS
 from .study.arguments import as_text, known_elements
 from .study.plan import Plan
 from .support.display import as_html, as_line
@@ -96,6 +97,7 @@ class Circuit:
 
         With `prime`, in a preset that primes, the first is primed now and comes `priming_lead`
         later. Of songs, the elements are stimulated in the contexts that they lead through.
+        Each call starts a trial for the perturbations, unless the network sets its own pace.
         """
         stage, experiment = self._stage, self._stage.experiment
         model, words = experiment.model, known_elements(experiment.task, as_text(elements))
@@ -106,6 +108,8 @@ class Circuit:
         within = model.steps(experiment.training.element_interval)
         times = now + (model.steps(model.lead) if prime else 0) + within * np.arange(numbers.size)
         self._objects.stimulate(times, numbers + first_channel(stage, "elements"))
+        if TRIALS in stage.signals:
+            self._objects.stimulate(times[:1], np.array([first_channel(stage, TRIALS)]))
         if prime:
             self._objects.stimulate(np.array([now]), numbers[:1] + first_channel(stage, "priming"))
 

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, Self
 
 import pandas as pd
 
+from .analysis.perturbed import WINDOWS
 from .experiment import Experiment
 from .experiment.experiment import experiment_facts
 from .model.network import Network, without_source_file
@@ -56,7 +57,9 @@ class Result:
             list(map(short_name, self.manifest["record"])),
         )
         facts = {
-            name: own[name] for name in ("task", *self.manifest["stages"], "sweep") if name in own
+            name: own[name]
+            for name in ("task", *self.manifest["stages"], "perturbations", "sweep")
+            if name in own
         }
         recorded = {"recorded": f"with {', '.join(record)}"} if record else {}
         return facts | recorded | {"folder": f"in {self.folder}"}
@@ -123,6 +126,11 @@ class Result:
     def contexts(self) -> pd.DataFrame:
         """A row for each subpopulation of a network that sings."""
         return self._table("contexts")
+
+    @cached_property
+    def perturbations(self) -> pd.DataFrame:
+        """A row for each window of a perturbation: its stage, name, trial, start and end."""
+        return self._table(WINDOWS)
 
     @cached_property
     def spikes(self) -> pd.DataFrame:
@@ -217,6 +225,8 @@ class Result:
         sources = {table.name: table.source for table in results_of(self.experiment).tables}
         if name in sources:
             cure = f"it comes from {'a replay' if sources[name] == 'replay' else 'training'}"
+        elif name == WINDOWS:
+            cure = "its experiment has no [perturbations.NAME]"
         elif name == "networks":
             cure = "only a sweep that trains has several networks; use `network`"
         elif any(name in picture.tables for picture in RECORDING_PICTURES):

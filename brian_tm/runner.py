@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from .analysis.perturbed import WINDOWS, perturbed_columns, window_table
 from .analysis.recordings import recorded_tables
 from .backends.program import Progress
 from .backends.simulator import Simulator, quiet
@@ -70,6 +71,9 @@ def build_output(item: BatchItem, output: SimulationOutput, simulator: Simulator
     if stage.kind.trains:
         network = _with_more_learning(network, results.learning_curve(item, output))
     tables |= results.job_tables(item, output, network)
+    tables[WINDOWS] = window_table(stage, output)
+    if stage.kind.cued:
+        tables["trials"] = tables["trials"].assign(**perturbed_columns(stage, output))
     return JobOutput(tables, output.seconds, network if stage.kind.trains else None)
 
 

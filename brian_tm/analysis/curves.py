@@ -12,10 +12,21 @@ def smooth_frequencies(
     a point weighs by its trials and by a Gaussian of that `width` around the wanted value.
     """
     trials = counts.sum(axis=1)
-    frequencies, curves = counts / trials[:, None], []
-    for value in wanted_at:
-        offsets = measured_at - value
-        weights = np.sqrt(trials * np.exp(-((offsets / width) ** 2) / 2))
-        _, at_value = np.polyfit(offsets, frequencies, deg=1, w=weights)
-        curves.append(at_value.clip(0))
-    return np.array(curves) / np.sum(curves, axis=1, keepdims=True)
+    curves = (
+        smoothing_weights(measured_at, trials, wanted_at, width) @ (counts / trials[:, None])
+    ).clip(0)
+    return curves / curves.sum(axis=1, keepdims=True)
+
+
+def smoothing_weights(
+    measured_at: np.ndarray,
+    trials: np.ndarray,
+    wanted_at: np.ndarray,
+    width: float,
+    degree: int = 1,
+) -> np.ndarray:
+    """Give each measured point's (columns) weight in a local polynomial at each wanted value."""
+    offsets = (measured_at - wanted_at[:, None]) / width
+    roots = np.sqrt(trials * np.exp(-(offsets**2) / 2))
+    design = roots[..., None] * offsets[..., None] ** np.arange(degree + 1)
+    return np.linalg.pinv(design)[:, 0] * roots

@@ -3,12 +3,14 @@
 import itertools
 from collections import Counter
 from collections.abc import Iterable, Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from ..experiment import Experiment
 from ..experiment.paradigm import paradigm_of
+from .perturbed import perturbed_in
 from .statistics import distance, frequency_interval, total_variation
 
 NONE, JOIN = "none", " + "
@@ -17,32 +19,43 @@ FULL_POWER_SET = 5
 REPETITIONS = 2000
 FREQUENCY_COLUMNS = ("frequency", "low", "high", "trained", "target")
 
-# How often each cue had each outcome, in one realization.
-Tally = Counter[tuple[str, str]]
+# How often each cue had each outcome in one realization, and with which of the perturbations.
+Tally = Counter[tuple[Any, ...]]
 
 
-def frequency_table(experiment: Experiment, tallies: Sequence[Tally]) -> pd.DataFrame:
-    task, trials = experiment.task, experiment.replay.trials
+def frequency_table(
+    experiment: Experiment, tallies: Sequence[Tally], perturbed: Sequence[str] = ()
+) -> pd.DataFrame:
+    """Give the frequencies of each cue's outcomes, apart for each combination of `perturbed`."""
+    task, joint = experiment.task, paradigm_of(experiment).has_joint_outcomes
     tables = []
     for cue in experiment.cues:
-        seen = (outcome for one in tallies for its_cue, outcome in one if its_cue == cue)
-        outcomes = _outcomes(
-            task.beginning_with(cue), seen, paradigm_of(experiment).has_joint_outcomes
-        )
-        counts = np.array([[one[cue, outcome] for outcome in outcomes] for one in tallies])
-        low, high = frequency_interval(counts, trials)
+        seen = {key[1:] for one in tallies for key in one if key[0] == cue}
+        outcomes = _outcomes(task.beginning_with(cue), (key[0] for key in seen), joint)
         trained = task.trained(cue, experiment.training.episodes)
-        columns = {
-            "outcome": outcomes,
-            "count": counts.sum(axis=0),
-            "frequency": counts.sum(axis=0) / (trials * len(tallies)),
-            "low": low,
-            "high": high,
-            "trained": [trained.get(outcome, 0.0) for outcome in outcomes],
-            "cue": cue,
-        }
-        tables.append(pd.DataFrame(columns))
+        for flags in sorted({key[1:] for key in seen}):
+            counts = [[one[(cue, outcome, *flags)] for outcome in outcomes] for one in tallies]
+            columns = {
+                "outcome": outcomes,
+                **_with_intervals(np.array([row for row in counts if any(row)])),
+                "trained": [trained.get(outcome, 0.0) for outcome in outcomes],
+                "cue": cue,
+                **dict(zip(perturbed, flags, strict=True)),
+            }
+            tables.append(pd.DataFrame(columns))
     return pd.concat(tables, ignore_index=True)
+
+
+def _with_intervals(counts: np.ndarray) -> dict[str, np.ndarray]:
+    """Pool the counts of the outcomes (columns) over the realizations (rows)."""
+    low, high = frequency_interval(counts, counts.sum(axis=1, keepdims=True))
+    pooled = counts.sum(axis=0)
+    return {"count": pooled, "frequency": pooled / pooled.sum(), "low": low, "high": high}
+
+
+def is_decided(outcome: str) -> bool:
+    """Tell whether an outcome is one sequence, rather than several or none."""
+    return outcome != NONE and JOIN not in outcome
 
 
 def _outcomes(names: Sequence[str], seen: Iterable[str], joint: bool) -> list[str]:
@@ -74,11 +87,15 @@ def sampling_error(table: pd.DataFrame) -> float:
 
 
 def worth_printing(table: pd.DataFrame) -> pd.DataFrame:
-    """Leave out joint outcomes that never came, if there are several, and a single cue's name."""
+    """Leave out joint outcomes that never came, if there are several, and constant conditions."""
     joint = table["outcome"].str.contains(JOIN, regex=False)
     if table["outcome"][joint].nunique() > 1:
         table = table[~joint | (table["count"] > 0)]
-    others = [name for name in table.columns if name != "cue"]
-    if table["cue"].nunique() > 1:
-        others.insert(others.index("outcome"), "cue")
-    return table[others]
+    others = [name for name in table.columns if name != "cue" and name not in perturbed_in(table)]
+    place = others.index("outcome")
+    return table[[*others[:place], *conditions_in(table), *others[place:]]]
+
+
+def conditions_in(table: pd.DataFrame) -> list[str]:
+    """List the columns, other than swept ones, that tell sets of frequencies apart."""
+    return [name for name in ("cue", *perturbed_in(table)) if table[name].nunique() > 1]

@@ -1,8 +1,10 @@
 """Counts of the n-grams of songs, and the distance between two such counts."""
 
+import itertools
 import math
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import partial
 from numbers import Integral
 from typing import Any
 
@@ -12,6 +14,8 @@ import pandas as pd
 from ..formats.notation import Elements, Repertoire, split_all
 from ..support.errors import InputError, WrongType
 from .statistics import total_variation
+
+ORDERS = range(2, 8)
 
 
 def ngram_distance(
@@ -55,7 +59,16 @@ def tally_parts(songs: Repertoire, parts: Callable[[Elements], Iterable[Any]]) -
 
 def count_ngrams(songs: Repertoire, n: int) -> Counter[Elements]:
     """Count every stretch of n elements within the songs."""
-    return tally_parts(songs, lambda song: zip(*(song[k:] for k in range(n)), strict=False))
+    return tally_parts(songs, partial(ngrams_of, n))
+
+
+def ngrams_of(n: int, song: Elements) -> Iterable[Elements]:
+    return zip(*(song[k:] for k in range(n)), strict=False)
+
+
+def runs_of(song: Elements) -> Iterable[tuple[str, int]]:
+    """Give each run of a song as its element and its length."""
+    return ((element, len(list(run))) for element, run in itertools.groupby(song))
 
 
 def count_distance(counts: Counter[Any], reference: Counter[Any]) -> float:

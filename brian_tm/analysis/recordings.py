@@ -53,7 +53,7 @@ def names_of(experiment: Experiment, neurons: np.ndarray) -> Columns:
     return {column: pd.Categorical(names)[neurons] for column, names in columns.items()}
 
 
-def _time_ms(stage: Stage, steps: np.ndarray) -> np.ndarray:
+def time_ms(stage: Stage, steps: np.ndarray) -> np.ndarray:
     """Replay counts from its own start; training goes on from where earlier training ended."""
     return in_ms(steps - (0 if stage.kind.trains else stage.start), stage.experiment.model.dt)
 
@@ -66,14 +66,14 @@ def _events(stage: Stage, output: SimulationOutput, name: str) -> Columns:
             step = np.append(step, output.events[f"{group}_spikes"]["t"])
         order = np.lexsort((neuron, step))
         neuron, step = neuron[order], step[order]
-    return {"neuron": neuron, "time_ms": _time_ms(stage, step)} | names_of(stage.experiment, neuron)
+    return {"neuron": neuron, "time_ms": time_ms(stage, step)} | names_of(stage.experiment, neuron)
 
 
 def _samples(stage: Stage, samples: Arrays, variable: Variable) -> Columns:
     values = samples[variable.name]
     if variable.scale != 1:
         values *= variable.scale  # in place, as these are the largest arrays of a run
-    columns = {"neuron": samples["i"], "time_ms": _time_ms(stage, samples["t"])}
+    columns = {"neuron": samples["i"], "time_ms": time_ms(stage, samples["t"])}
     names = names_of(stage.experiment, samples["i"]) if variable.owner == NEURONS else {}
     return _with_values(columns | names, variable, values, place=2)
 
@@ -85,7 +85,7 @@ def _snapshots(
     episodes = item.network.episodes + 1 + np.arange(times)
     when = {
         "episode": pd.array([None] * times if stage.order is None else episodes, "Int64"),
-        "time_ms": _time_ms(stage, taken.steps),
+        "time_ms": time_ms(stage, taken.steps),
     }
     values = taken.values * variable.scale
     if compound:

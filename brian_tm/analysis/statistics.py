@@ -37,18 +37,19 @@ def mean_interval(values: ArrayLike) -> tuple[Any, Any]:
     return mean - half, mean + half
 
 
-def frequency_interval(counts: ArrayLike, trials: int) -> tuple[Any, Any]:
+def frequency_interval(counts: ArrayLike, trials: int | np.ndarray) -> tuple[Any, Any]:
     """For a frequency, from its count among `trials` in each realization (rows).
 
     Realizations may differ beyond chance, which Student's interval covers, or agree by chance,
     which Wilson's on the pooled trials does. This one spans both.
     """
     rows = np.asarray(counts)
-    across, pooled = mean_interval(rows / trials), _wilson(rows.sum(axis=0), trials * len(rows))
+    total = np.broadcast_to(trials, rows.shape).sum(axis=0)
+    across, pooled = mean_interval(rows / trials), _wilson(rows.sum(axis=0), total)
     return np.minimum(across[0], pooled[0]).clip(0, 1), np.maximum(across[1], pooled[1]).clip(0, 1)
 
 
-def _wilson(successes: np.ndarray, trials: int) -> tuple[np.ndarray, np.ndarray]:
+def _wilson(successes: np.ndarray, trials: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     z, p = NormalDist().inv_cdf(0.975), successes / trials
     centre = (p + z**2 / (2 * trials)) / (1 + z**2 / trials)
     half = z * np.sqrt(p * (1 - p) / trials + z**2 / (4 * trials**2)) / (1 + z**2 / trials)

@@ -1,7 +1,7 @@
 """Arguments and options that several commands share."""
 
 import tomllib
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -58,3 +58,10 @@ def parse_assignments(assignments: Iterable[str]) -> dict[str, Any]:
         except (tomllib.TOMLDecodeError, RecursionError, ValueError):
             settings[key] = text
     return settings
+
+
+def reading_apart(assignments: Sequence[str]) -> tuple[dict[str, Any], list[str]]:
+    """Give the settings of `[reading]` by their own names, and the other assignments."""
+    of_reading = [one for one in assignments if one.strip().startswith("reading.")]
+    reading = {key.removeprefix("reading."): v for key, v in parse_assignments(of_reading).items()}
+    return reading, [one for one in assignments if one not in of_reading]

@@ -177,6 +177,83 @@ def calibrate(
 
 
 @app.command()
+def fit(
+    network: arg.NetworkFile,
+    observed: Annotated[
+        Path, typer.Argument(metavar="FILE", help="The observed sequences, of one subject or many.")
+    ],
+    experiment: arg.ExperimentFile = None,
+    parameter: Annotated[
+        str, typer.Option(metavar="KEY", help="Any setting of replay that is a number.")
+    ] = "replay.noise.sigma",
+    bounds: Annotated[
+        tuple[str, str] | None,
+        typer.Option("--range", metavar="LOW HIGH", help="Of the curve, such as: 0pA 100pA"),
+    ] = None,
+    trials: Annotated[
+        int | None, typer.Option(metavar="N", help="At each value; by default 1000, or 100 songs.")
+    ] = None,
+    settings: arg.Settings = None,
+    out: arg.Out = None,
+    overwrite: arg.Overwrite = False,
+    equations: arg.Equations = None,
+    device: arg.Device = "cpp",
+    jobs: arg.Jobs = None,
+    batch: arg.Batch = None,
+    scheduler: arg.Scheduler = None,
+) -> None:
+    """Find the noise under which observed choices are likeliest."""
+    reading, others = arg.reading_apart(settings or ())
+    given, loaded = _load(experiment, others, None, None, network)
+    assert loaded is not None
+    from . import findings
+    from .report import note, print_fit
+
+    findings.check_free(out, findings.FIT_FILES, overwrite, [observed])
+    _collect_garbage_again()
+    found = tm.fit(
+        loaded,
+        observed,
+        given,
+        parameter=parameter,
+        bounds=bounds,
+        trials=trials,
+        reading=reading,
+        equations=equations,
+        device=device,
+        jobs=jobs,
+        batch=batch,
+        scheduler=scheduler,
+        progress=True,
+    )
+    print_fit(found)
+    findings.check_free(out, findings.FIT_FILES, overwrite, [observed])
+    tables = [found.table, found.curve, found.observed]
+    note(f"Results are in {findings.write(found, tables, findings.FIT_FILES, out)}")
+
+
+@app.command()
+def compare(
+    a: Annotated[Path, typer.Argument(metavar="A", help="A file of songs, or a result folder.")],
+    b: Annotated[Path, typer.Argument(metavar="B", help="Another.")],
+    settings: arg.Settings = None,
+    out: arg.Out = None,
+    overwrite: arg.Overwrite = False,
+) -> None:
+    """Test whether two sets of songs differ. The settings are those of [reading]."""
+    reading, others = arg.reading_apart(settings or ())
+    if others:
+        raise tm.InputError(f"--set {others[0]}: only the keys of [reading] matter here")
+    from . import findings
+    from .report import note, print_comparison
+
+    findings.check_free(out, findings.COMPARISON_FILES, overwrite, [a, b])
+    print_comparison(found := tm.compare(a, b, reading=reading))
+    tables = [found.table, found.transitions, found.elements]
+    note(f"Results are in {findings.write(found, tables, findings.COMPARISON_FILES, out)}")
+
+
+@app.command()
 def explore(
     network: arg.NetworkFile,
     experiment: arg.ExperimentFile = None,

@@ -3,6 +3,7 @@
 import sys
 from collections.abc import Collection
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import pandas as pd
 from rich.cells import cell_len
@@ -11,6 +12,9 @@ from brian_tm import Calibration, Experiment, Result
 
 from ..analysis.frequencies import FREQUENCY_COLUMNS, worth_printing
 from ..api import summary_of
+
+if TYPE_CHECKING:
+    from brian_tm import Comparison, Fit
 
 MAX_ROWS = 200
 
@@ -25,7 +29,10 @@ def print_table(table: pd.DataFrame, rounded: Collection[str] = ()) -> None:
         numeric = pd.api.types.is_numeric_dtype(table[name])
         cells = [
             name,
-            *(f"{cell:.3f}" if name in rounded else str(cell) for cell in table[name][:MAX_ROWS]),
+            *(
+                _rounded(name, cell) if name in rounded else str(cell)
+                for cell in table[name][:MAX_ROWS]
+            ),
         ]
         gaps = [" " * (max(map(cell_len, cells)) - cell_len(cell)) for cell in cells]
         columns.append([g + c if numeric else c + g for g, c in zip(gaps, cells, strict=True)])
@@ -34,6 +41,10 @@ def print_table(table: pd.DataFrame, rounded: Collection[str] = ()) -> None:
     if len(table) > MAX_ROWS:
         note(f"... and {len(table) - MAX_ROWS} more rows")
     sys.stdout.flush()
+
+
+def _rounded(column: str, value: float) -> str:
+    return "<0.001" if column == "p_value" and value < 0.001 else f"{value:.3f}"
 
 
 def print_result(result: Result) -> None:
@@ -98,3 +109,18 @@ def print_calibration(found: Calibration, given: Experiment, tolerance: float, p
     elif not found.reached:
         print(f"That is within sampling error of the tolerance, {tolerance:g}; try more --trials.")
     note(f"Wrote {path}; pass it to `brian-tm replay` after the network.")
+
+
+def print_fit(found: "Fit") -> None:
+    unit = f", in {found.unit}" if found.unit else ""
+    note(f"Fitted {found.parameter}{unit}, with its 95% interval from low to high.")
+    table = found.table if found.table["note"].any() else found.table.drop(columns="note")
+    print_table(table, ("estimate", "low", "high", "p_value", "undecided"))
+
+
+def print_comparison(found: "Comparison") -> None:
+    print_table(found.table.dropna(subset="value"), ("value", "chance", "p_value"))
+    for name, table in (("transitions", found.transitions), ("elements", found.elements)):
+        print(f"\n{len(table) or 'No'} {name} differ, corrected for their number.")
+        if len(table):
+            print_table(table, ("a", "b", "p_value"))

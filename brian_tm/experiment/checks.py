@@ -3,7 +3,7 @@
 import itertools
 
 from ..support.errors import suggestion
-from . import sizes
+from . import perturbation_checks, sizes
 from .paradigm import paradigm_of
 from .settings import Settings
 
@@ -19,6 +19,7 @@ def check(experiment: Settings) -> None:
     """Raise ValueError for the first setting that does not fit the others."""
     for one in (_grid, _names, _sizes, _intervals, _by_the_paradigm, _circuit, _conductance):
         one(experiment)
+    perturbation_checks.check(experiment)
 
 
 def _by_the_paradigm(experiment: Settings) -> None:
@@ -35,6 +36,8 @@ def _grid(experiment: Settings) -> None:
         "replay.cue_interval_max": replay.cue_interval_max,
         "replay.noise.duration": replay.noise.duration,
     }
+    for name, one in experiment.perturbations.items():
+        times |= {f"perturbations.{name}.{key}": getattr(one, key) for key in ("start", "duration")}
     for key, time in times.items():
         if time is not None and abs(time - model.steps(time) * model.dt) > 1e-9 * time:
             nearest = max(1, model.steps(time)) * model.dt

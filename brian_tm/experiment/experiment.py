@@ -142,6 +142,8 @@ class Experiment(Settings):
     def to_dict(self) -> dict[str, Any]:
         """Every setting that has an effect at some point of the sweep, but for derived ones."""
         tables = self.model_dump(mode="json", exclude_none=True)
+        if not self.perturbations:
+            del tables["perturbations"]
         for table, defaults in self.definition.defaults.items():
             section = getattr(self, table)  # leaving out a None would bring the default back
             tables[table] |= {
@@ -184,6 +186,11 @@ def experiment_facts(experiment: Experiment) -> dict[str, str]:
         "task": ", ".join(sequences) if few else f"{len(sequences):,} sequences",
         "training": f"{training.episodes} episodes, elements {pace:g} ms apart",
         "replay": f"{experiment.replay.trials} trials, {describe_noise(experiment.replay.noise)}",
+        **(
+            {"perturbations": ", ".join(experiment.perturbations)}
+            if experiment.perturbations
+            else {}
+        ),
     } | ({"sweep": ", ".join(swept)} if swept else {})
 
 

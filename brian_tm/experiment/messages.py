@@ -54,7 +54,8 @@ def _nearest(
         key = f"{key}.{name}"
     if key in other_keys:
         return f"it belongs to --preset {other_keys[key]}"
-    known = [*keys_of(root), "task.file", *other_keys]
+    name = "".join(key.split(".")[1:2])
+    known = [k.replace(".NAME.", f".{name}.") for k in (*keys_of(root), "task.file", *other_keys)]
     misplaced = [k for k in known if k.split(".")[-1] == key.split(".")[-1].lower()]
     for candidates in (misplaced, known):
         if (cure := suggestion(key, candidates)).startswith("did"):

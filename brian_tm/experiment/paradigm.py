@@ -59,6 +59,8 @@ class Paradigm(ABC, Generic[TaskType]):
     has_joint_outcomes: ClassVar[bool] = False
     # For messages: why `calibrate` does not apply, if so, and what makes a network smaller.
     no_calibration: ClassVar[str] = ""
+    # The trials for each cue that `fit` replays at each value of its parameter.
+    trials_for_a_curve: ClassVar[int] = 1000
     settings_to_lower: ClassVar[str] = (
         "model.connection_probability, use fewer elements or episodes"
     )
@@ -91,6 +93,27 @@ class Paradigm(ABC, Generic[TaskType]):
         if kind.trains:
             return self.settings.training.episodes * self.settings.episode_ms
         return self.replay_ms()
+
+    def trial_ms(self, kind: StageKind) -> float:
+        """Give the longest time from one cue, or from one sequence's start, to the next."""
+        training = self.settings.training
+        if kind.cued:
+            return self.replay_ms() / self.settings.replay.trials / len(self.settings.cues)
+        intervals = max(map(len, self.task.presented)) - 1
+        return intervals * training.element_interval + training.sequence_interval
+
+    @property
+    def largest_weight_pA(self) -> float | None:
+        """The most that a learned weight can be, if the model says so."""
+        return self.settings.model.j_max or self.settings.model.j_mature
+
+    def choices_in(self, sequence: Elements) -> Iterable[tuple[str, str]]:
+        """List the choices that a sequence shows, each as a situation and what was chosen in it.
+
+        A sequence that the network has no way of giving shows none.
+        """
+        name = " ".join(self.task.without_repeats(sequence))
+        return [(cue, name) for cue in self.settings.cues if name in self.task.beginning_with(cue)]
 
     def stages_for(self, asked: Sequence[str]) -> tuple[str, ...]:
         """List the stages that must run when these are asked for."""

@@ -43,7 +43,7 @@ class Projection(Section):
     # Only so many neurons are targets: of each subpopulation, if the wiring is within one.
     first: Size | None = None
     # Which of the stimulus's signals it carries.
-    signal: Literal["elements", "samples", "priming", "context"] = "elements"
+    signal: Literal["elements", "samples", "priming", "context", "trials"] = "elements"
 
     @property
     def local(self) -> bool:

@@ -9,6 +9,7 @@ from ..support.section import Section, setting
 from ..support.units import SI, Count
 from . import layers, presets
 from .parameters import Model, mechanism_names
+from .perturbations import MAX_PERTURBATIONS, Perturbation, PerturbationName
 from .preset import Preset
 from .sections import Recording, Replay, Training
 from .task import Task
@@ -33,7 +34,17 @@ class Settings(Section):
     replay: Replay = setting({}, "")
     model: Model = setting({}, "")
     recording: Recording = setting({}, "")
+    perturbations: dict[PerturbationName, Perturbation] = setting(
+        {}, "by their names", max_length=MAX_PERTURBATIONS
+    )
     sweep: dict[str, list[Any]] = setting({}, "any keys; the grid is their product")
+
+    @field_validator("perturbations", mode="before")
+    @classmethod
+    def _without_those_switched_off(cls, given: Any) -> Any:
+        if not isinstance(given, dict):
+            return given
+        return {name: one for name, one in given.items() if one is not False and one is not None}
 
     @field_validator("sweep", mode="before")
     @classmethod
@@ -96,3 +107,25 @@ class Settings(Section):
 def is_swept(settings: Settings, key: str) -> bool:
     """Tell whether the sweep sets the key, a table that holds it, or a key within it."""
     return any(f"{key}.".startswith(f"{k}.") or k.startswith(f"{key}.") for k in settings.sweep)
+
+
+def perturbations_in(settings: Settings, stage: str) -> dict[str, Perturbation]:
+    """Give the perturbations of one stage, in the order of their names."""
+    return {name: one for name, one in sorted(settings.perturbations.items()) if one.stage == stage}
+
+
+def is_of_replay(settings: Settings, key: str) -> bool:
+    """Tell whether a key acts on replay alone, at every point of the sweep."""
+    table, _, rest = key.partition(".")
+    if table != "perturbations":
+        return table == "replay"
+    given = {name: one.model_dump() for name, one in settings.perturbations.items()}
+    swept = [layers.nest({k: v}) for k, values in settings.sweep.items() for v in values]
+    name = rest.partition(".")[0]
+    prefix = f"{table}.{name}." if name else f"{table}."
+    return all(
+        value == "replay"
+        for layer in ({table: given}, *swept)
+        for full, value in layers.flatten(layer).items()
+        if full.startswith(prefix) and full.endswith(".stage")
+    )

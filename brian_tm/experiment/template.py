@@ -18,6 +18,15 @@ NOISE = """
 # kind = "poisson"
 """
 SWEEP = """
+# [perturbations.light]             # any name; see docs/experiments.md
+# elements = ["B"]                  # by default all
+# neurons = 1.0                     # the share of each element's neurons
+# trials = 0.5                      # the share of the trials, picked at random
+# stage = "replay"                  # or "training", "practice"
+# start = "20 ms"                   # after each cue, or each sequence's start
+# duration = "50 ms"                # by default until the next one
+# current = "40 pA"                 # or silence = true, weight_bits = 4, weight_spread = 0.2
+
 # [sweep]                           # any keys; the grid is their product
 # "task.frequencies" = [[0.1, 0.9], [0.3, 0.7]]
 # "replay.noise.sigma" = ["0 pA", "26 pA", "104 pA"]
@@ -26,7 +35,7 @@ SWEEP = """
 
 def template(experiment: Experiment) -> str:
     history = (f"task.{name}" for name in paradigm_of(experiment).history)
-    hidden = {"sweep", "own_preset", *unused_settings(experiment), *history}
+    hidden = {"sweep", "own_preset", "perturbations", *unused_settings(experiment), *history}
     if experiment.training.noise.kind != "none":
         return "\n".join([HEAD, *_lines(experiment, "", hidden), SWEEP])
     return "\n".join([HEAD, *_lines(experiment, "", {*hidden, "training.noise"}), NOISE + SWEEP])

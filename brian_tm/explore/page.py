@@ -26,13 +26,15 @@ from .controls import READS, Controls
 from .replays import Answer, Exploration, News, Replays
 
 FILE = "experiment.toml"
-# Each one's title, end and step.
+# Each one's title, start, end and step.
 SLIDERS = {
-    "sigma": ("sigma (pA)", 130, 1),
-    "amplitude": ("amplitude (pA)", 130, 1),
-    "probability": ("probability of a failure", 1, 0.05),
-    "correlation": ("correlation within a subpopulation", 1, 0.1),
-    "inhibition": ("inhibition (% of the network's)", 200, 5),
+    "sigma": ("sigma (pA)", 0, 130, 1),
+    "amplitude": ("amplitude (pA)", 0, 130, 1),
+    "frequency": ("frequency (Hz)", 1, 100, 1),
+    "probability": ("probability of a failure", 0, 1, 0.05),
+    "correlation": ("correlation within a subpopulation", 0, 1, 0.1),
+    "inhibition": ("inhibition (% of the network's)", 0, 200, 5),
+    "current": ("current into one element (pA)", -100, 100, 5),
 }
 INTRODUCTION = (
     "<h2>brian-tm</h2>Without noise, a cue replays the commonest sequence. Noise that is shared "
@@ -58,7 +60,14 @@ class Page:
         self.status, self.outcomes, self.link = (
             _text(name=n, style=self.view.style) for n in ("status", "outcomes", "file")
         )
-        controls = (_text("noise"), self.kind, *self.sliders.values(), self.cue, self.link)
+        controls = (
+            _text("noise"),
+            self.kind,
+            *self.sliders.values(),
+            self.element,
+            self.cue,
+            self.link,
+        )
         left = column(_text(INTRODUCTION), *controls, width=380, spacing=8)
         right = column(self.status, self.raster, self.outcomes, sizing_mode="stretch_width")
         document.add_root(row(left, right, sizing_mode="stretch_width", spacing=24, margin=16))
@@ -73,22 +82,25 @@ class Page:
         self.sliders = {
             name: Slider(
                 title=title,
-                start=0,
+                start=min(start, self.values[name]),
                 end=max(end, self.values[name]),
                 step=step,
                 value=self.values[name],
                 width=360,
                 css_classes=[name],
             )
-            for name, (title, end, step) in SLIDERS.items()
+            for name, (title, start, end, step) in SLIDERS.items()
         }
         cues = dict.fromkeys([*self.view.cues(self.experiment.task), first.cue])
         options = [(cue, cue or "none: whole songs") for cue in cues]
         self.cue = Select(title="cue", options=options, value=first.cue, width=360)
+        labels = list(self.experiment.task.labels)
+        self.element = Select(title="into", options=labels, value=first.element, width=360)
         for name, slider in self.sliders.items():
             slider.on_change("value_throttled", partial(self._slid, name))
         self.kind.on_change("active", lambda attr, old, new: self._changed())
-        self.cue.on_change("value", lambda attr, old, new: self._changed())
+        for menu in (self.cue, self.element):
+            menu.on_change("value", lambda attr, old, new: self._changed())
 
     def _make_raster(self) -> None:
         """A band for each element, which the contexts of a song's element share."""
@@ -122,11 +134,16 @@ class Page:
         self._changed()
 
     def _changed(self) -> None:
-        controls = Controls(kind=self.kinds[self.kind.active], cue=self.cue.value, **self.values)
+        controls = Controls(
+            kind=self.kinds[self.kind.active],
+            cue=self.cue.value,
+            element=self.element.value,
+            **self.values,
+        )
         for name, slider in self.sliders.items():
-            slider.visible = name in ("inhibition", *READS.get(controls.kind, ()))
+            slider.visible = name in ("inhibition", "current", *READS.get(controls.kind, ()))
         self.sliders["correlation"].step = (
-            1 if controls.kind == "failure" else SLIDERS["correlation"][2]
+            1 if controls.kind == "failure" else SLIDERS["correlation"][-1]
         )
         address = escape(f"{FILE}?{urlencode(asdict(controls))}")
         self.link.text = f'<a href="{address}" download="{FILE}">Save these settings as {FILE}</a>'
@@ -148,7 +165,9 @@ class Page:
         heights = bands + (news.spikes["neuron"] % self.size + 0.5) / self.size
         self.spikes.data = {"x": news.spikes["time_ms"].to_numpy(), "y": heights.to_numpy(float)}
         self.raster.x_range.end = news.until_ms
-        self.outcomes.text = self.view.outcomes(news.frequencies, news.trials, self.colours)
+        self.outcomes.text = self.view.outcomes(
+            self.experiment.task, news.frequencies, news.trials, self.colours
+        )
         count = f"{len(news.trials)} {self.view.trials_are_called}"
         self._say(
             f"{count}; the raster shows the first few." if news.final else f"{count} so far …"

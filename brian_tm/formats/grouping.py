@@ -53,9 +53,7 @@ def _may_be_mixed(events: Events, runs: int, places: list[float] | None, reading
 
 
 def _filled(table: Table, column: Column) -> list[str]:
-    """Copy each id into the empty cells below it, since people write it only once."""
-    above = ""
-    ids = [above := cell or above for cell in column.cells]
+    ids = column.filled
     if lost := [row for row, cell in enumerate(ids) if cell in cells.MISSING]:
         raise table.refusal(f"the id in {column} is missing; fill it in", lost[0])
     return ids

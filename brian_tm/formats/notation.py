@@ -16,6 +16,8 @@ SEPARATOR = re.compile(rf"(?:[\s,;，、]|{ARROW})+")
 TAGGED_OR_SEPARATOR = re.compile(rf"(<(\w{{1,20}})>[^\s,;<>]{{0,100}}</\2>)|{SEPARATOR.pattern}")
 # These separate elements only where nothing else does, and every sequence of several has them.
 JOINERS = "-–_|/:."
+# The bounds of a song. An element holds ">" only in a pair of tags, so these names are private.
+START, END = "<start>", "<end>"
 MAX_NAME = 100
 # Of all the sequences of one task.
 MAX_ELEMENTS = 1_000_000

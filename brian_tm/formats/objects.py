@@ -14,6 +14,7 @@ from .names import positions, role_of
 from .notation import split_words
 from .parsed import Column, ParsedFile, Table
 from .settings import Reading
+from .subjects import with_subjects
 
 # Objects that fill less than one cell in so many of their table are no rows of one.
 SPARSE = 100
@@ -188,7 +189,8 @@ def _table(columns: Mapping[Any, Iterable[Any]], name: str, reading: Reading) ->
 
 def _read(named: Iterable[tuple[Any, Iterable[Any]]], name: str, reading: Reading) -> ParsedFile:
     table = _typed_table(named, name)
-    return annotations.read(Document.of_table(table, reading)) or forms.read_table(table, reading)
+    found = annotations.read(Document.of_table(table, reading)) or forms.read_table(table, reading)
+    return with_subjects(found, table)
 
 
 def _typed_table(named: Iterable[tuple[Any, Iterable[Any]]], name: str) -> Table:

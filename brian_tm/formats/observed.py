@@ -170,7 +170,7 @@ def _cleaned(found: ParsedFile, reading: Reading, left_out: Counter[str]) -> Ite
             )
         if ignored:
             left_out.update(f"ignored {e!r}" for e in row.elements if e in ignored)
-            row = Row(row.line, tuple(e for e in row.elements if e not in ignored), row.weight)
+            row = row._replace(elements=tuple(e for e in row.elements if e not in ignored))
         yield row
 
 

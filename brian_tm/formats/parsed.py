@@ -22,10 +22,14 @@ class Row(NamedTuple):
     weight: float = 1
     onsets: Sequence[float] = ()
     offsets: Sequence[float] = ()
+    # Who gave it, if a column says so.
+    subject: str = ""
 
     def part(self, start: int, stop: int) -> "Row":
         cut = slice(start, stop)
-        return Row(self.line, self.elements[cut], self.weight, self.onsets[cut], self.offsets[cut])
+        return self._replace(
+            elements=self.elements[cut], onsets=self.onsets[cut], offsets=self.offsets[cut]
+        )
 
 
 @dataclass
@@ -89,6 +93,12 @@ class Column:
     @cached_property
     def repeats(self) -> bool:
         return self.runs < len(self.cells) or len(set(self.cells)) < len(self.cells)
+
+    @property
+    def filled(self) -> list[str]:
+        """The cells, each copied into the empty ones below it: people write an id only once."""
+        above = ""
+        return [above := cell or above for cell in self.cells]
 
     @cached_property
     def counts_up(self) -> bool:

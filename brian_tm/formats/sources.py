@@ -14,6 +14,7 @@ from .document import Document
 from .limits import MAX_BYTES, MAX_FILES, check_cells, check_letters, check_words
 from .parsed import ParsedFile
 from .settings import Reading
+from .subjects import with_subjects
 from .text import decode, read_bytes, unpacked
 
 # Of a folder, which may hold the sounds too.
@@ -98,9 +99,10 @@ def _read_data(data: bytes, path: Path, reading: Reading) -> ParsedFile:
 def _read_document(document: Document) -> ParsedFile:
     check_letters(document.text, (line for _, line in document.head), document.name)
     if found := annotations.read(document):
-        return found
+        # A TextGrid is text too, but no table.
+        return with_subjects(found, document.table if "header" in found.obeyed else None)
     if document.table:
-        found = forms.read_table(document.table, document.reading)
+        found = with_subjects(forms.read_table(document.table, document.reading), document.table)
     elif document.head:
         found = lines.read(document.lines, document.where, document.reading)
     else:

@@ -5,7 +5,7 @@ left to the network.
 """
 
 import itertools
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any, Unpack
 
 import numpy as np
@@ -14,18 +14,14 @@ import pandas as pd
 from ..analysis.curves import smooth_frequencies
 from ..analysis.frequencies import distance_from, sampling_error
 from ..analysis.statistics import total_variation
-from ..backends.simulator import Simulator
 from ..experiment import Experiment
 from ..experiment.paradigm import paradigm_of
-from ..experiment.presets import DEFAULT
-from ..model.network import Network
+from ..experiment.settings import perturbations_in
 from ..noise.kinds import NOISE_KINDS
-from ..study.arguments import ExperimentLike, NetworkLike, as_network
-from ..study.execution import run_plan
+from ..study.arguments import ExperimentLike, NetworkLike
 from ..study.options import Options, RunOptions
-from ..study.plan import Plan
-from ..study.request import make_plan
 from ..support.errors import InputError, WrongType, suggestion
+from .replays import Replays
 
 STRATEGIES = ("max", "matching", "explore")
 # For each kind of noise that can be calibrated, the setting that gives its strength.
@@ -75,26 +71,20 @@ def calibrate(
         raise InputError("give --trials from 10 to 100,000, and --tolerance from 0 to 1")
     if not isinstance(strategy, str):
         raise WrongType("strategy: give its name; the experiment comes after it")
-    chosen, network = Options.of(options), as_network(network)
-    plan = make_plan(("replay",), experiment, network, chosen)
-    if reason := paradigm_of(plan.experiment).no_calibration:
-        raise InputError(f"preset {plan.experiment.preset} needs no calibration: {reason}")
-    if not plan.experiment.definition.learns.frequencies:
-        raise InputError(
-            f"preset {plan.experiment.preset} cannot be calibrated: its weights do not store how "
-            f"often a sequence came, so no noise can read that out; train with --preset {DEFAULT}"
-        )
-    base = _with_noise(plan.experiment)
-    # A bare network would otherwise get new phases with each seed.
-    network = replace(network, experiment=network.experiment or base)
-    search = _Search(network, base, chosen, plan.simulator, target_of(base, strategy))
+    replays = Replays.of(network, experiment, Options.of(options)).with_noise()
+    base = replays.base
+    if reason := paradigm_of(base).no_calibration:
+        raise InputError(f"preset {base.preset} needs no calibration: {reason}")
+    replays.check_frequencies_are_stored("calibrated")
+    _check_noise_and_perturbations(base)
+    search = _Search(replays, target_of(base, strategy))
 
     coarse: list[Candidate] = list(itertools.product(COARSE_PA, INHIBITION_FACTORS))
     points = search.measure(coarse, trials // 10, COARSE_SEED)
     fine = search.measure(_around_the_best(points), 2 * trials // 5, FINE_SEED)
     points = pd.concat([points, fine], ignore_index=True)
     found = base.with_settings({"replay": _settings(base, _best_on_the_curves(points)[0])})
-    table = search.replay(found, trials, TEST_SEED)
+    table = search.with_target(replays.at(found, trials, TEST_SEED))
     missed_by = distance_from(table, "target")
     return Calibration(
         found, missed_by, missed_by <= tolerance, table, _summary(points), sampling_error(table)
@@ -119,14 +109,17 @@ def target_of(experiment: Experiment, strategy: str) -> dict[tuple[str, str], fl
     return target
 
 
-def _with_noise(experiment: Experiment) -> Experiment:
-    kind = experiment.replay.noise.kind
-    if kind not in (*STRENGTH, "none"):
+def _check_noise_and_perturbations(experiment: Experiment) -> None:
+    if (kind := experiment.replay.noise.kind) not in STRENGTH:
         raise InputError(
             f"replay.noise.kind: cannot calibrate {kind!r}; {suggestion('', STRENGTH)}"
         )
-    single = experiment.model_copy(update={"sweep": {}})
-    return single.with_settings({"replay.noise.kind": "poisson"}) if kind == "none" else single
+    for name, perturbation in perturbations_in(experiment, "replay").items():
+        if 0 < perturbation.trials < 1:
+            raise InputError(
+                f"perturbations.{name}.trials: a calibration is for one kind of trial; set it to "
+                "1 or to 0"
+            )
 
 
 def _settings(base: Experiment, candidate: Candidate) -> dict[str, Any]:
@@ -186,25 +179,16 @@ def _summary(points: pd.DataFrame) -> pd.DataFrame:
 
 @dataclass(frozen=True)
 class _Search:
-    network: Network
-    base: Experiment
-    options: Options
-    simulator: Simulator
+    replays: Replays
     target: dict[tuple[str, str], float]
 
     def measure(self, candidates: list[Candidate], trials: int, seed: int) -> pd.DataFrame:
         """Give the frequencies of the outcomes at each candidate."""
-        sweep = {"replay": [_settings(self.base, candidate) for candidate in candidates]}
-        table = self.replay(self.base.model_copy(update={"sweep": sweep}), trials, seed)
-        strength, inhibition = np.array(candidates)[table["replay"].factorize()[0]].T
+        settings = [_settings(self.replays.base, candidate) for candidate in candidates]
+        table = self.with_target(self.replays.along("replay", settings, trials, seed))
+        strength, inhibition = np.array(candidates)[table["point"]].T
         return table.assign(noise_pA=strength, inhibition=inhibition, trials=trials)
 
-    def replay(self, experiment: Experiment, trials: int, seed: int) -> pd.DataFrame:
-        experiment = experiment.with_settings(
-            {"replay.trials": trials, "seed": (self.base.seed + seed) % 2**63}
-        )
-        # Points that shared their noise would share their errors, which no curve averages out.
-        plan = Plan(experiment, ("replay",), self.network, self.simulator, own_seeds=True)
-        table = run_plan(plan, self.options).frequencies
+    def with_target(self, table: pd.DataFrame) -> pd.DataFrame:
         rows = zip(table["cue"], table["outcome"], strict=True)
         return table.assign(target=[self.target.get(row, 0.0) for row in rows])

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -16,6 +16,8 @@ from .blueprint import Blueprint
 from .circuit import first_channel, group_sizes
 from .network import Network, training_state
 from .numbering import numbers_of
+from .perturber import TRANSIENT, TRIALS
+from .perturber_inputs import perturber_inputs
 from .sampling import most_driven, of_transitions, spread_over
 from .stage import Stage
 from .values import per_subpopulation, scalars
@@ -80,6 +82,9 @@ def _inputs(item: BatchItem, blueprint: Blueprint, place: int) -> Arrays:
     rng = item.generator(Stream.BACKGROUND)
     arrays, own_wires = noise_kind(stage.noise).draw(noise_targets(stage.experiment), rng)
     own_wires["ee"] = network.pre[item.order], network.post[item.order]
+    if stage.perturbations:
+        values, wires_of = perturber_inputs(stage, item.generator, partial(first_channel, stage))
+        arrays, own_wires = arrays | values | _mismatch(item, blueprint), own_wires | wires_of
     wiring = {name: own_wires.get(name) or _wires(item, name) for name in blueprint.projections}
     _check_indices(wiring, blueprint, sizes)
     arrays |= _state(item, blueprint) | _parameters(item, blueprint) | _stimuli(stage)
@@ -91,9 +96,27 @@ def _inputs(item: BatchItem, blueprint: Blueprint, place: int) -> Arrays:
         for end, group, indices in zip(ENDS, blueprint.projections[name], wires, strict=True):
             indices = indices.astype(np.int32, copy=False)
             arrays[f"{name}.{end}"] = indices + place * sizes[group] if place else indices
-    # Each neuron draws from a stream of its own, whoever else is in the batch.
-    keys = _noise(stage)
-    return arrays | {f"{group}.stream": keys.integers(2**63, size=n) for group, n in sizes.items()}
+    return arrays | _streams(stage, sizes)
+
+
+def _streams(stage: Stage, sizes: dict[str, int]) -> Arrays:
+    """Give each neuron a stream of random numbers of its own, whoever else is in the batch.
+
+    The channel that perturbations add to the stimulus gets none, or they would change the noise.
+    """
+    keys, added = _noise(stage), {"stimulus": int(TRIALS in stage.signals)}
+    return {
+        f"{group}.stream": np.pad(keys.integers(2**63, size=n - spare), (0, spare))
+        for group, n in sizes.items()
+        for spare in [added.get(group, 0)]
+    }
+
+
+def _mismatch(item: BatchItem, blueprint: Blueprint) -> Arrays:
+    """Draw how each recurrent synapse is scattered, if the equations scatter any."""
+    if not any("weight_mismatch" in block.names for block in blueprint.of("ee", "model")):
+        return {}
+    return {"ee.weight_mismatch": item.generator(Stream.MISMATCH).standard_normal(item.order.size)}
 
 
 def _check_indices(wiring: dict[str, Wires], blueprint: Blueprint, sizes: dict[str, int]) -> None:
@@ -151,8 +174,9 @@ def noise_goes_on(trained: Experiment | None, noise: Noise) -> bool:
 
 
 def is_carried(name: str, same_noise: bool) -> bool:
-    """Noise starts afresh in a later stage, unless it is the same noise."""
-    return same_noise or not (name.startswith("background.") or name == "excitatory.i_b")
+    """Perturbations start afresh in a later stage. So does noise, unless it is the same noise."""
+    is_noise = name.startswith("background.") or name == "excitatory.i_b"
+    return not name.startswith(TRANSIENT) and (same_noise or not is_noise)
 
 
 def _parameters(item: BatchItem, blueprint: Blueprint) -> Arrays:

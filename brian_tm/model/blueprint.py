@@ -17,6 +17,7 @@ from . import circuit
 from .equations import Block, EquationFiles
 from .monitors import OF_PREDICTION, Monitor
 from .numbering import counting_within_a_network, offered_numbers
+from .perturber import PICKS
 from .stage import Stage
 from .values import per_neuron, scalars
 from .variables import NEURONS, Variable, declared
@@ -63,7 +64,7 @@ def make_blueprint(
     It records what is `asked`, and what a stage's tables need. With None it is for the user's own
     Brian2: it records nothing, and has an electrode.
     """
-    first, preset = stages[0], stages[0].experiment.definition
+    first, preset = stages[0], stages[0].preset
     record = [] if asked is None else _to_record(first, equations, asked)
     monitors = circuit.monitors(first, record, asked or ())
     blocks = equations.select(circuit.mechanisms(first, record), preset)
@@ -100,7 +101,7 @@ def make_blueprint(
 
 def recordable(stage: Stage, equations: EquationFiles) -> dict[str, Variable]:
     """A synapse's subexpressions have no array to read."""
-    preset = stage.experiment.definition
+    preset = stage.preset
     variables = declared(equations.select(circuit.mechanisms(stage, ()), preset))
     return {name: v for name, v in variables.items() if v.stored or v.owner in preset.groups}
 
@@ -108,6 +109,7 @@ def recordable(stage: Stage, equations: EquationFiles) -> dict[str, Variable]:
 def _to_record(stage: Stage, equations: EquationFiles, asked: Collection[str]) -> list[str]:
     """A variable that only other stages have is left out."""
     record = [name for name in asked if "." not in name or name in recordable(stage, equations)]
+    record += [PICKS] if stage.perturbations else []
     if stage.shares_program_with_predict and is_shipped_model(stage.experiment, equations):
         return [*record, *stage.needed_monitors(), *OF_PREDICTION]
     return [*record, *stage.needed_monitors()]

@@ -6,6 +6,7 @@ from ..experiment.noise import noise_kind
 from ..experiment.sizes import group_size, noise_targets
 from ..support.errors import InputError
 from .monitors import MONITORS, Monitor
+from .perturber import MONITOR, PERTURBER
 from .stage import Stage
 from .variables import WEIGHTS, table_of, variable_of
 
@@ -13,7 +14,7 @@ from .variables import WEIGHTS, table_of, variable_of
 def mechanisms(stage: Stage, record: Collection[str]) -> list[str]:
     """The files in the order in which their statements run, and their definitions override."""
     holds, noise = _conditions(stage, record), noise_kind(stage.noise).file
-    instruments = [n for n, when in stage.experiment.definition.instruments.items() if holds[when]]
+    instruments = [n for n, when in stage.preset.instruments.items() if holds[when]]
     return list(dict.fromkeys([*dynamics(stage), *([noise] if noise else []), *instruments]))
 
 
@@ -47,10 +48,10 @@ def _conditions(stage: Stage, record: Collection[str]) -> dict[str, bool]:
 def group_sizes(stage: Stage) -> dict[str, int]:
     """The protocol and the noise decide on the sizes of their own groups."""
     experiment = stage.experiment
-    return {name: group_size(experiment, name) for name in experiment.definition.groups} | {
-        "stimulus": sum(signal.width for signal in stage.signals.values()),
-        "background": noise_kind(stage.noise).sources(noise_targets(experiment)),
-    }
+    sizes = {name: group_size(experiment, name) for name in experiment.definition.groups}
+    sizes["stimulus"] = sum(signal.width for signal in stage.signals.values())
+    sizes["background"] = noise_kind(stage.noise).sources(noise_targets(experiment))
+    return sizes | ({PERTURBER: len(stage.perturbations)} if stage.perturbations else {})
 
 
 def first_channel(stage: Stage, signal: str) -> int:
@@ -65,7 +66,7 @@ def first_channel(stage: Stage, signal: str) -> int:
 
 def _sampled_group(stage: Stage, recorded: str) -> str | None:
     owner = (variable_of(recorded) or "").partition(".")[0]
-    return owner if owner in stage.experiment.definition.groups else None
+    return owner if owner in stage.preset.groups else None
 
 
 def snapshots(stage: Stage, record: Collection[str]) -> dict[str, str]:
@@ -80,7 +81,7 @@ def snapshots(stage: Stage, record: Collection[str]) -> dict[str, str]:
 
 def monitors(stage: Stage, record: Collection[str], asked: Collection[str]) -> dict[str, Monitor]:
     """`record` holds what the user has `asked` for, and what the stage needs."""
-    known = MONITORS | stage.needed_monitors()
+    known = MONITORS | MONITOR | stage.needed_monitors()
     wanted = {name: known[name] for name in record if name in known}
     for name in record:
         if group := _sampled_group(stage, name):

@@ -6,7 +6,7 @@ import logging
 import os
 import re
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, Self
 
@@ -23,7 +23,10 @@ log = logging.getLogger("brian_tm")
 OWN_PRESET = "my_preset.toml"
 GROUP_KEYS = ("model", "method", "each_step")
 EVENT_KEYS = ("condition", "reset")
-PROJECTION_KEYS = ("model", "method", "delay", "on_pre", "on_post")
+# These are statements of `on_pre`, which go around those that reach the target.
+AROUND = ("before_sending", "after_sending")
+PROJECTION_KEYS = ("model", "method", "delay", "on_pre", "on_post", *AROUND)
+SENDS = re.compile(r"\w_post\s*[-+*/]?=(?!=)")
 STATEMENTS = ("each_step", ".reset", "on_pre", "on_post")
 
 
@@ -79,7 +82,8 @@ class EquationFiles:
         blocks = [block for name in names for block in self.files[name]]
         for block in blocks:
             _check_owner(block, preset)
-        return sorted(blocks, key=lambda b: Path(b.file).stem in preset.last and b.is_statement)
+        blocks.sort(key=lambda b: Path(b.file).stem in preset.last and b.is_statement)
+        return _around_sending(blocks)
 
     @property
     def digest(self) -> str:
@@ -93,6 +97,20 @@ class EquationFiles:
         shipped = EquationFiles.load()
         own = [name for name in names if self.digest_of([name]) != shipped.digest_of([name])]
         return {"files": names, "digest": self.digest_of(names), "own": own}
+
+
+def _around_sending(blocks: list[Block]) -> list[Block]:
+    """Put `before_sending` before the first `on_pre` that sends, and `after_sending` last."""
+    placed = [block for block in blocks if block.key not in AROUND]
+    for block in (block for block in blocks if block.key in AROUND):
+        sending = (
+            place
+            for place, other in enumerate(placed)
+            if (other.owner, other.key) == (block.owner, "on_pre") and SENDS.search(other.code)
+        )
+        place = next(sending, len(placed)) if block.key == AROUND[0] else len(placed)
+        placed.insert(place, replace(block, key="on_pre"))
+    return placed
 
 
 def copy_shipped(folder: Path, preset: str | None) -> None:

@@ -33,7 +33,7 @@ def numbers_of(stage: Stage, group: str, name: str) -> np.ndarray:
     if group == "stimulus":
         widths = (signal.width for signal in stage.signals.values())
         return np.concatenate([np.arange(n) if n == elements else [-1] for n in widths])
-    if stage.experiment.definition.groups[group].per == "network":
+    if stage.preset.groups[group].per == "network":
         return np.full(size, -1)
     return np.arange(size) * elements // size
 

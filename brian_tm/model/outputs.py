@@ -10,6 +10,7 @@ from .arrays import AMPERE_PER_PA, ROUNDING, Arrays, BatchItem
 from .blueprint import Blueprint
 from .circuit import group_sizes
 from .monitors import Monitor
+from .perturber import TRANSIENT
 from .stage import Stage
 
 
@@ -42,6 +43,7 @@ def unpack(
         outputs[name] = _in_steps(outputs[name], blueprint.dt)
     unpacked, first_synapse = [], 0
     saved = {name: v for name, v in outputs.items() if name.partition(".")[0] in blueprint.saved}
+    saved = {name: v for name, v in saved.items() if not name.startswith(TRANSIENT)}
     seconds = float(outputs["run.seconds"][0]) / len(items)
     for place, item in enumerate(items):
         state = _final_state(item, place, len(items), first_synapse, saved)

@@ -12,10 +12,14 @@ import numpy as np
 from ..experiment import Experiment
 from ..experiment.noise import Noise
 from ..experiment.paradigm import paradigm_of
+from ..experiment.perturbations import Perturbation
+from ..experiment.preset import Preset
+from ..experiment.settings import perturbations_in
 from ..experiment.stage_kinds import PREDICTION, TRAINING, StageKind
 from ..support.seeds import Stream, generator
 from ..support.units import SI
 from .monitors import OF_PREDICTION, Monitor, common_monitors
+from .perturber import TRIALS, with_perturber
 from .training_state import TrainingState
 
 MAX_STEPS = 2**31 - 1  # Brian2 counts them in 32 bits
@@ -122,6 +126,23 @@ class Stage(ABC):
         """Whether the network, and not the stimulus, decides when things happen."""
         return self.countdown is not None
 
+    @cached_property
+    def perturbations(self) -> dict[str, Perturbation]:
+        return perturbations_in(self.experiment, self.kind.name)
+
+    @property
+    def announcer(self) -> tuple[str, tuple[str, ...]]:
+        """The group whose spike starts a trial, and any files by which perturbations read that."""
+        return "stimulus", ()
+
+    @cached_property
+    def preset(self) -> Preset:
+        """The experiment's preset, with the parts that this stage's perturbations add."""
+        preset = self.experiment.definition
+        if not self.perturbations:
+            return preset
+        return with_perturber(preset, self.perturbations, *self.announcer)
+
     @property
     def shares_program_with_predict(self) -> bool:
         """Whether its program gets a prediction's instruments too, to spare a compilation."""
@@ -169,6 +190,8 @@ class Stage(ABC):
             signals["priming"] = Signal(primings, self.elements[self.firsts], width)
         if self.switches is not None:
             signals["context"] = Signal(self.switches, np.zeros_like(self.switches), 1)
+        if self.perturbations and self.announcer[0] == "stimulus":
+            signals[TRIALS] = Signal(self.times[self.firsts], np.zeros_like(self.firsts), 1)
         return signals
 
     @cached_property

@@ -7,6 +7,8 @@ from html import escape
 
 import pandas as pd
 
+from ..analysis.frequencies import conditions_in
+from ..experiment.perturbations import COLUMN_PREFIX
 from ..experiment.task import Task
 
 MAX_ROWS, MAX_CUES = 12, 60
@@ -37,7 +39,11 @@ class PageView:
         return sorted(count_beginnings(task, None), key=lambda cue: cue.count(" "))[:MAX_CUES]
 
     def outcomes(
-        self, frequencies: pd.DataFrame, trials: pd.DataFrame, colours: Mapping[str, str]
+        self,
+        task: Task,
+        frequencies: pd.DataFrame,
+        trials: pd.DataFrame,
+        colours: Mapping[str, str],
     ) -> str:
         """Give a replay's outcomes as HTML. `colours` has one for each element."""
         return _frequencies_as_html(frequencies)
@@ -53,10 +59,16 @@ def count_beginnings(task: Task, longest: int | None) -> Counter[str]:
 
 
 def _frequencies_as_html(table: pd.DataFrame) -> str:
+    table = table.assign(condition="")
+    for column in (name for name in conditions_in(table) if name != "cue"):
+        name = column.removeprefix(COLUMN_PREFIX)
+        table["condition"] += table[column].map(
+            {True: f", with {name}", False: f", without {name}"}
+        )
     table = table[(table["count"] > 0) | (table["trained"] > 0)]
     largest = table[["frequency", "trained"]].max(axis=1).nlargest(MAX_ROWS).index
     rows = (
-        f'<tr><td class="outcome">{escape(row.outcome)}</td>'
+        f'<tr><td class="outcome">{escape(row.outcome + row.condition)}</td>'
         f'<td class="number replayed">{row.frequency:.2f}</td>'
         f'<td class="number">{row.trained:.2f}</td><td style="width: 55%"><div class="track">'
         f'<div class="bar" style="width: {row.frequency:.1%}"></div>'

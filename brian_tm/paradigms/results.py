@@ -9,7 +9,7 @@ from typing import ClassVar
 import numpy as np
 import pandas as pd
 
-from ..analysis.frequencies import FREQUENCY_COLUMNS, worth_printing
+from ..analysis.frequencies import FREQUENCY_COLUMNS, is_decided, worth_printing
 from ..analysis.recordings import weights_between_subpopulations
 from ..backends.simulator import Simulator
 from ..experiment import Experiment
@@ -72,6 +72,10 @@ class Results(ABC):
         """Give the sentences and tables that a command prints at its end."""
         if FREQUENCIES.name in run.table_names:
             yield Printed(worth_printing(run.table(FREQUENCIES.name)))
+
+    def sequences(self, trials: pd.DataFrame) -> pd.Series:
+        """Give the sequence of each trial that has replayed just one."""
+        return trials["outcome"][trials["outcome"].map(is_decided)]
 
     def unlearned(self, run: SavedRun) -> str | None:
         """Word a warning, if training has not learned the task."""

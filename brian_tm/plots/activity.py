@@ -15,6 +15,7 @@ from .style import INHIBITORY_COLOUR, SEQUENCE_COLOURS, quantity, short
 MAX_BANDS_NAMED = 20
 FLOOR_MV = -10
 SHADE = SEQUENCE_COLOURS[1] + "22"
+PERTURBATION_COLOURS = ("#d08c00", "#009e73", "#b0569a")
 TITLES = {"voltage": "membrane potential", "current": "dendritic current"}
 
 
@@ -53,6 +54,20 @@ def plot_raster(ax: Axes, spikes: pd.DataFrame, daps: pd.DataFrame, experiment: 
     ax.set(xlabel="time (ms)", ylabel="subpopulation", ylim=(0, experiment.neurons + size / 2))
     if len(spikes) or len(daps):
         ax.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=3, markerscale=2, borderaxespad=0)
+
+
+def shade_perturbations(ax: Axes, windows: pd.DataFrame) -> None:
+    """Shade the windows that fall within the picture, and name each perturbation in its first."""
+    first, last = ax.get_xlim()
+    shown = windows[(windows["end_ms"] > first) & (windows["start_ms"] < last)]
+    across = ax.get_xaxis_transform()
+    for place, (name, rows) in enumerate(shown.groupby("perturbation")):
+        colour = PERTURBATION_COLOURS[place % len(PERTURBATION_COLOURS)]
+        spans = list(zip(rows["start_ms"], rows["end_ms"] - rows["start_ms"], strict=True))
+        ax.broken_barh(spans, (0, 1), transform=across, color=colour, alpha=0.2, lw=0, zorder=0.5)
+        corner = max(first, spans[0][0]), 0.99 - 0.06 * place
+        ax.text(*corner, f" {name}", transform=across, color=colour, va="top", clip_on=True)
+    ax.set_xlim(first, last)
 
 
 def plot_traces(

@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 
 import pandas as pd
 
+from ..analysis.perturbed import perturbed_in
 from ..experiment import Experiment
 
 MAX_LANES, MAX_OUTCOMES = 12, 24
@@ -56,6 +57,8 @@ class Panel:
     window: tuple[float, float] | None = None
     # Which job of a sweep it is of.
     caption: str = ""
+    # The windows of the perturbations in its stage, if it shows neurons in time.
+    perturbations: pd.DataFrame | None = None
 
     @property
     def table(self) -> pd.DataFrame:
@@ -80,7 +83,8 @@ def _height_of_lanes(samples: pd.DataFrame) -> float:
 
 
 def _height_of_bars(frequencies: pd.DataFrame) -> float:
-    return max(HEIGHT, 0.25 * min(MAX_OUTCOMES, frequencies["outcome"].nunique()))
+    bars = len(frequencies[["outcome", *perturbed_in(frequencies)]].drop_duplicates())
+    return max(HEIGHT, 0.25 * min(MAX_OUTCOMES, bars))
 
 
 FREQUENCY_PICTURE = Picture(

@@ -8,7 +8,8 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
-from ..analysis.frequencies import JOIN, NONE
+from ..analysis.frequencies import JOIN, NONE, conditions_in
+from ..experiment.perturbations import COLUMN_PREFIX
 from .catalogue import MAX_OUTCOMES, Panel
 from .style import beside, outcome_colours, short
 
@@ -44,6 +45,17 @@ def _worth_showing(table: pd.DataFrame) -> pd.DataFrame:
     ]
 
 
+def _named(columns: list[str], values: Any) -> str:
+    """Put the condition of some trials into a few words."""
+    words = []
+    for column, value in zip(columns, values, strict=True):
+        if column.startswith(COLUMN_PREFIX):
+            words.append(f"{'with' if value else 'without'} {column.removeprefix(COLUMN_PREFIX)}")
+        else:
+            words.append(f"{column.split('.')[-1]} {short(str(value), 20)}")
+    return ", ".join(words)
+
+
 def _errors(rows: pd.DataFrame) -> np.ndarray:
     return np.abs(rows[["low", "high"]].to_numpy().T - rows["frequency"].to_numpy())
 
@@ -71,10 +83,11 @@ def _bars(ax: Axes, table: pd.DataFrame) -> None:
         label="trained",
     )
     labels = [short(outcome) for outcome in table["outcome"]]
-    if table["cue"].nunique() > 1:
+    if conditions := conditions_in(table):
+        rows = table[conditions].itertuples(index=False)
         labels = [
-            f"cue {short(cue, 12)}: {label}"
-            for cue, label in zip(table["cue"], labels, strict=True)
+            f"{_named(conditions, values)}: {label}"
+            for values, label in zip(rows, labels, strict=True)
         ]
     ax.set_yticks(place, labels)
     ax.set(
@@ -89,9 +102,7 @@ def _bars(ax: Axes, table: pd.DataFrame) -> None:
 def _curves(ax: Axes, table: pd.DataFrame, swept: list[str]) -> None:
     """Along the trained frequency if that is swept, and else along the first swept key."""
     along = "task.frequencies" if "task.frequencies" in swept else swept[0]
-    others = [key for key in swept if key != along] + (
-        ["cue"] if table["cue"].nunique() > 1 else []
-    )
+    others = [key for key in swept if key != along] + conditions_in(table)
     table = table.assign(x=_abscissa(ax, table, along))
     colours = outcome_colours(table["outcome"])
     handles = [Line2D([], [], color=colour, label=short(name)) for name, colour in colours.items()]
@@ -113,9 +124,7 @@ def _curves(ax: Axes, table: pd.DataFrame, swept: list[str]) -> None:
             if JOIN not in outcome and outcome != NONE:
                 ax.plot(rows["x"], rows["trained"], color=colour, linewidth=4, alpha=0.15)
         if others:
-            label = ", ".join(
-                f"{k.split('.')[-1]} {v}" for k, v in zip(others, values, strict=True)
-            )
+            label = _named(others, values)
             handles.append(
                 Line2D([], [], color="black", marker=marker, linestyle=dash, label=short(label))
             )

@@ -2,14 +2,15 @@
 
 import pkgutil
 from collections.abc import Sequence
+from functools import partial
 from pathlib import Path
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from .activity import plot_raster, plot_traces
+from .activity import plot_raster, plot_traces, shade_perturbations
 from .catalogue import RASTER, Panel
-from .style import short, style
+from .style import drawn, short, style
 from .weights import plot_synapses, plot_weights
 
 
@@ -24,20 +25,15 @@ def save_picture(panels: Sequence[Panel], path: Path) -> None:
 
 
 def draw_on(ax: Axes | None, panel: Panel) -> Axes:
-    if ax is None:
-        from matplotlib import pyplot
-
-        # The first figure sets a notebook up to show them all, which leaving a style would undo.
-        figure = pyplot.figure(figsize=panel.size, layout="constrained")
-    with style():
-        _draw(ax := ax or figure.add_subplot(), panel)
-    return ax
+    return drawn(ax, panel.size, partial(_draw, panel=panel))
 
 
 def _draw(ax: Axes, panel: Panel) -> None:
     pkgutil.resolve_name(panel.picture.draw)(ax, panel)
     if panel.window:
         ax.set_xlim(panel.window)
+    if panel.perturbations is not None and "neuron" in panel.table:
+        shade_perturbations(ax, panel.perturbations)
     if panel.caption:
         ax.set_title(f"{short(panel.caption, 90)}\n{ax.get_title('left')}".strip(), loc="left")
 

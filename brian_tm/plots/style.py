@@ -3,7 +3,7 @@
 import contextlib
 import textwrap
 import warnings
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
 import matplotlib as mpl
@@ -34,6 +34,18 @@ def style() -> Iterator[None]:
     with mpl.rc_context(settings), warnings.catch_warnings():
         warnings.filterwarnings("ignore", message=".*(missing from|does not support).*")
         yield
+
+
+def drawn(ax: Axes | None, size: tuple[float, float], draw: Callable[[Axes], None]) -> Axes:
+    """Draw in our style on the Axes, or else on a new figure of this size in inches."""
+    if ax is None:
+        from matplotlib import pyplot
+
+        # The first figure sets a notebook up to show them all, which leaving a style would undo.
+        figure = pyplot.figure(figsize=size, layout="constrained")
+    with style():
+        draw(ax := ax or figure.add_subplot())
+    return ax
 
 
 def outcome_colours(outcomes: Iterable[str]) -> dict[str, str]:

@@ -13,6 +13,7 @@ import pandas as pd
 from ..experiment import Experiment
 from ..experiment.experiment import saved_experiment
 from ..experiment.grid import Grid
+from ..experiment.settings import is_of_replay
 from ..experiment.stage_kinds import STAGE_KINDS
 from ..model.stage import Stage, stage_of
 from ..support.errors import InputError
@@ -56,7 +57,9 @@ class SavedRun:
         """Read a table of what was learned, without the rows that further replays repeat."""
         trains = "training" in self.manifest["stages"]
         trained_by = [
-            key for key in self.experiment.sweep if trains and not key.startswith("replay")
+            key
+            for key in self.experiment.sweep
+            if trains and not is_of_replay(self.experiment, key)
         ]
         return self.table(table).drop_duplicates([*trained_by, "realization", *keys])
 

@@ -110,7 +110,12 @@ class Plan:
 
     def runs(self, point: Point) -> Iterator[SweepRun]:
         settings = point.experiment.to_dict()
-        replay = settings.pop("replay")
+        perturbations = settings.pop("perturbations", {})
+        of_replay = {name: one for name, one in perturbations.items() if one["stage"] == "replay"}
+        settings["perturbations"] = {
+            n: one for n, one in perturbations.items() if n not in of_replay
+        }
+        replay = settings.pop("replay"), of_replay
         if not any(map(variable_of, self.simulator.record)):
             del settings["recording"]
         realizations = (

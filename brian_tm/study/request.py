@@ -8,6 +8,7 @@ from ..experiment import Experiment
 from ..experiment.experiment import given_settings, preset_settings
 from ..experiment.layers import flatten
 from ..experiment.paradigm import paradigm_of
+from ..experiment.settings import is_of_replay
 from ..experiment.stage_kinds import STAGE_KINDS
 from ..model.blueprint import recordable
 from ..model.network import Network, check_arrays, training_state
@@ -51,7 +52,9 @@ def make_plan(
         experiment = with_task(experiment, start)
         plan = replace(plan, experiment=experiment)
     if plan.trains and not plan.replays:
-        swept = {k: values for k, values in experiment.sweep.items() if not k.startswith("replay")}
+        swept = {
+            k: values for k, values in experiment.sweep.items() if not is_of_replay(experiment, k)
+        }
         plan = replace(plan, experiment=experiment.model_copy(update={"sweep": swept}))
     if start:
         plan = replace(plan, experiment=_for_network(plan, start))
@@ -122,7 +125,7 @@ def _for_network(plan: Plan, network: Network) -> Experiment:
         log.warning("realizations is ignored, since one network is given")
     changes: dict[str, object] = {"realizations": 1}
     if not plan.trains:
-        if fixed := [key for key in experiment.sweep if key.startswith(("task", "training"))]:
+        if fixed := [key for key in experiment.sweep if _is_of_training(experiment, key)]:
             raise InputError(f"sweep: {fixed[0]} needs a new training; use `run` without a network")
         if network.experiment:
             # What the network was trained on is a fact, which no later setting changes.
@@ -134,10 +137,19 @@ def _for_network(plan: Plan, network: Network) -> Experiment:
         used = used.with_settings({PACE: given.pop(PACE)})
     unread = [*DRAWN_ONCE, *(name for name in ("task", "training") if name in changes)]
     unread += NOT_IN_PREDICTION if predicts else ()
-    unread += ["replay"] if predicts and not plan.replays else ()
+    unread += ["replay", "perturbations"] if predicts and not plan.replays else ()
+    unread += [] if plan.trains else [key for key in given if _perturbs_training(experiment, key)]
     if ignored := [key for key in given if key.startswith(tuple(unread))]:
         log.warning(f"{', '.join(ignored)}: no effect on the {plan.stages[0]} of a given network")
     return used
+
+
+def _perturbs_training(experiment: Experiment, key: str) -> bool:
+    return key.startswith("perturbations") and not is_of_replay(experiment, key)
+
+
+def _is_of_training(experiment: Experiment, key: str) -> bool:
+    return key.startswith(("task", "training")) or _perturbs_training(experiment, key)
 
 
 def _changed(experiment: Experiment, before: Experiment) -> dict[str, object]:

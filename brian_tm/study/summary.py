@@ -20,6 +20,9 @@ def describe(plan: Plan) -> Iterator[str]:
         if any(key.startswith(("task", "model", "training")) for key in experiment.sweep):
             return
     yield from paradigm_of(experiment).describe(plan.trains)
+    for name, perturbation in experiment.perturbations.items():
+        if perturbation.stage in plan.stages:
+            yield f"Perturbed:   {name}: {perturbation.described}"
 
 
 def warn_of_the_task(plan: Plan) -> None:

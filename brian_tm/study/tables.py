@@ -8,11 +8,14 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from ..analysis.frequencies import Tally, frequency_table
+from ..analysis.perturbed import WINDOWS, perturbed_in
+from ..experiment.perturbations import COLUMN_PREFIX
+from ..experiment.settings import is_swept, perturbations_in
 from ..model.variables import table_of
 from ..paradigms.results import results_of
 from ..paradigms.tables import FREQUENCIES, ResultTable
 from ..store.jobs import JobStore, read_frame
-from ..support.spreadsheets import FORMULA
+from ..support.tables import write_csv
 from .plan import Plan, SweepRun
 
 ROW_GROUP = 20_000
@@ -25,6 +28,8 @@ def planned_tables(plan: Plan) -> dict[ResultTable, list[str]]:
         ResultTable(table_of(name), "last", always_labelled=False): list(plan.stages)
         for name in plan.simulator.record
     }
+    if plan.experiment.perturbations or is_swept(plan.experiment, "perturbations"):
+        recorded[ResultTable(WINDOWS, "last", always_labelled=False)] = list(plan.stages)
     return {table: stages for table, stages in declared.items() if stages} | recorded
 
 
@@ -61,7 +66,7 @@ def _join_jobs(
             )
             schema = pa.unify_schemas(both, promote_options="permissive")
     parts = (
-        _labelled(part, run, with_realization)
+        _unperturbed(_labelled(part, run, with_realization), schema)
         for run in plan
         for stage in stages
         for part in store.parts(run.keys[stage], name)
@@ -83,6 +88,14 @@ def _labelled(table: pa.Table, run: SweepRun, with_realization: bool) -> pa.Tabl
     return table
 
 
+def _unperturbed(table: pa.Table, schema: pa.Schema) -> pa.Table:
+    """Say False for each perturbation that only other points of the sweep have."""
+    for name in schema.names:
+        if name.startswith(COLUMN_PREFIX) and name not in table.column_names:
+            table = table.append_column(name, pa.repeat(False, len(table)))
+    return table
+
+
 def _row_groups(parts: Iterator[pa.Table], schema: pa.Schema) -> Iterator[pa.Table]:
     waiting, rows = [schema.empty_table()], 0
     for part in parts:
@@ -96,17 +109,17 @@ def _row_groups(parts: Iterator[pa.Table], schema: pa.Schema) -> Iterator[pa.Tab
 def _frequencies(plan: Plan, store: JobStore) -> pd.DataFrame:
     tables = []
     for point in plan.points():
+        perturbed = [COLUMN_PREFIX + name for name in perturbations_in(point.experiment, "replay")]
         trials = (
-            store.table(run.keys["replay"], "trials", ["cue", "outcome"])
+            store.table(run.keys["replay"], "trials", ["cue", "outcome", *perturbed])
             for run in plan.runs(point)
         )
-        tallies = [
-            Tally(zip(one["cue"].to_pylist(), one["outcome"].to_pylist(), strict=True))
-            for one in trials
-        ]
-        table = frequency_table(point.experiment, tallies)
+        tallies = [Tally(zip(*one.to_pydict().values(), strict=True)) for one in trials]
+        table = frequency_table(point.experiment, tallies, perturbed)
         tables.append(table.assign(**point.labels)[[*point.labels, *table.columns]])
-    return pd.concat(tables, ignore_index=True)
+    joined = pd.concat(tables, ignore_index=True)
+    # A point of a sweep may lack a perturbation that others have.
+    return joined.assign(**{name: joined[name].eq(True) for name in perturbed_in(joined)})
 
 
 def _write_lines(table: Path, column: str, path: Path) -> None:
@@ -119,11 +132,3 @@ def _write_lines(table: Path, column: str, path: Path) -> None:
 def write_frame(frame: pd.DataFrame, path: Path) -> None:
     with path.open("wb") as file:
         frame.to_parquet(file, index=False)
-
-
-def write_csv(frame: pd.DataFrame, path: Path) -> None:
-    text = [name for name in frame if not pd.api.types.is_numeric_dtype(frame[name])]
-    safe = frame.assign(
-        **{n: frame[n].astype(object).str.replace(FORMULA, "'", regex=True) for n in text}
-    )
-    safe.to_csv(path, index=False, encoding="utf-8")

@@ -16,6 +16,8 @@ class Stream(enum.IntEnum):
     PROJECTIONS = 6  # those beside `ee` that are wired at random
     PRACTICE_NOISE = 7
     YARDSTICKS = 8  # the songs that chains sing, for comparison
+    PERTURBED_NEURONS = 9
+    MISMATCH = 10  # of the weights that a perturbation scatters
 
 
 def generator(seed: int, realization: int, stream: Stream, part: str = "") -> np.random.Generator:

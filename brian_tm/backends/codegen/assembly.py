@@ -13,8 +13,10 @@ from brian2.equations.equations import DIFFERENTIAL_EQUATION, SingleEquation
 from ...model.blueprint import Blueprint
 from ...model.equations import Block
 from ...model.monitors import Monitor
+from ...model.perturber import INPUT
 from .draws import (
     FIRST_PLACE_IN_MODELS,
+    FIRST_PLACE_OF_TRIALS,
     KeyedDraws,
     drawn_apart,
     keyed_functions,
@@ -67,10 +69,12 @@ class Assembler:
         }
         self.draws: Callable[[str, str], str] = lambda code, _: code
         self.draws_in_models: Callable[[str, str], str] = self.draws
+        self.draws_of_trials: Callable[[str, str], str] = self.draws
         self.clock = clock
         if keyed and not plain:
             self.draws = KeyedDraws(blueprint.projections)
             self.draws_in_models = KeyedDraws(blueprint.projections, FIRST_PLACE_IN_MODELS)
+            self.draws_of_trials = KeyedDraws(blueprint.projections, FIRST_PLACE_OF_TRIALS)
 
     def assemble(self) -> Assembly:
         made = Assembly(b2.Network(name="network"))
@@ -193,7 +197,8 @@ class Assembler:
         return [block for block in self.blueprint.blocks if block.owner == name]
 
     def _statements(self, name: str, key: str) -> str:
-        code = self.draws("\n".join(block.code for block in self.blueprint.of(name, key)), name)
+        draws = self.draws_of_trials if name == INPUT else self.draws
+        code = draws("\n".join(block.code for block in self.blueprint.of(name, key)), name)
         return code if self.keyed else drawn_apart(code)
 
     def _last(self, name: str, key: str) -> str | None:

@@ -15,6 +15,8 @@ DRAW = re.compile(r"\b(randn|rand|poisson)\s*\(\s*(\))?")
 WHITE_NOISE = re.compile(r"^xi\w* = .*$", re.MULTILINE)
 # Draws in `model` blocks are numbered apart, so that adding one leaves the others as they are.
 FIRST_PLACE_IN_MODELS = 1_000_000
+# So are those that pick the perturbed trials.
+FIRST_PLACE_OF_TRIALS = 2_000_000
 
 
 class KeyedDraws:

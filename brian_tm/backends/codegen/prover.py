@@ -115,7 +115,9 @@ class _AfterTimers(ast.NodeTransformer):
             formula = self.prover.constructs.definition(node.id, bool)
             return self.visit(formula) if formula else self.temporaries.get(node.id, node)
         node = self.generic_visit(node)
-        if (truth := self.prover.timer_ends_as(node)) is None:
+        # A switch, such as that of a silenced neuron, is taken to be off, and that is proved too.
+        is_switch = isinstance(node, ast.Compare) and self.prover.constructs.is_steady(node)
+        if (truth := False if is_switch else self.prover.timer_ends_as(node)) is None:
             return without_constant_gates(node)
         self.proofs.append(self.prover.keeps(node, truth))
         return ast.Constant(truth)

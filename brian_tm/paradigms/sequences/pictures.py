@@ -8,6 +8,7 @@ import seaborn as sns
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
+from ...experiment.settings import is_of_replay
 from ...plots.catalogue import Panel
 from ...plots.style import SEQUENCE_COLOURS, beside, short
 from ...plots.weights import EPISODE, MAX_CURVES
@@ -24,7 +25,9 @@ def plot_learning(ax: Axes, panel: Panel) -> None:
     """
     learning, experiment = panel.table, panel.experiment
     labels = learning.columns[: list(learning.columns).index("realization")]
-    swept = [key for key in labels if not key.startswith(("replay", "recording"))]
+    swept = [
+        key for key in labels if not (key.startswith("recording") or is_of_replay(experiment, key))
+    ]
     points = list(learning.groupby(swept, sort=False, dropna=False)) if swept else [((), learning)]
     handles = []
     for (values, rows), colour in zip(points[:MAX_CURVES], SEQUENCE_COLOURS, strict=False):

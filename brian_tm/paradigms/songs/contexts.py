@@ -9,10 +9,9 @@ from typing import Self
 
 import numpy as np
 
-from ...formats.notation import Elements
+from ...formats.notation import END, START, Elements
 
-# An element holds ">" only in a pair of tags, so these names are private.
-START, END, AGAIN = "<start>", "<end>", "<again>"
+AGAIN = "<again>"
 DEPTH = 24
 MIN_COUNT = 8
 # Of the stretches that are seen often enough, only so many counts are held; the rarest give way.

@@ -1,5 +1,6 @@
 """What follows from a task of songs: its stages, their durations, and their checks."""
 
+import itertools
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
@@ -37,6 +38,7 @@ class SongParadigm(Paradigm[Songs]):
         "practice has matched it to training.noise; for other strategies, sweep "
         "replay.noise.sigma (docs/songs.md)"
     )
+    trials_for_a_curve = 100
     settings_to_lower = "task.max_states or replay.trials"
 
     @property
@@ -68,6 +70,27 @@ class SongParadigm(Paradigm[Songs]):
         if kind.practises:
             return (self.settings.training.practice or 0) * SUNG_MS_PER_ELEMENT
         return super().duration_ms(kind)
+
+    def trial_ms(self, kind: StageKind) -> float:
+        if kind == TRAINING:
+            return super().trial_ms(kind)
+        longest = (self.settings.replay.longest if kind.cued else None) or self.task.longest
+        return (longest + 2) * SILENCE_MS + PAUSE_MS
+
+    @property
+    def largest_weight_pA(self) -> float | None:
+        """Practice may halve the delay of a certain transition, and so double its weight."""
+        model = self.settings.model
+        return model.j_max or 2 * (model.j_certain or 0) / model.subpopulation_size
+
+    def choices_in(self, sequence: Elements) -> Iterable[tuple[str, str]]:
+        """List each context that a song passes after the cue, with the one that comes next."""
+        song, cue = (
+            self.task.without_repeats(sequence),
+            self.task.read(self.settings.replay.cue or ""),
+        )
+        path = self.task.corpus.automaton.path(song)[len(cue) :] if song[: len(cue)] == cue else ()
+        return [pair for pair in itertools.pairwise(path) if set(pair) <= self.task.numbers.keys()]
 
     def stages_for(self, asked: Sequence[str]) -> tuple[str, ...]:
         """Let practice follow listening, unless there is to be none."""

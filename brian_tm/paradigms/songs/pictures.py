@@ -4,24 +4,21 @@ from collections import Counter
 from typing import Any
 
 import numpy as np
-import seaborn as sns
 from matplotlib.axes import Axes
-from matplotlib.colors import to_rgb
 from matplotlib.lines import Line2D
-from matplotlib.patches import FancyArrowPatch, Patch
+from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
 from ...experiment import Experiment
-from ...formats.notation import Repertoire
+from ...formats.notation import END, START, Repertoire
 from ...plots.catalogue import Panel
+from ...plots.diagram import draw_diagrams, element_colours, in_order_of_singing
 from ...plots.style import SEQUENCE_COLOURS, short
-from .contexts import END, START, element_of
+from .contexts import element_of
 from .paradigm import SongParadigm
 from .scores import runs
 
 SONGS_SHOWN, MAX_STRIP, MAX_NAMED, MAX_REPEATED, MAX_RASTER = 30, 150, 24, 6, 70
-# Rarer transitions, and elements past the commonest, are left out of the diagram.
-MIN_ARROW, MAX_NODES = 0.02, 30
 # A context that was sung less often says little about its probabilities.
 MIN_VISITS = 20
 MAX_TICKS = 50
@@ -61,30 +58,13 @@ def plot_strips(ax: Axes, panel: Panel) -> None:
 def plot_diagram(ax: Axes, panel: Panel) -> None:
     """Draw the transitions between elements. An arrow's width is its probability."""
     transitions, experiment = panel.table, panel.experiment
-    colours = dict(list(_colours(experiment).items())[:MAX_NODES])
-    nodes = [START, *(e for e in _in_order_of_singing(experiment) if e in colours), END]
-    angles = np.pi * (0.5 - (2 * np.arange(len(nodes)) + 1) / len(nodes))
-    ring = np.column_stack([np.cos(angles), np.sin(angles)])
     counts = transitions.groupby([transitions["source"].map(element_of), "element"]).sum()
-    sides = [side for side in ("heard", "sung") if counts[side].any()]
-    for place, side in enumerate(sides):
-        centre = np.array([2.8 * place, 0])
-        shares = counts[side] / counts[side].groupby(level=0).transform("sum")
-        where = dict(zip(nodes, centre + ring, strict=True))
-        for pair, share in shares[shares >= MIN_ARROW].to_dict().items():
-            if set(pair) <= where.keys():
-                _arrow(ax, where[pair[0]], where[pair[1]], centre, share)
-        for node, (x, y) in where.items():
-            box = {"boxstyle": "round,pad=0.35", "facecolor": colours.get(node, "white"), "lw": 0.6}
-            name = node.strip("<>") if node in (START, END) else short(node, 8)
-            ax.text(x, y, name, ha="center", va="center", bbox=box | {"edgecolor": "0.2"})
-        ax.text(centre[0] - 1.3, 1.25, side, fontsize="large")
-    key = [Line2D([], [], **_line(share), label=f"{share:g}") for share in (0.05, 0.3, 1)]
-    ax.legend(
-        handles=key, title="probability", loc="upper center", bbox_to_anchor=(0.5, 0.03), ncols=3
-    )
-    ax.set(xlim=(-1.35, 2.8 * len(sides) - 1.45), ylim=(-1.35, 1.35), aspect="equal")
-    ax.set_axis_off()
+    sides = {
+        side: (counts[side] / counts[side].groupby(level=0).transform("sum")).to_dict()
+        for side in ("heard", "sung")
+        if counts[side].any()
+    }
+    draw_diagrams(ax, sides, _heard(experiment), experiment.task.labels)
 
 
 def plot_runs(ax: Axes, panel: Panel) -> None:
@@ -139,7 +119,7 @@ def plot_song(ax: Axes, panel: Panel) -> None:
     raster, experiment = panel.table, panel.experiment
     size, states = experiment.model.subpopulation_size, experiment.task.elements
     colours = {START: (0.3,) * 3, END: (0.3,) * 3} | _colours(experiment)
-    order = [START, *_in_order_of_singing(experiment), END]
+    order = [START, *in_order_of_singing(_heard(experiment), experiment.task.labels), END]
     # Each element has a band of height 1, which its contexts share.
     bottom, height = np.zeros((2, len(states)))
     for place, element in enumerate(order):
@@ -174,34 +154,4 @@ def _heard(experiment: Experiment) -> Repertoire:
 
 
 def _colours(experiment: Experiment) -> dict[str, Any]:
-    """Give a colour to each element, the commonest first."""
-    counts = Counter(dict.fromkeys(experiment.task.labels, 0))
-    for song, times in _heard(experiment).items():
-        counts.update({element: n * times for element, n in Counter(song).items()})
-    paired = sns.color_palette("tab20")
-    palette = [*paired[::2], *paired[1::2], *sns.color_palette("husl", max(1, len(counts) - 20))]
-    return {e: to_rgb(c) for (e, _), c in zip(counts.most_common(), palette, strict=False)}
-
-
-def _in_order_of_singing(experiment: Experiment) -> list[str]:
-    """Order the elements by the mean position at which a song first has them."""
-    firsts: dict[str, list[int]] = {element: [] for element in experiment.task.labels}
-    for song in _heard(experiment):
-        for element in set(song):
-            firsts[element].append(song.index(element))
-    return sorted(firsts, key=lambda element: float(np.mean(firsts[element] or np.inf)))
-
-
-def _line(share: float) -> dict[str, Any]:
-    return {"linewidth": 0.4 + 2.6 * share, "color": str(0.6 * (1 - share) ** 2)}
-
-
-def _arrow(ax: Axes, source: Any, target: Any, centre: np.ndarray, share: float) -> None:
-    shape: dict[str, Any] = {"connectionstyle": "arc3,rad=0.15", "shrinkA": 10, "shrinkB": 11}
-    if source is target:  # a loop, on the outside of the ring
-        outward = source - centre
-        across = 0.05 * outward[::-1] * (-1, 1)
-        source, target = (source + 0.08 * outward + side * across for side in (-1, 1))
-        shape = {"connectionstyle": "arc3,rad=2.8", "shrinkA": 0, "shrinkB": 0}
-    head = {"arrowstyle": "-|>", "mutation_scale": 8}
-    ax.add_patch(FancyArrowPatch(source, target, **head, **shape, **_line(share)))  # type: ignore[arg-type]
+    return element_colours(_heard(experiment), experiment.task.labels)

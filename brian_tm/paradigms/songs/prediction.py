@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 
 from ...experiment import Experiment
-from ...formats.notation import Elements
+from ...formats.notation import END, Elements
 from ..results import Replayer
-from .contexts import END, element_of
+from .contexts import element_of
 from .paradigm import SongParadigm
 from .singing import ENDED
 from .task import Songs

@@ -2,11 +2,12 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import cast
+from typing import Any, cast
 
 import pandas as pd
 
 from ...analysis.frequencies import worth_printing
+from ...analysis.permutation import MAIN_MEASURES
 from ...backends.simulator import Simulator
 from ...experiment.noise import Noise
 from ...formats.notation import Elements
@@ -41,13 +42,8 @@ MATRIX = Picture(
 # With more outcomes than this, their frequencies are not printed.
 MAX_PRINTED_OUTCOMES = 21
 
-MAIN_SCORES = (
-    "7-gram distance",
-    "mean song length",
-    "context entropy",
-    "songs that died",
-    "endless songs",
-)
+# Of several jobs, only these are printed.
+SCORES_OF_A_SWEEP = {"7-gram distance": "7-gram", "song-length distance": "song length"}
 
 
 class SongResults(Results):
@@ -97,6 +93,11 @@ class SongResults(Results):
         if frequencies["outcome"].nunique() <= MAX_PRINTED_OUTCOMES:
             yield Printed(worth_printing(frequencies))
         yield _printed_scores(run.table("scores"))
+        yield "scores.csv has more measures, and those of Markov chains for comparison."
+
+    def sequences(self, trials: pd.DataFrame) -> pd.Series:
+        """Give every song that has an element, even if it died or was cut off."""
+        return trials["song"][trials["length"] > 0]
 
     def unlearned(self, run: SavedRun) -> str | None:
         table = run.table("transitions")
@@ -121,9 +122,20 @@ class SongResults(Results):
 
 
 def _printed_scores(scores: pd.DataFrame) -> Printed:
-    """Show all scores of one job; or, of several jobs, a row each with the main ones."""
-    scores = scores.dropna(subset="network").dropna(axis=1, how="all")
-    if labels := list(scores.columns[: list(scores.columns).index("measure")]):
-        wide = scores.pivot_table("network", labels, "measure", sort=False)
-        scores = wide[[name for name in MAIN_SCORES if name in wide]].reset_index()
-    return Printed(scores, rounded=set(scores.columns) - {*labels, "measure"})
+    """Show the main scores beside their chance levels; of several jobs, with a row for each."""
+    labels = list(scores.columns[: list(scores.columns).index("measure")])
+    if not labels:
+        rows = scores[scores["measure"].isin(MAIN_MEASURES)].dropna(subset="chance")
+        columns = ["network", "chance", "p_value"]
+        return Printed(rows[["measure", *columns]], rounded=columns)
+    by_job, shown = scores.set_index(labels), dict[str, Any]()
+    for measure, short in SCORES_OF_A_SWEEP.items():
+        rows = by_job[by_job["measure"] == measure]
+        shown |= {
+            measure: rows["network"].to_numpy(),
+            f"{short} by chance": rows["chance"].to_numpy(),
+        }
+    for measure in ("context entropy", "songs that died", "endless songs"):
+        shown[measure] = by_job.loc[by_job["measure"] == measure, "network"].to_numpy()
+    table = pd.DataFrame(shown, rows.index).dropna(axis=1, how="all")
+    return Printed(table.reset_index(), rounded=shown.keys())

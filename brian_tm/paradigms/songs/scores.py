@@ -10,22 +10,24 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ...analysis.ngrams import count_distance, count_ngrams, tally_parts
-from ...formats.notation import Elements, Repertoire
+from ...analysis.ngrams import ORDERS, count_distance, count_ngrams, runs_of, tally_parts
+from ...analysis.permutation import ENTROPY_CHANGE, Deals
+from ...formats.notation import END, START, Elements, Repertoire
 from ...support.seeds import Stream, generator
-from .contexts import END, START, Automaton
+from .contexts import Automaton
 from .singing import DIED, ENDLESS
 from .stages import SongStage
 from .task import Songs, size_of
 
-ORDERS = range(2, 8)
+# Enough for p-values down to 0.002, since every replay pays for them.
+PERMUTATIONS = 499
 
 
 def score_table(stage: SongStage, task: Songs, trials: pd.DataFrame, joint: float) -> pd.DataFrame:
     """Score the sung songs and the yardsticks, with a row for each measure.
 
     With nothing held out, distances are from the heard songs. If some songs begin with the cue,
-    only those are compared.
+    only those are compared. `chance` and `p_value` are the network's, as `compare` gives them.
     """
     assert stage.singing
     heard, automaton = task.all_heard(stage.experiment.training.episodes), task.corpus.automaton
@@ -53,14 +55,15 @@ def score_table(stage: SongStage, task: Songs, trials: pd.DataFrame, joint: floa
         for name, (songs, *rest) in singers.items()
     }
     table = pd.DataFrame(columns).reindex(columns=list(dict.fromkeys([*columns, "held_out"])))
-    return table.rename_axis("measure").reset_index()
+    entropies = table.loc["transition entropy"]
+    table.loc[ENTROPY_CHANGE] = entropies - entropies["held_out" if held_out else "heard"]
+    tests = Deals(held_out or alike, sung, PERMUTATIONS).measures().set_index("measure")
+    return table.join(tests[["chance", "p_value"]]).rename_axis("measure").reset_index()
 
 
 def runs(songs: Repertoire) -> Counter[tuple[str, int]]:
     """Count how often each element comes so many times in a row."""
-    return tally_parts(
-        songs, lambda song: ((e, len(list(run))) for e, run in itertools.groupby(song))
-    )
+    return tally_parts(songs, runs_of)
 
 
 def _beginning(songs: Repertoire, cue: Elements) -> Repertoire:

@@ -7,11 +7,11 @@ import numpy as np
 
 from ...experiment import Experiment
 from ...experiment.stage_kinds import StageKind
+from ...formats.notation import END, START
 from ...model.monitors import Monitor, common_monitors
 from ...model.stage import MAX_STEPS, Stage
 from ...model.training_state import TrainingState
 from ...support.units import MS, MV, SI
-from .contexts import END, START
 from .paradigm import PAUSE_MS, SILENCE_MS, SongParadigm
 
 # Up to this is added to a pause under periodic noise, or the songs would lock to that.
@@ -81,6 +81,10 @@ class SongStage(Stage):
             countdown="conductor.left",
             singing=singing,
         )
+
+    @property
+    def announcer(self) -> tuple[str, tuple[str, ...]]:
+        return ("conductor", ("song_perturbation",)) if self.singing else super().announcer
 
     def needed_monitors(self) -> dict[str, Monitor]:
         if not self.singing:

@@ -12,11 +12,11 @@ from pydantic import Field
 
 from ...experiment.episode import apportion
 from ...experiment.task import PAPER_SEQUENCES, Task
-from ...formats.notation import MAX_ELEMENTS, Elements, Repertoire
+from ...formats.notation import END, MAX_ELEMENTS, START, Elements, Repertoire
 from ...support.section import setting
 from ...support.units import Count, Number
 from . import evidence
-from .contexts import END, START, Automaton, element_of, find_contexts
+from .contexts import Automaton, element_of, find_contexts
 
 MAX_STATES = 500
 # So few and short sequences are rather a table of frequencies than a sample of a bird's songs.

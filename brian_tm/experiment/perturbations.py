@@ -1,0 +1,80 @@
+"""The `[perturbations.NAME]` tables: what is done to the network, to which neurons, and when."""
+
+from typing import Annotated, Any, ClassVar, Literal, Self
+
+from pydantic import ConfigDict, Field, field_validator, model_validator
+
+from ..formats.notation import split_words
+from ..support.errors import listed
+from ..support.section import Section, optional, setting
+from ..support.units import Count, Current, Number, Time
+
+MAX_PERTURBATIONS = 20
+# A name becomes part of a column's name, and of a dotted key.
+PerturbationName = Annotated[str, Field(pattern=r"^\w[\w-]{0,39}$")]
+# For each effect, its file in `equations/`.
+EFFECTS = {
+    "current": "perturbation_current",
+    "silence": "perturbation_silence",
+    "weight_bits": "perturbation_weights",
+    "weight_spread": "perturbation_weights",
+}
+COLUMN_PREFIX = "perturbed_"
+
+
+class Perturbation(Section):
+    model_config = ConfigDict(coerce_numbers_to_str=True)
+    _key_prefix: ClassVar[str] = "perturbations.NAME."
+
+    elements: tuple[str, ...] | None = optional("by default all", examples=[["B"]])
+    neurons: Number = setting(1.0, "the share of each element's neurons", ge=0, le=1)
+    trials: Number = setting(1.0, "the share of the trials, picked at random", ge=0, le=1)
+    stage: Literal["replay", "training", "practice"] = setting("replay", "or training, practice")
+    start: Time = setting("0 ms", "after each cue, or each sequence's start", ge=0, le=1e8)
+    duration: Time | None = optional("by default until the next one", le=1e8, examples=["50 ms"])
+    current: Current | None = optional("into the soma", ge=-1e6, le=1e6, examples=["40 pA"])
+    silence: bool | None = optional("keep the neurons from firing", examples=[True])
+    weight_bits: Count | None = optional("round the weights onto them", ge=1, le=32, examples=[4])
+    weight_spread: Number | None = optional("scatter those weights", ge=0, le=10, examples=[0.2])
+
+    @field_validator("elements", mode="before")
+    @classmethod
+    def _as_a_list(cls, given: Any) -> Any:
+        return given if isinstance(given, list | tuple | None) else split_words(str(given))
+
+    @model_validator(mode="after")
+    def _complete(self) -> Self:
+        given = [name for name in EFFECTS if getattr(self, name) is not None]
+        if not given:
+            raise ValueError(f"give it an effect: one of {', '.join(EFFECTS)}")
+        if given[1:]:
+            raise ValueError(
+                f"it has both {given[0]} and {given[1]}; give each a perturbation of its own, or "
+                "unset one with {}"
+            )
+        if self.elements == ():
+            raise ValueError("elements: the list is empty; name some, or leave the key out for all")
+        if self.duration is not None and self.duration <= 0:
+            raise ValueError("duration: the window is empty; make it longer than 0 ms")
+        return self
+
+    @property
+    def effect(self) -> str:
+        """The name of the one effect that is given."""
+        return next(name for name in EFFECTS if getattr(self, name) is not None)
+
+    @property
+    def described(self) -> str:
+        """What it does, in a few words."""
+        strength = (
+            str(self.model_dump()[self.effect]).replace("True", "true").replace("False", "false")
+        )
+        end = "on" if self.duration is None else f"to {self.start + self.duration:g} ms"
+        return (
+            f"{self.effect} = {strength} for {self.neurons:.0%} of the neurons of "
+            f"{listed(self.elements or ['all elements'])}, from {self.start:g} ms {end}, in "
+            f"{self.trials:.0%} of the trials of {self.stage}"
+        )
+
+    def reaches(self, label: str) -> bool:
+        return self.elements is None or label in self.elements

@@ -1,0 +1,64 @@
+"""Replays of one network at many settings, from which curves of frequencies are drawn."""
+
+from dataclasses import dataclass, replace
+from typing import Any, Self
+
+import pandas as pd
+
+from ..backends.simulator import Simulator
+from ..experiment import Experiment
+from ..experiment.presets import DEFAULT
+from ..model.network import Network
+from ..study.arguments import ExperimentLike, NetworkLike, as_network
+from ..study.execution import run_plan
+from ..study.options import Options
+from ..study.plan import Plan
+from ..study.request import make_plan
+from ..support.errors import InputError
+
+
+@dataclass(frozen=True)
+class Replays:
+    """A network, and the settings from which each replay departs."""
+
+    network: Network
+    base: Experiment
+    options: Options
+    simulator: Simulator
+
+    @classmethod
+    def of(cls, network: NetworkLike, experiment: ExperimentLike | None, options: Options) -> Self:
+        loaded = as_network(network)
+        plan = make_plan(("replay",), experiment, loaded, options)
+        base = plan.experiment.model_copy(update={"sweep": {}})
+        # A bare network would otherwise get new phases with each seed.
+        loaded = replace(loaded, experiment=loaded.experiment or base)
+        return cls(loaded, base, options, plan.simulator)
+
+    def check_frequencies_are_stored(self, purpose: str) -> None:
+        if not self.base.definition.learns.frequencies:
+            raise InputError(
+                f"preset {self.base.preset} cannot be {purpose}: its weights do not store how "
+                f"often a sequence came, so no noise can read that out; train with "
+                f"--preset {DEFAULT}"
+            )
+
+    def with_noise(self) -> Self:
+        """Switch the usual noise on, if there is none."""
+        if self.base.replay.noise.kind != "none":
+            return self
+        return replace(self, base=self.base.with_settings({"replay.noise.kind": "poisson"}))
+
+    def along(self, key: str, values: list[Any], trials: int, seed: int) -> pd.DataFrame:
+        """Give the frequencies at each value of a setting, whose place is the column `point`."""
+        table = self.at(self.base.model_copy(update={"sweep": {key: values}}), trials, seed)
+        return table.assign(point=table[key].factorize()[0])
+
+    def at(self, experiment: Experiment, trials: int, seed: int) -> pd.DataFrame:
+        """Give the frequencies under an experiment. `seed` is added to its own."""
+        experiment = experiment.with_settings(
+            {"replay.trials": trials, "seed": (self.base.seed + seed) % 2**63}
+        )
+        # Points that shared their noise would share their errors, which no curve averages out.
+        plan = Plan(experiment, ("replay",), self.network, self.simulator, own_seeds=True)
+        return run_plan(plan, self.options).frequencies

@@ -1,0 +1,72 @@
+"""The arrays that tell a program its perturbations, so that changing one compiles nothing."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from ..experiment import Experiment
+from ..experiment.paradigm import paradigm_of
+from ..experiment.perturbations import Perturbation
+from ..support.indices import Wires
+from ..support.seeds import Stream
+from ..support.units import PA
+from .perturber import INPUT, OUTPUT, PERTURBER, TRIALS
+from .stage import MAX_STEPS, Stage
+
+# Gives a stream of random numbers that belongs to the network.
+Generators = Callable[[Stream, str], np.random.Generator]
+
+
+def perturber_inputs(
+    stage: Stage, generators: Generators, first_channel: Callable[[str], int]
+) -> tuple[dict[str, np.ndarray], dict[str, Wires]]:
+    """Give the values of the perturbations' variables, and the wires of their projections."""
+    each = [_values(stage, perturbation) for perturbation in stage.perturbations.values()]
+    arrays = {f"{PERTURBER}.{n}": np.array([one[n] for one in each], float) for n in each[0]}
+    arrays[f"{OUTPUT}.reached"] = np.concatenate(
+        [
+            reached_neurons(stage.experiment, one, generators(Stream.PERTURBED_NEURONS, name))
+            for name, one in stage.perturbations.items()
+        ]
+    ).astype(float)
+    clocks, neurons = np.arange(len(each)), np.arange(stage.experiment.neurons)
+    announcer = first_channel(TRIALS) if TRIALS in stage.signals else 0
+    return arrays, {
+        INPUT: (np.full(clocks.size, announcer), clocks),
+        OUTPUT: (clocks.repeat(neurons.size), np.tile(neurons, clocks.size)),
+    }
+
+
+def _values(stage: Stage, perturbation: Perturbation) -> dict[str, float]:
+    experiment, bits = stage.experiment, perturbation.weight_bits
+    start, duration = experiment.model.steps(perturbation.start), perturbation.duration
+    # Training picks each trial by itself, so that it can go on as if it had not been interrupted.
+    trials = experiment.replay.trials * len(experiment.cues) if stage.kind.cued else 0
+    top = PA.si(paradigm_of(experiment).largest_weight_pA or 0)[0] if bits else 0
+    return {
+        "window_start": start,
+        "window_end": start + (experiment.model.steps(duration) if duration else MAX_STEPS),
+        "trial_share": perturbation.trials,
+        "trials_left": trials,
+        "picks_left": round(perturbation.trials * trials),
+        "pulse": PA.si(perturbation.current or 0)[0],
+        "silences": float(bool(perturbation.silence)),
+        "level_distance": top / (2 ** (bits or 1) - 1),
+        "highest_level": top,
+        "weight_variance": (perturbation.weight_spread or 0) ** 2,
+    }
+
+
+def reached_neurons(
+    experiment: Experiment, perturbation: Perturbation, rng: np.random.Generator
+) -> np.ndarray:
+    """Tell for each excitatory neuron whether the perturbation reaches it.
+
+    A larger share keeps the neurons of a smaller one. Each subpopulation's number is rounded up or
+    down at random, so that a small share of small subpopulations is not lost.
+    """
+    task, size = experiment.task, experiment.model.subpopulation_size
+    draws = rng.random((len(task.elements), size + 1))
+    ranks, dither = draws[:, 1:].argsort(axis=1), draws[:, :1]
+    named = np.array([perturbation.reaches(task.label_of(name)) for name in task.elements])
+    return ((ranks + dither < perturbation.neurons * size) & named[:, None]).ravel()
