@@ -7,7 +7,7 @@ DEVICE ?= cpp
 # Without bytecode, every child process would compile Brian2 and pandas from source again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: run test lint test-long test-interactive chromium test-cuda test-slow paper claims beyond presets songs redraw benchmark
+.PHONY: run test lint test-long test-interactive chromium test-cuda test-slow paper claims beyond perturbations presets songs redraw benchmark
 
 run: $(VENV)/with-core
 	$(BIN)/brian-tm run
@@ -48,6 +48,9 @@ claims: paper
 beyond: $(VENV)/with-core
 	$(BIN)/python runs/beyond.py $(if $(QUICK),--quick)
 
+perturbations: $(VENV)/with-core
+	$(BIN)/python runs/perturbations.py $(if $(QUICK),--quick)
+
 presets: $(VENV)/with-core
 	$(BIN)/python runs/presets.py $(if $(QUICK),--quick)
 
@@ -57,6 +60,7 @@ songs: $(VENV)/with-core
 redraw: $(VENV)/with-core
 	$(BIN)/python runs/paper.py --redraw
 	$(BIN)/python runs/beyond.py --redraw
+	$(BIN)/python runs/perturbations.py --redraw
 	$(BIN)/python runs/presets.py --redraw
 	$(BIN)/python runs/songs.py --redraw
 

@@ -14,6 +14,8 @@ INTERVAL_DROP = float(special.chdtri(1, 0.05))
 SIMULATED_SUBJECTS = 1999
 # A deviance is not told from one that is smaller by this, since the curve is read on a grid.
 DEVIANCE_TOLERANCE = 0.02
+# Log-likelihoods that differ by less than this are as good as equal.
+TIE = 0.1
 
 
 class Estimate(NamedTuple):
@@ -68,7 +70,9 @@ class ChoiceCurve:
 
     def estimate(self, counts: np.ndarray) -> Estimate:
         """Fit one subject's counts of the choices."""
-        best = int((self._logarithms @ counts).argmax())
+        likelihoods = self._logarithms @ counts
+        # Where the curve begins flat, its sampling error must not choose among equals.
+        best = 0 if likelihoods[0] > likelihoods.max() - TIE else int(likelihoods.argmax())
         # The curve is a sample too, so the interval asks whether both can share one distribution.
         simulated = self.probabilities * self.trials
         apart = self._likelihood(counts) + self._likelihood(simulated)

@@ -226,10 +226,11 @@ def fit(
         scheduler=scheduler,
         progress=True,
     )
-    print_fit(found)
     findings.check_free(out, findings.FIT_FILES, overwrite, [observed])
     tables = [found.table, found.curve, found.observed]
-    note(f"Results are in {findings.write(found, tables, findings.FIT_FILES, out)}")
+    folder = findings.write(found, tables, findings.FIT_FILES, out)
+    print_fit(found)
+    note(f"Results are in {folder}")
 
 
 @app.command()
@@ -248,9 +249,11 @@ def compare(
     from .report import note, print_comparison
 
     findings.check_free(out, findings.COMPARISON_FILES, overwrite, [a, b])
-    print_comparison(found := tm.compare(a, b, reading=reading))
+    found = tm.compare(a, b, reading=reading)
     tables = [found.table, found.transitions, found.elements]
-    note(f"Results are in {findings.write(found, tables, findings.COMPARISON_FILES, out)}")
+    folder = findings.write(found, tables, findings.COMPARISON_FILES, out)
+    print_comparison(found)
+    note(f"Results are in {folder}")
 
 
 @app.command()

@@ -70,7 +70,7 @@ def _is_by_subject(source: Any, labels: Collection[str], paths: bool) -> bool:
         if isinstance(value, str | os.PathLike):
             return paths and os.path.exists(value)  # noqa: PTH110
         if isinstance(value, list | tuple):
-            return any(is_list(item) or str(item) not in labels for item in value)
+            return not value or any(is_list(item) or str(item) not in labels for item in value)
         return is_list(value) or isinstance(value, Mapping | Result)
 
     if not (isinstance(source, Mapping) and source and all(map(holds_sequences, source.values()))):

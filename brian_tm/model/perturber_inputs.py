@@ -14,7 +14,7 @@ from .perturber import INPUT, OUTPUT, PERTURBER, TRIALS
 from .stage import MAX_STEPS, Stage
 
 # Gives a stream of random numbers that belongs to the network.
-Generators = Callable[[Stream, str], np.random.Generator]
+Generators = Callable[[Stream], np.random.Generator]
 
 
 def perturber_inputs(
@@ -23,12 +23,9 @@ def perturber_inputs(
     """Give the values of the perturbations' variables, and the wires of their projections."""
     each = [_values(stage, perturbation) for perturbation in stage.perturbations.values()]
     arrays = {f"{PERTURBER}.{n}": np.array([one[n] for one in each], float) for n in each[0]}
-    arrays[f"{OUTPUT}.reached"] = np.concatenate(
-        [
-            reached_neurons(stage.experiment, one, generators(Stream.PERTURBED_NEURONS, name))
-            for name, one in stage.perturbations.items()
-        ]
-    ).astype(float)
+    ranks = _ranks(stage.experiment, generators(Stream.PERTURBED_NEURONS))
+    reached = [_reached(stage.experiment, one, ranks) for one in stage.perturbations.values()]
+    arrays[f"{OUTPUT}.reached"] = np.concatenate(reached).astype(float)
     clocks, neurons = np.arange(len(each)), np.arange(stage.experiment.neurons)
     announcer = first_channel(TRIALS) if TRIALS in stage.signals else 0
     return arrays, {
@@ -57,16 +54,20 @@ def _values(stage: Stage, perturbation: Perturbation) -> dict[str, float]:
     }
 
 
-def reached_neurons(
-    experiment: Experiment, perturbation: Perturbation, rng: np.random.Generator
-) -> np.ndarray:
-    """Tell for each excitatory neuron whether the perturbation reaches it.
+def _ranks(experiment: Experiment, rng: np.random.Generator) -> np.ndarray:
+    """Rank the neurons (columns) of each subpopulation at random, on a scale from 0 to 1.
 
-    A larger share keeps the neurons of a smaller one. Each subpopulation's number is rounded up or
-    down at random, so that a small share of small subpopulations is not lost.
+    All perturbations take their neurons in this order, so equal shares are the same neurons. The
+    dither rounds their number up or down, so that a small share of a few neurons is not lost.
     """
-    task, size = experiment.task, experiment.model.subpopulation_size
-    draws = rng.random((len(task.elements), size + 1))
-    ranks, dither = draws[:, 1:].argsort(axis=1), draws[:, :1]
+    size = experiment.model.subpopulation_size
+    draws = rng.random((len(experiment.task.elements), size + 1))
+    order, dither = draws[:, 1:].argsort(axis=1), draws[:, :1]
+    return (order + dither) / size
+
+
+def _reached(experiment: Experiment, perturbation: Perturbation, ranks: np.ndarray) -> np.ndarray:
+    """Tell for each excitatory neuron whether the perturbation is given to it."""
+    task = experiment.task
     named = np.array([perturbation.reaches(task.label_of(name)) for name in task.elements])
-    return ((ranks + dither < perturbation.neurons * size) & named[:, None]).ravel()
+    return ((ranks < perturbation.neurons) & named[:, None]).ravel()

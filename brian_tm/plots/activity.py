@@ -65,8 +65,8 @@ def shade_perturbations(ax: Axes, windows: pd.DataFrame) -> None:
         colour = PERTURBATION_COLOURS[place % len(PERTURBATION_COLOURS)]
         spans = list(zip(rows["start_ms"], rows["end_ms"] - rows["start_ms"], strict=True))
         ax.broken_barh(spans, (0, 1), transform=across, color=colour, alpha=0.2, lw=0, zorder=0.5)
-        corner = max(first, spans[0][0]), 0.99 - 0.06 * place
-        ax.text(*corner, f" {name}", transform=across, color=colour, va="top", clip_on=True)
+        corner = max(first, spans[0][0]), 0.01 + 0.06 * place
+        ax.text(*corner, f" {name}", transform=across, color=colour, va="bottom", clip_on=True)
     ax.set_xlim(first, last)
 
 

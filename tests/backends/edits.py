@@ -52,6 +52,7 @@ GRAMMAR = {
         "v = int({timer})*mV + int(not {timer})*v",
         "held = t < last + {wait}*ms; v = int(not held)*v",
         "v += int({truth})*0.01*mV",
+        "off = {steady} {order} {constant}; v = int(off)*mV + int(not off)*v",
         "gain += 0.001*above",
         "u += 0*{number}*mV",
     ],

@@ -128,6 +128,23 @@ def test_the_other_presets_give_their_reference_and_replay_from_a_context(preset
     pd.testing.assert_frame_equal(on_cuda.spikes, tm.run(settings, **options).spikes)
 
 
+def test_perturbations_act_as_on_cpp(trained, tmp_path):
+    perturbations = {
+        "a": {"elements": "B", "current": "40 pA", "start": "30 ms", "trials": 0.5},
+        "b": {"silence": True, "neurons": 0.1, "duration": "150 ms"},
+        "c": {"weight_bits": 5, "trials": 0.5},
+        "d": {"weight_spread": 0.1},
+    }
+    settings = experiment({"replay.trials": 4, "perturbations": perturbations})
+    swept = settings.with_settings({"sweep.perturbations.a.current": ["40 pA", "-40 pA"]})
+    replay = partial(tm.replay, trained, swept, record="spikes")
+    on_cuda, on_cpp = replay(device="cuda", batch=2), replay()
+    for name in ("spikes", "trials", "perturbations"):
+        pd.testing.assert_frame_equal(getattr(on_cuda, name), getattr(on_cpp, name))
+    project = tm.build(settings, tmp_path / "project", device="cuda", compute_capability="8.6")
+    assert b"sm_86" in (project / "replay" / "main").read_bytes()
+
+
 def test_songs_are_heard_practised_and_sung_as_on_cpp():
     task = {"sequences": ["A B B C", "A B D"], "frequencies": [600, 1400], "held_out": 0.9}
     settings = experiment(SYNTAX, {"task": task, "training.practice": 100, "replay.trials": 10})

@@ -95,9 +95,20 @@ def test_noise_lets_the_rarer_sequence_appear(page, network, tmp_path):
         table = tm.replay(network, tmp_path / "experiment.toml").frequencies
         assert round(table["frequency"][0], 2) == shown[RARER]
 
+        page.get_by_label("into").select_option(RARER.split()[2])
+        slide(page, "current", 0.7)
+        page.locator(".file a[href*='current=40']").wait_for()
+        page.says(DONE)
+        assert replayed(page)[RARER] > 0.8
+        page.screenshot(path=SCREENSHOTS / "current.png")
+        slide(page, "current", 0.5)
+        page.locator(".file a[href$='current=0']").wait_for()
+
         # While one setting compiles, another is answered.
         page.get_by_role("button", name="waves").click()
         page.says("Compiling")
+        slide(page, "frequency", 9 / 99)
+        page.locator(".file a[href*='frequency=10&']").wait_for()
         page.get_by_role("button", name="poisson").click()
         slide(page, "inhibition", 0.001)
         page.locator(".file a[href*='inhibition=0&']").wait_for()
@@ -111,8 +122,9 @@ def test_a_network_that_sings_shows_its_songs(page, tmp_path):
     with serving(tmp_path / "bird.npz") as (_, address):
         page.goto(address)
         page.says(DONE)
-        songs = page.locator(".song").all_inner_texts()
-        assert len(songs) == 12 and len(set(songs)) > 1 and all("bcd" in song for song in songs)
+        for side in ("heard", "sung"):
+            songs = page.locator(f".{side} .song").all_inner_texts()
+            assert len(songs) == 12 and len(set(songs)) > 1 and all("bcd" in song for song in songs)
         page.screenshot(path=SCREENSHOTS / "songs.png")
 
         # The saved file says that there is no cue, or a network's own cue would come back.

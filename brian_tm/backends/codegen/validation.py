@@ -44,7 +44,7 @@ def _reason(error: BaseException) -> str:
 
 def check_units(owner: Any, blocks: list[Block], namespace: dict[str, Any]) -> None:
     """Check block by block what Brian2 would check all at once, without knowing the file."""
-    for block in blocks:
+    for place, block in enumerate(blocks):
         with blame([block]):
             if block.key == "model":
                 _check_model(owner, block, namespace)
@@ -58,7 +58,9 @@ def check_units(owner: Any, blocks: list[Block], namespace: dict[str, Any]) -> N
                 if not is_boolean_expression(block.code, variables):
                     raise ValueError("a condition must be true or false")
             elif block.key != "delay" and not block.key.startswith(("initial.", "final.")):
-                _check_statements(owner, block.code, namespace)
+                # A statement may use the temporaries of the files before it.
+                so_far = (other.code for other in blocks[: place + 1] if other.key == block.key)
+                _check_statements(owner, "\n".join(so_far), namespace)
 
 
 def _check_model(owner: Any, block: Block, namespace: dict[str, Any]) -> None:
