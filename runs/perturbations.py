@@ -11,12 +11,12 @@ from matplotlib.figure import Figure
 # The noise at which these networks match, when nothing is done to them.
 BASE = {"replay.trials": 300, "replay.noise.sigma": "20 pA"}
 PULSE = {"elements": ["B"], "current": "40 pA", "duration": "10 ms"}
-LOST = [0, 0.1, 0.2, 0.25, 0.3, 0.35, 0.4, 0.5, 0.6, 0.8]
+LOST = [0, 0.025, 0.05, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.8]
 # For each panel, its title and its axis.
 PANELS = {
     "pulse": ("40 pA into B for 10 ms", "start after the cue (ms)"),
-    "lost_after": ("neurons lost after learning", "share of all neurons"),
-    "lost_before": ("neurons lost before learning", "share of all neurons"),
+    "lost_after": ("lost after learning", "share of all neurons"),
+    "lost_before": ("lost before learning", "share of all neurons"),
     "bits": ("weights rounded", "bits from 0 to 35 pA"),
     "spread": ("weights scattered", "relative standard deviation"),
 }

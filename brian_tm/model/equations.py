@@ -100,17 +100,21 @@ class EquationFiles:
 
 
 def _around_sending(blocks: list[Block]) -> list[Block]:
-    """Put `before_sending` before the first `on_pre` that sends, and `after_sending` last."""
+    """Put `before_sending` before the first `on_pre` that sends, and `after_sending` last.
+
+    The statements of a later file go around those of an earlier one.
+    """
+    before, after = ([block for block in blocks if block.key == key] for key in AROUND)
     placed = [block for block in blocks if block.key not in AROUND]
-    for block in (block for block in blocks if block.key in AROUND):
+    for owner in dict.fromkeys(block.owner for block in before):
         sending = (
             place
             for place, other in enumerate(placed)
-            if (other.owner, other.key) == (block.owner, "on_pre") and SENDS.search(other.code)
+            if (other.owner, other.key) == (owner, "on_pre") and SENDS.search(other.code)
         )
-        place = next(sending, len(placed)) if block.key == AROUND[0] else len(placed)
-        placed.insert(place, replace(block, key="on_pre"))
-    return placed
+        place = next(sending, len(placed))
+        placed[place:place] = [block for block in reversed(before) if block.owner == owner]
+    return [replace(b, key="on_pre") if b.key in AROUND else b for b in placed + after]
 
 
 def copy_shipped(folder: Path, preset: str | None) -> None:
