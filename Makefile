@@ -7,7 +7,7 @@ DEVICE ?= cpp
 # Without bytecode, every child process would compile Brian2 and pandas from source again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: run test lint test-long test-interactive chromium test-cuda test-slow paper claims beyond perturbations presets songs redraw benchmark
+.PHONY: run test lint test-long test-interactive chromium test-cuda test-slow paper claims beyond perturbations presets songs rhythm redraw benchmark
 
 run: $(VENV)/with-core
 	$(BIN)/brian-tm run
@@ -57,12 +57,16 @@ presets: $(VENV)/with-core
 songs: $(VENV)/with-core
 	$(BIN)/python runs/songs.py "$(SONGS)" $(if $(QUICK),--quick)
 
+rhythm: $(VENV)/with-core
+	$(BIN)/python runs/rhythm.py "$(SONGS)" $(if $(QUICK),--quick)
+
 redraw: $(VENV)/with-core
 	$(BIN)/python runs/paper.py --redraw
 	$(BIN)/python runs/beyond.py --redraw
 	$(BIN)/python runs/perturbations.py --redraw
 	$(BIN)/python runs/presets.py --redraw
 	$(BIN)/python runs/songs.py --redraw
+	$(BIN)/python runs/rhythm.py --redraw
 
 benchmark: $(VENV)/with-test $(if $(filter cuda,$(DEVICE)),$(VENV)/with-cuda)
 	$(BIN)/python benchmarks/$(if $(filter cuda,$(DEVICE)),on_gpu,against_nest).py $(ARGS)

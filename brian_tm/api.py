@@ -12,17 +12,19 @@ from typing import TYPE_CHECKING, Any, TypeVar, Unpack
 import pandas as pd
 
 from .experiment import Experiment, layers, presets
+from .experiment.experiment import input_files
 from .experiment.loading import reading_of
 from .experiment.template import template
 from .formats.observed import observe
 from .formats.settings import Reading
+from .formats.writing import free_path, writer_for
 from .inference import prediction
 from .model.equations import OWN_PRESET, copy_shipped
 from .model.network import Network, without_source_file
 from .noise.kinds import NOISE_KINDS
-from .paradigms.page import PageView
+from .paradigms.page import PageView, player
 from .paradigms.results import Printed, results_of
-from .result import Result, opened_run
+from .result import Result, check_timeline, opened_run
 from .study.arguments import ExperimentLike, NetworkLike, as_text
 from .study.execution import run_into_folder, run_plan
 from .study.options import Options, PathLike, RunOptions
@@ -286,6 +288,26 @@ def run_command(
         announce(line)
     run_into_folder(plan, chosen, folder, pictures=True, show=show)
     return folder
+
+
+def check_outputs(
+    experiment: Experiment, annotations: Path | None, wav: Path | None, overwrite: bool
+) -> None:
+    """Refuse before a run what `to_annotations` or `to_wav` would refuse after it."""
+    for path in filter(None, (annotations, wav)):
+        check_timeline(experiment)
+        if free_path(path, overwrite).resolve() in input_files(experiment):
+            raise InputError(f"{path} holds this run's sequences; choose another name")
+    if annotations:
+        writer_for(annotations, None)
+
+
+def player_of(result: Result) -> str:
+    """Give the HTML of a player for a result's first songs, or "" if it has none."""
+    results = results_of(result.experiment)
+    if not results.has_timeline:
+        return ""
+    return player(results.timeline(opened_run(result)), result.experiment.task.labels)
 
 
 def summary_of(result: Result) -> Iterator[str | Printed]:

@@ -11,6 +11,8 @@ import pandas as pd
 from .analysis.perturbed import WINDOWS
 from .experiment import Experiment
 from .experiment.experiment import experiment_facts
+from .formats.sound import write_wav
+from .formats.writing import free_path, new_file, write_annotations
 from .model.network import Network, without_source_file
 from .model.variables import WEIGHTS, resolve, short_name, table_of, variable_of
 from .paradigms.results import results_of
@@ -114,7 +116,7 @@ class Result:
 
     @cached_property
     def generated(self) -> pd.DataFrame:
-        """A row for each element that was sung: its trial, position, time and context."""
+        """A row for each element that was sung: its trial, position, context, onset and offset."""
         return self._table("generated")
 
     @cached_property
@@ -164,7 +166,7 @@ class Result:
 
         `kind` is "frequencies", "learning" or "network"; or what was recorded: "spikes", "voltage",
         "current" (`i_d`), "weights", or a variable's name. A network that sings also has "songs",
-        "transitions", "runs", "probabilities" and "raster".
+        "transitions", "runs", "intervals", "probabilities" and "raster".
 
         A recording is drawn for one `stage`, by default the last that has it, and between the two
         times of `window`, in ms. Of a sweep it is the first job's.
@@ -197,6 +199,22 @@ class Result:
             return next(picture for picture in pictures.values() if table in picture.tables)
         names = [*known, *map(short_name, self.manifest["record"])]
         raise InputError(f"there is no picture {kind!r}; {suggestion(str(kind), names)}")
+
+    def to_annotations(
+        self, path: str | os.PathLike[str], format: str | None = None, *, overwrite: bool = False
+    ) -> Path:
+        """Write the sung songs one after the other, as `write_annotations` does.
+
+        `format` is "audacity", "raven", "textgrid" or "csv". The times are those of `to_wav`.
+        """
+        return write_annotations(timeline_of(self), path, format, overwrite=overwrite)
+
+    def to_wav(self, path: str | os.PathLike[str], *, overwrite: bool = False) -> Path:
+        """Write the sung songs one after the other as sound, with a tone for each element."""
+        table, path = timeline_of(self), free_path(path, overwrite)
+        with new_file(path) as file:
+            write_wav(table, self.experiment.task.labels, file)
+        return path
 
     def to_neo(self) -> Any:
         """A `neo.Block` with a segment for each stage of each job, and a train for each neuron."""
@@ -240,3 +258,21 @@ class Result:
 def opened_run(result: Result) -> SavedRun:
     """Give the rest of the package a result's folder, with every table that it has."""
     return result._run
+
+
+def timeline_of(result: Result) -> pd.DataFrame:
+    """Give a result's songs on one line of time."""
+    check_timeline(result.experiment)
+    if "trials" not in result._run.table_names:
+        raise result._lack_of("trials")
+    if (table := results_of(result.experiment).timeline(result._run)).empty:
+        raise InputError("the network has sung nothing; see `trials`")
+    return table
+
+
+def check_timeline(experiment: Experiment) -> None:
+    """Refuse an experiment whose result cannot be annotated or heard."""
+    if not results_of(experiment).has_timeline:
+        raise InputError(f"preset {experiment.preset} sings no songs; use --preset syntax")
+    if experiment.sweep:
+        raise InputError("sweep: a sound or an annotation holds one setting; replay just that")

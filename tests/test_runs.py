@@ -120,7 +120,14 @@ def test_a_script_simulates_and_draws(tmp_path):
 @pytest.mark.long
 def test_every_picture_can_be_redrawn_from_the_committed_tables(tmp_path):
     shutil.copytree(FIGURES / "tables", tmp_path / "tables")
-    for script in ("paper.py", "beyond.py", "perturbations.py", "presets.py", "songs.py"):
+    for script in (
+        "paper.py",
+        "beyond.py",
+        "perturbations.py",
+        "presets.py",
+        "songs.py",
+        "rhythm.py",
+    ):
         run(script, "--redraw", "--out", tmp_path)
     assert {p.name for p in tmp_path.glob("*.png")} == {p.name for p in FIGURES.glob("*.png")}
 

@@ -14,7 +14,8 @@ import numpy as np
 import pandas as pd
 from scipy import sparse, special
 
-from ..formats.notation import END, START, Elements, Repertoire
+from ..formats.notation import END, START, Elements
+from .intervals import INTERVAL_DISTANCE
 from .ngrams import ORDERS, ngrams_of, runs_of
 from .statistics import total_variation
 
@@ -26,8 +27,10 @@ MAIN_MEASURES = (
     "7-gram distance",
     "run-length distance",
     "song-length distance",
+    INTERVAL_DISTANCE,
     ENTROPY_CHANGE,
 )
+COLUMNS = ["measure", "value", "chance", "p_value"]
 # So many counts are in memory at once.
 BLOCK = 2_000_000
 # Below this many songs in all, NumPy deals faster one by one.
@@ -41,12 +44,13 @@ Measure = Callable[[np.ndarray, np.ndarray], np.ndarray]
 class Deals:
     """Two sets of songs, and many random ways to deal them into sets of the same sizes."""
 
-    a: Repertoire
-    b: Repertoire
+    # How often each song occurs: as its elements, or as its intervals.
+    a: Counter[Any]
+    b: Counter[Any]
     permutations: int = PERMUTATIONS
 
     @cached_property
-    def songs(self) -> list[Elements]:
+    def songs(self) -> list[Any]:
         return sorted(self.a.keys() | self.b.keys())
 
     @cached_property
@@ -78,7 +82,14 @@ class Deals:
         # The smaller set's entropy is underestimated more, so chance does not centre on 0.
         sizes = np.abs(changes - _mean(changes))
         rows.append((ENTROPY_CHANGE, *_tested(changes[0], sizes, np.abs(changes[1:]))))
-        return pd.DataFrame(rows, columns=["measure", "value", "chance", "p_value"])
+        return pd.DataFrame(rows, columns=COLUMNS)
+
+    def interval_distance(self) -> pd.DataFrame:
+        """Test Kolmogorov's distance of all intervals, if the songs are given as intervals."""
+        each = self._each(self._parts(iter)[1], _largest_gap)
+        return pd.DataFrame(
+            [(INTERVAL_DISTANCE, *_tested(each[0], each, each[1:]))], columns=COLUMNS
+        )
 
     def transitions(self) -> pd.DataFrame:
         """Give the probability of each transition in both sets, with a corrected p-value."""

@@ -39,6 +39,15 @@ Record = Annotated[
         show_default=False,
     ),
 ]
+Annotations = Annotated[
+    Path | None,
+    Option(
+        metavar="FILE",
+        help="Also write the songs for Audacity (.txt), Raven (.selections.txt), Praat (.TextGrid) "
+        "or crowsetta (.csv).",
+    ),
+]
+Wav = Annotated[Path | None, Option(metavar="FILE", help="Also write the songs as sound.")]
 Equations = Annotated[Path | None, Option(metavar="DIR", help="Use these edited equation files.")]
 Device = Annotated[str, Option(metavar="cpp|cuda", help="What to compile for.")]
 Jobs = Annotated[int | None, Option(metavar="N", help="Jobs at a time; by default one a core.")]

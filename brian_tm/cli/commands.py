@@ -59,6 +59,8 @@ def run(
     jobs: arg.Jobs = None,
     batch: arg.Batch = None,
     scheduler: arg.Scheduler = None,
+    annotations: arg.Annotations = None,
+    wav: arg.Wav = None,
 ) -> None:
     """Train, replay, and print how often each outcome came."""
     _simulate("run", **locals())
@@ -99,6 +101,8 @@ def replay(
     jobs: arg.Jobs = None,
     batch: arg.Batch = None,
     scheduler: arg.Scheduler = None,
+    annotations: arg.Annotations = None,
+    wav: arg.Wav = None,
 ) -> None:
     """Replay a network. Settings default to those saved in it."""
     _simulate("replay", **locals())
@@ -390,13 +394,21 @@ def _simulate(
     sequences: Path | None,
     preset: str | None,
     start: Path | None,
+    annotations: Path | None = None,
+    wav: Path | None = None,
     **chosen: Any,
 ) -> None:
     loaded, network = _load(experiment, settings, sequences, preset, start)
 
-    from ..api import run_command
+    from ..api import check_outputs, run_command
     from .report import note, print_result
 
+    check_outputs(loaded, annotations, wav, chosen["overwrite"])
     _collect_garbage_again()
     folder = run_command(command, loaded, network, note, print_result, **chosen, progress=True)
     note(f"Results are in {folder}")
+    if annotations:
+        path = tm.Result.load(folder).to_annotations(annotations, overwrite=chosen["overwrite"])
+        note(f"Wrote {path}")
+    if wav:
+        note(f"Wrote {tm.Result.load(folder).to_wav(wav, overwrite=chosen['overwrite'])}")

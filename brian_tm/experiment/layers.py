@@ -100,6 +100,8 @@ def overlay(
     if not isinstance(task, dict):
         return merged
     sequences, inherited = task.get("sequences"), merged["task"].get("frequencies", ())
+    if sequences is not None and "times" not in task:  # which belong to the sequences below
+        merged["task"] = {k: v for k, v in merged["task"].items() if k != "times"}
     if isinstance(sequences, list) and "frequencies" not in task:
         if isinstance(inherited, list | tuple) and len(inherited) != len(sequences):
             merged["task"] = {k: v for k, v in merged["task"].items() if k != "frequencies"}

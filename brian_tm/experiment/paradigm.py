@@ -8,7 +8,7 @@ imports point one way and a refusal must not wait for pandas: `Paradigm` for the
 
 import pkgutil
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from typing import Any, ClassVar, Generic, NamedTuple, TypeVar, cast
 
 from ..formats.notation import Elements
@@ -81,6 +81,10 @@ class Paradigm(ABC, Generic[TaskType]):
     @abstractmethod
     def check(self) -> None:
         """Raise ValueError, with the key and the cure, for a setting that does not fit."""
+
+    def check_run(self, kinds: Collection[StageKind]) -> None:
+        """Raise InputError for what shows only once the task is that of the network to be run."""
+        return
 
     @abstractmethod
     def replay_ms(self) -> float:

@@ -94,6 +94,7 @@ class Model(Section):
     surprise_delay: Number | None = optional("how much later a rarer context is", ge=0)
     practice_gain: Number | None = optional("size of the corrections in practice", ge=0)
     practice_prior: Number | None = optional("expected transitions that halve them", gt=0)
+    position_gain: Number | None = optional("how much the place in a song counts", ge=0)
 
     inhibition: Literal["current", "conductance"] = parameter('or "conductance"')
     e_inh: Voltage = parameter("conductance only: reversal potential")

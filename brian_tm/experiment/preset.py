@@ -17,6 +17,8 @@ Size = Annotated[Count, Field(ge=1)] | Name
 When = Literal[
     "always", "never", "plastic", "current", "conductance", "population", "primed", "context",
     "counted", "voltage", "listening", "practising", "singing",
+    "with_lengths", "listening_with_lengths", "singing_with_lengths",
+    "timed", "listening_in_time", "singing_in_time",
 ]  # fmt: skip
 
 # The protocol and the analysis know these parts by their names.
@@ -43,7 +45,7 @@ class Projection(Section):
     # Only so many neurons are targets: of each subpopulation, if the wiring is within one.
     first: Size | None = None
     # Which of the stimulus's signals it carries.
-    signal: Literal["elements", "samples", "priming", "context", "trials"] = "elements"
+    signal: Literal["elements", "samples", "priming", "context", "trials", "offsets"] = "elements"
 
     @property
     def local(self) -> bool:

@@ -1,11 +1,11 @@
 """The `[training]`, `[replay]` and `[recording]` tables."""
 
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, ClassVar, Literal
 
 from pydantic import Field, field_validator
 
 from ..support.section import Section, optional, setting
-from ..support.units import Count, Current, Time, Voltage
+from ..support.units import Count, Current, Frequency, Number, Time, Voltage
 from .noise import Noise
 
 
@@ -17,6 +17,15 @@ class Training(Section):
     practice: Count | None = optional("elements sung in practice; may be 0", ge=0, le=1_000_000)
     theta: Voltage | None = optional("spike threshold in practice", gt=0)
     noise: Noise = setting({"kind": "none"}, "takes the keys of [replay.noise]")
+
+
+class Clock(Section):
+    _key_prefix: ClassVar[str] = "replay.clock."
+
+    frequency: Frequency | None = optional(
+        "of a current that paces replay", ge=1, le=1000, examples=["20 Hz"]
+    )
+    amplitude: Current = setting("100 pA", "into every excitatory neuron", ge=0)
 
 
 class Replay(Section):
@@ -46,6 +55,7 @@ class Replay(Section):
     longest: Count | None = optional(
         "a song is cut off here; 4 times the longest heard", ge=1, le=10**7, examples=[500]
     )
+    tempo: Number = setting(1.0, "a factor on the speed of a learned rhythm", ge=0.01, le=100)
     plasticity: bool = setting(False, "go on learning during replay")
     keep_state: bool = setting(False, "start from the neurons' state after training, traces too")
     inhibition: bool = setting(True, "false lets all competitors fire")
@@ -53,6 +63,7 @@ class Replay(Section):
         {}, "inhibition of single subpopulations", examples=[{"F": "-430.51 pA"}]
     )
     noise: Noise = setting({}, "")
+    clock: Clock = setting({}, "")
 
     @field_validator("cue", mode="before")
     @classmethod

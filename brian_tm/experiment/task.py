@@ -1,6 +1,7 @@
 """The `[task]` table that all paradigms share: sequences, and how often each comes."""
 
 import itertools
+import logging
 from collections import defaultdict
 from functools import cached_property
 from typing import Annotated, Any, ClassVar, Literal, Self
@@ -11,6 +12,8 @@ from ..formats.notation import Elements, check_sequence, split_all, split_letter
 from ..support.section import Section, setting
 from ..support.units import Count, Number
 from .episode import apportion, episode_counts
+
+log = logging.getLogger("brian_tm")
 
 PAPER_SEQUENCES = ("A F B D", "A F C E")
 PAPER_FREQUENCIES = (0.3, 0.7)
@@ -45,6 +48,14 @@ class Task(Section):
         if isinstance(given, list | tuple) and tuple(given) != PAPER_SEQUENCES:
             return {"frequencies": [1] * len(given), **data}
         return data
+
+    @model_validator(mode="before")
+    @classmethod
+    def _without_times_unless_it_learns_them(cls, data: Any) -> Any:
+        if not isinstance(data, dict) or "times" not in data or "times" in cls.model_fields:
+            return data
+        log.info("This preset learns the order, and not the times. --preset syntax learns both.")
+        return {key: value for key, value in data.items() if key != "times"}
 
     @field_validator("sequences", mode="before")
     @classmethod

@@ -13,6 +13,10 @@ def warn(experiment: Settings, base: Settings | None) -> None:
     """Warn of given settings that have no effect, unless `base` had them already."""
     _warn_of_noise(experiment, base)
     _warn_of_other_presets(experiment, base)
+    clock, before = experiment.replay.clock, (base or type(experiment)()).replay.clock
+    is_idle = not (clock.frequency or is_swept(experiment, "replay.clock.frequency"))
+    if is_idle and clock.amplitude != before.amplitude:
+        log.warning("replay.clock.amplitude has no effect without replay.clock.frequency")
 
 
 def unused_settings(experiment: Settings) -> set[str]:

@@ -57,8 +57,8 @@ class Page:
         self.replays, first = Replays(exploration, self._tell), Controls.of(exploration.experiment)
         self._make_controls(first)
         self._make_raster()
-        self.status, self.outcomes, self.link = (
-            _text(name=n, style=self.view.style) for n in ("status", "outcomes", "file")
+        self.status, self.player, self.outcomes, self.link = (
+            _text(name=n, style=self.view.style) for n in ("status", "player", "outcomes", "file")
         )
         controls = (
             _text("noise"),
@@ -69,7 +69,9 @@ class Page:
             self.link,
         )
         left = column(_text(INTRODUCTION), *controls, width=380, spacing=8)
-        right = column(self.status, self.raster, self.outcomes, sizing_mode="stretch_width")
+        right = column(
+            self.status, self.raster, self.player, self.outcomes, sizing_mode="stretch_width"
+        )
         document.add_root(row(left, right, sizing_mode="stretch_width", spacing=24, margin=16))
         document.title = "brian-tm"
         document.on_session_destroyed(lambda _, replays=self.replays: replays.close())
@@ -164,6 +166,7 @@ class Page:
         bands = news.spikes["element"].map({name: k for k, name in enumerate(self.bands)})
         heights = bands + (news.spikes["neuron"] % self.size + 0.5) / self.size
         self.spikes.data = {"x": news.spikes["time_ms"].to_numpy(), "y": heights.to_numpy(float)}
+        self.player.text = news.player
         self.raster.x_range.end = news.until_ms
         self.outcomes.text = self.view.outcomes(
             self.experiment.task, news.frequencies, news.trials, self.colours

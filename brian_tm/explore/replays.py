@@ -9,7 +9,7 @@ import pandas as pd
 
 import brian_tm as tm
 
-from ..api import page_view
+from ..api import page_view, player_of
 from .controls import Controls
 
 # The raster shows only the first trials.
@@ -31,6 +31,8 @@ class Answer:
     spikes: pd.DataFrame
     until_ms: float
     final: bool
+    # As HTML.
+    player: str
 
 
 # An answer; or a word on how things stand, and whether that is an error.
@@ -90,4 +92,4 @@ class Replays:
         until = cues.get(RASTER_TRIALS, max(spikes["time_ms"], default=0) + 10)
         until = min(until, page_view(experiment).longest_raster_ms)
         shown = spikes[(spikes["time_ms"] < until) & (spikes["element"] != "<inhibitory>")]
-        return Answer(result.frequencies, result.trials, shown, until, final)
+        return Answer(result.frequencies, result.trials, shown, until, final, player_of(result))

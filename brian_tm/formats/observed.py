@@ -14,6 +14,7 @@ from ..support.errors import InputError, listed
 from . import cells, plausibility, sources
 from .notation import MAX_ELEMENTS, Elements, check_sequence
 from .parsed import ParsedFile, Row
+from .renditions import Rendition
 from .settings import Reading
 
 log = logging.getLogger("brian_tm")
@@ -70,11 +71,25 @@ class Observed:
         return {
             "sequences": [" ".join(s) for s in self.weights],
             "frequencies": list(self.weights.values()),
-        }
+        } | self._times()
+
+    def _times(self) -> dict[str, list[list[str]]]:
+        """Give each sequence's renditions, if all have times and they are few enough to learn."""
+        rows = [row for row in self.rows if row.elements in self.weights]
+        if not all(row.onsets for row in rows) or sum(len(r.onsets) for r in rows) > MAX_ELEMENTS:
+            if any(row.onsets for row in rows):
+                log.warning(
+                    f"the times of {self.name} are not used: some lack, or there are too many"
+                )
+            return {}
+        times: dict[Elements, list[str]] = {sequence: [] for sequence in self.weights}
+        for row in rows:
+            times[row.elements].append(Rendition.from_seconds(row.onsets, row.offsets).text)
+        return {"times": list(times.values())}
 
 
 def read_task(source: Any, reading: Reading) -> dict[str, Any]:
-    """Read the `sequences` and `frequencies` of a task, and log how they were read."""
+    """Read the `sequences`, `frequencies` and any `times` of a task, and log how they were read."""
     observed = observe(source, reading)
     log.info(observed.summary())
     if omissions := observed.omissions():

@@ -1,12 +1,13 @@
 """A table of timed sequences, written as the file of an annotation program."""
 
+import contextlib
 import itertools
 import logging
 import math
 import os
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
 import numpy as np
 import pandas as pd
@@ -57,20 +58,36 @@ def write_annotations(
     >>> tm.read_sequences(path).equals(table)
     True
     """
-    if not isinstance(path, str | os.PathLike):
-        raise WrongType("path: give the path of a file")
-    path = Path(path).expanduser()
+    path = free_path(path, overwrite)
     writer, events = writer_for(path, format), _events(table)
     text = writer.text(events if writer.has_ids else _on_one_line(events, path))
+    with new_file(path) as file:
+        file.write(text.encode())
+    return path
+
+
+def free_path(given: object, overwrite: bool) -> Path:
+    """Give the path of a file to write, unless something is there that must stay."""
+    if not isinstance(given, str | os.PathLike):
+        raise WrongType("path: give the path of a file")
+    path = Path(given).expanduser()
+    if os.path.isdir(path):  # noqa: PTH112
+        raise InputError(f"{path} is a folder; name a file")
+    if os.path.lexists(path) and not overwrite:
+        raise InputError(
+            f"{path} exists; choose another name, or give overwrite=True (--overwrite)"
+        )
+    return path
+
+
+@contextlib.contextmanager
+def new_file(path: Path) -> Iterator[IO[bytes]]:
+    """Open a file that appears whole or not at all."""
     try:
-        if path.is_dir() or (os.path.lexists(path) and not overwrite):
-            cure = "name a file" if path.is_dir() else "choose another name, or give overwrite=True"
-            raise InputError(f"{path} exists; {cure}")
-        with atomically(path) as partial:
-            partial.write_text(text, encoding="utf-8", newline="\n")
+        with atomically(path) as partial, partial.open("wb") as file:
+            yield file
     except OSError as error:
         raise InputError(f"cannot write {path}: {error.strerror}; choose another path") from None
-    return path
 
 
 def writer_for(path: Path, key: str | None) -> WritableFormat:

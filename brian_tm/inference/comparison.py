@@ -11,7 +11,7 @@ from ..analysis.permutation import Deals
 from ..formats.event_table import reading_from
 from ..formats.notation import MAX_ELEMENTS, Repertoire
 from ..support.errors import InputError
-from .observations import name_of, repertoire_of
+from .observations import name_of, songs_of
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -87,28 +87,25 @@ def compare(a: Any, b: Any, *, reading: dict[str, Any] | None = None) -> Compari
     1      b      d  0.2  0.8
     """
     settings = reading_from(reading or {}).insisting_on()
-    deals = Deals(repertoire_of(a, settings), repertoire_of(b, settings))
-    _check(deals)
+    (one, rhythms), (other, other_rhythms) = songs_of(a, settings), songs_of(b, settings)
+    _check(deals := Deals(one, other))
+    table = deals.measures()
+    if rhythms and other_rhythms:
+        _check_size("different timed songs", len(rhythms | other_rhythms), MAX_DIFFERENT_SONGS)
+        table = pd.concat(
+            [table, Deals(rhythms, other_rhythms).interval_distance()], ignore_index=True
+        )
     transitions = deals.transitions()
     changed = (_that_differ(table) for table in (transitions, deals.elements()))
     names = name_of(a), name_of(b)
-    return Comparison(
-        deals.measures(), next(changed), next(changed), transitions, deals.a + deals.b, names
-    )
+    return Comparison(table, next(changed), next(changed), transitions, deals.a + deals.b, names)
 
 
 def _check(deals: Deals) -> None:
     one, other = ({element for song in side for element in song} for side in (deals.a, deals.b))
-    sizes = {
-        "different songs": (len(deals.songs), MAX_DIFFERENT_SONGS),
-        "elements in different songs": (sum(map(len, deals.songs)), MAX_ELEMENTS),
-        "different elements": (len(one | other), MAX_LABELS),
-    }
-    for what, (size, limit) in sizes.items():
-        if size > limit:
-            raise InputError(
-                f"{size:,} {what} are over the limit of {limit:,}; compare fewer songs"
-            )
+    _check_size("different songs", len(deals.songs), MAX_DIFFERENT_SONGS)
+    _check_size("elements in different songs", sum(map(len, deals.songs)), MAX_ELEMENTS)
+    _check_size("different elements", len(one | other), MAX_LABELS)
     if not one & other:
         log.warning("the two sets have no element in common; check that they are labelled alike")
     if (fewest := min(deals.a.total(), deals.b.total())) < FEW_SONGS:
@@ -116,6 +113,11 @@ def _check(deals: Deals) -> None:
             f"one set has only {fewest} songs, too few to show a difference; if a file is one long "
             "string, set reading.start_symbol"
         )
+
+
+def _check_size(what: str, size: int, limit: int) -> None:
+    if size > limit:
+        raise InputError(f"{size:,} {what} are over the limit of {limit:,}; compare fewer songs")
 
 
 def _that_differ(table: pd.DataFrame) -> pd.DataFrame:

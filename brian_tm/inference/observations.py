@@ -7,6 +7,7 @@ from collections.abc import Collection, Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
+from ..analysis.intervals import Rhythms, rounded
 from ..analysis.perturbed import perturbed_in
 from ..formats.cells import is_list
 from ..formats.containers import json_content
@@ -15,10 +16,11 @@ from ..formats.names import role_of
 from ..formats.notation import Repertoire
 from ..formats.observed import observe
 from ..formats.parsed import Row
+from ..formats.renditions import Rendition
 from ..formats.settings import Reading
 from ..formats.text import read_text
 from ..paradigms.results import results_of
-from ..result import Result
+from ..result import Result, opened_run
 from ..store.manifest import MANIFEST
 from ..support.errors import InputError
 
@@ -30,11 +32,16 @@ COLUMN_ROLES = ("sequence", "labels", "label", "weight")
 ONE_SUBJECT = "all"
 
 
-def repertoire_of(source: Any, reading: Reading) -> Repertoire:
-    """Count the sequences of a source, whoever gave them."""
+def songs_of(source: Any, reading: Reading) -> tuple[Repertoire, Rhythms | None]:
+    """Count the sequences of a source, whoever gave them; and their intervals, if it has times."""
     if result := _as_result(source):
-        return _replayed(result)
-    return _counted(_rows(source, reading))
+        return _replayed(result), results_of(result.experiment).rhythms(opened_run(result))
+    rows, rhythms = _rows(source, reading), Rhythms()
+    if not all(row.onsets for row in rows):
+        return _counted(rows), None
+    for row in rows:
+        rhythms[rounded(Rendition.from_seconds(row.onsets, ()).intervals)] += int(row.weight)
+    return _counted(rows), +rhythms
 
 
 def repertoires_by_subject(
@@ -80,7 +87,7 @@ def _is_by_subject(source: Any, labels: Collection[str], paths: bool) -> bool:
 
 def _of_subject(name: object, source: Any, reading: Reading) -> Repertoire:
     try:
-        return repertoire_of(source, reading)
+        return songs_of(source, reading)[0]
     except InputError as error:
         raise InputError(f"subject {name}: {error}") from None
 

@@ -24,7 +24,7 @@ RANGES = {"sigma": (0, 200), "amplitude": (0, 200), "current": (-200, 200), "wei
 RANGES |= dict.fromkeys(SHARES, (0, 1))
 # For the settings that may be unset: a value of the right kind.
 UNSET = {"theta_dap": "0 pA", "j_ie": "0 pA", "cue_interval": "0 ms", "cue_interval_max": "0 ms"}
-UNSET |= {"duration": "0 ms"}
+UNSET |= {"duration": "0 ms", "frequency": "0 Hz"}
 
 
 @dataclass(frozen=True)
@@ -93,6 +93,8 @@ def _present_value(experiment: Experiment, key: str) -> Any:
     """Give a setting's value, after checking that it is a number and has an effect."""
     tables = experiment.model_dump(mode="json", include={"replay", "perturbations"})
     tables["replay"]["noise"] = experiment.replay.noise.effective()
+    if not experiment.replay.clock.frequency:
+        del tables["replay"]["clock"]["amplitude"]
     inhibition = dict.fromkeys(experiment.task.labels, f"{experiment.model.j_ei} pA")
     tables["replay"]["j_ei"] = inhibition | tables["replay"]["j_ei"]
     unset = UNSET | {"longest": 0}

@@ -14,21 +14,22 @@ from .variables import WEIGHTS, table_of, variable_of
 def mechanisms(stage: Stage, record: Collection[str]) -> list[str]:
     """The files in the order in which their statements run, and their definitions override."""
     holds, noise = _conditions(stage, record), noise_kind(stage.noise).file
-    instruments = [n for n, when in stage.preset.instruments.items() if holds[when]]
-    return list(dict.fromkeys([*dynamics(stage), *([noise] if noise else []), *instruments]))
+    instruments = [n for n, when in stage.preset.instruments.items() if holds.get(when)]
+    inputs = filter(None, [noise, "clock" if stage.is_clocked else None])
+    return list(dict.fromkeys([*dynamics(stage), *inputs, *instruments]))
 
 
 def dynamics(stage: Stage) -> list[str]:
     """The files to which a network's weights adapt."""
     experiment, holds = stage.experiment, _conditions(stage, ())
-    chosen = [name for name, when in experiment.definition.mechanisms.items() if holds[when]]
+    chosen = [name for name, when in experiment.definition.mechanisms.items() if holds.get(when)]
     return [*chosen, *experiment.model.mechanisms]
 
 
 def _conditions(stage: Stage, record: Collection[str]) -> dict[str, bool]:
     """What a preset may make a file depend on."""
     model = stage.experiment.model
-    return {
+    return stage.conditions() | {
         "always": True,
         "never": False,
         "plastic": stage.plastic,

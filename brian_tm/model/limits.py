@@ -35,7 +35,7 @@ def memory_for(experiment: Experiment, record: Collection[str] = ()) -> float:
     volleys = work.replayed_volleys
     if {"spikes", "daps"} & set(record):
         volleys += work.trained_volleys
-    variables = len(experiment.definition.saved.learned) - 1
+    variables = sum(name.startswith("ee.") for name in experiment.definition.saved.learned) - 1
     return (
         BYTES_PER_PROGRAM
         + (BYTES_PER_SYNAPSE + BYTES_PER_VARIABLE * variables) * synapses(experiment)

@@ -26,7 +26,7 @@ from .training_state import Fingerprint, TrainingState
 if TYPE_CHECKING:
     import pandas as pd
 
-FORMAT = 2
+FORMAT = 3
 # Format 1 has one digest of these files, whichever of them were used.
 FORMAT_1_FILES = """
     neuron dendrite stimulus inhibition inhibition_current inhibition_conductance plasticity

@@ -148,6 +148,14 @@ class Stage(ABC):
         """Whether its program gets a prediction's instruments too, to spare a compilation."""
         return False
 
+    @property
+    def is_clocked(self) -> bool:
+        return self.kind.cued and self.experiment.replay.clock.frequency is not None
+
+    def conditions(self) -> dict[str, bool]:
+        """Give the paradigm's own conditions on which a preset may make its files depend."""
+        return {}
+
     def needed_monitors(self) -> dict[str, Monitor]:
         """Give the monitors from which the stage's own tables are made."""
         if self.kind == PREDICTION:

@@ -36,6 +36,8 @@ def scalars(stage: Stage) -> dict[str, SI]:
         "sample_start": MS.si((first - 0.5) * model.dt),
         "sample_stop": MS.si((first + window - 0.5) * model.dt),
     }
+    if stage.is_clocked:
+        values |= {f"clock_{n}": value for n, value in experiment.replay.clock.quantities().items()}
     if stage.switches is not None:
         for suffix, replaying in (("cue", False), ("replay", True)):
             values |= {f"{n}_{suffix}": v for n, v in _excitability(experiment, replaying).items()}

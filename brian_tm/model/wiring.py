@@ -32,7 +32,10 @@ def grown(network: Network, experiment: Experiment) -> Network:
     larger, neurons = draw_network(experiment, network.realization), network.experiment.neurons
     # The old neurons keep the synapses that they had among themselves.
     new = (larger.pre >= neurons) | (larger.post >= neurons)
-    added = {"ee": int(new.sum()), "excitatory": experiment.neurons - neurons}
+    added = {"ee": int(new.sum())} | {
+        name: sizes.group_size(experiment, name) - sizes.group_size(network.experiment, name)
+        for name in experiment.definition.groups
+    }
     drawn = training_state(larger).variables
     state = {
         name: np.append(values, drawn[name][new])

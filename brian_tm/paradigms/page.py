@@ -1,8 +1,10 @@
 """What the page of `brian-tm explore` shows of a paradigm. Every name in its HTML is escaped."""
 
+import base64
+import io
 import math
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from html import escape
 
 import pandas as pd
@@ -10,8 +12,10 @@ import pandas as pd
 from ..analysis.frequencies import conditions_in
 from ..experiment.perturbations import COLUMN_PREFIX
 from ..experiment.task import Task
+from ..formats.sound import write_wav
 
 MAX_ROWS, MAX_CUES = 12, 60
+PLAYED_S = 15
 BLUE, RED = "#1f6fb4", "#d62728"
 STYLE = f"""
 table {{ border-collapse: collapse; width: 100%; font-size: 14px; }}
@@ -47,6 +51,15 @@ class PageView:
     ) -> str:
         """Give a replay's outcomes as HTML. `colours` has one for each element."""
         return _frequencies_as_html(frequencies)
+
+
+def player(timeline: pd.DataFrame, labels: Sequence[str]) -> str:
+    """Give the HTML of a player for the first seconds of some songs."""
+    if (first := timeline[timeline["onset_s"] < PLAYED_S]).empty:
+        return ""
+    write_wav(first, labels, sound := io.BytesIO())
+    source = f"data:audio/wav;base64,{base64.b64encode(sound.getvalue()).decode()}"
+    return f'<audio controls src="{source}"></audio>'
 
 
 def count_beginnings(task: Task, longest: int | None) -> Counter[str]:

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from ..analysis.frequencies import FREQUENCY_COLUMNS, is_decided, worth_printing
+from ..analysis.intervals import Rhythms
 from ..analysis.recordings import weights_between_subpopulations
 from ..backends.simulator import Simulator
 from ..experiment import Experiment
@@ -44,6 +45,8 @@ class Results(ABC):
     # In the order of their pictures. `Result.plot()` draws the first that a result has.
     tables: ClassVar[tuple[ResultTable, ...]]
     page: ClassVar[PageView] = PageView()
+    # Whether it has a `timeline`, which can be annotated and heard.
+    has_timeline: ClassVar[bool] = False
 
     def __init__(self, experiment: Experiment) -> None:
         self.experiment = experiment
@@ -76,6 +79,14 @@ class Results(ABC):
     def sequences(self, trials: pd.DataFrame) -> pd.Series:
         """Give the sequence of each trial that has replayed just one."""
         return trials["outcome"][trials["outcome"].map(is_decided)]
+
+    def rhythms(self, run: SavedRun) -> Rhythms | None:
+        """Give the intervals of each trial, if the network has learned any."""
+        return None
+
+    def timeline(self, run: SavedRun) -> pd.DataFrame:
+        """Give all trials one after the other, as a table like that of `read_sequences`."""
+        raise NotImplementedError
 
     def unlearned(self, run: SavedRun) -> str | None:
         """Word a warning, if training has not learned the task."""

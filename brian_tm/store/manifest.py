@@ -9,7 +9,7 @@ from ..support.errors import InputError
 from ..support.files import read_json
 from ..support.records import Milliseconds, Record, Whole
 
-FORMAT = 2
+FORMAT = 3
 MANIFEST = "manifest.json"
 
 

@@ -40,7 +40,7 @@ from .summary import warn_of_the_task, warn_of_unlearned
 from .workers import local_workers
 from .writer import plan_writes, write_result
 
-FORMAT = 2
+FORMAT = 3
 STAGES = ("training", "replay")
 TEMPLATES = Path(__file__).with_name("project")
 

@@ -8,6 +8,7 @@ from functools import cached_property
 from ..backends.simulator import Simulator
 from ..experiment import Experiment
 from ..experiment.grid import Grid, Point
+from ..experiment.paradigm import paradigm_of
 from ..experiment.stage_kinds import STAGE_KINDS, StageKind
 from ..model.limits import MAX_JOBS, check_clock, check_size, memory_for
 from ..model.network import Network, network_digest, training_state
@@ -97,6 +98,7 @@ class Plan:
                 check_fits(self.start, experiment)
                 if self.trains or (self.replays and experiment.replay.plasticity):
                     check_learns(self.start, experiment)
+            paradigm_of(experiment).check_run(self.kinds)
             check_clock(experiment, self.kinds, self.start_ms)
             memory = max(memory, memory_for(experiment, self.simulator.record))
         return memory

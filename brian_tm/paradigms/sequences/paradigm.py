@@ -30,7 +30,7 @@ class SequenceParadigm(Paradigm[Sequences]):
     stage_class = "brian_tm.paradigms.sequences.stages:SequenceStage"
     results_class = "brian_tm.paradigms.sequences.results:SequenceResults"
 
-    unused_settings = ("training.practice", "training.theta", "replay.longest")
+    unused_settings = ("training.practice", "training.theta", "replay.longest", "replay.tempo")
     offered = ("tau_h", "z_star", "lambda_h", "cue_intervals", "context_ms", "songs")
     has_joint_outcomes = True
     # Programs may read this of any experiment.
@@ -76,9 +76,10 @@ class SequenceParadigm(Paradigm[Sequences]):
     def cue_intervals(self) -> tuple[float, float]:
         """The shortest and the longest time between cues in ms, as given or derived."""
         left = max(map(len, self.task.presented)) - self.settings.cues[0].count(" ")
-        needed = self.cue_duration_ms + REPLAY_MS_PER_ELEMENT * left
+        needed = self.cue_duration_ms + self._ms_per_element() * left
         shortest = self.settings.replay.cue_interval or max(CUE_INTERVAL_MS, needed)
-        longest = shortest * (2 if self.settings.replay.noise.periodic else 1)
+        replay = self.settings.replay
+        longest = shortest * (2 if replay.noise.periodic or replay.clock.frequency else 1)
         given = self.settings.replay.cue_interval_max
         return shortest, longest if given is None else given
 
@@ -118,6 +119,11 @@ class SequenceParadigm(Paradigm[Sequences]):
             "cues": settings.cues,
             "cue_interval_ms": self.cue_intervals,
         }
+
+    def _ms_per_element(self) -> float:
+        """Under a clock, an element may have to wait for up to a whole cycle more."""
+        frequency = self.settings.replay.clock.frequency
+        return REPLAY_MS_PER_ELEMENT + (round(1000 / frequency) if frequency else 0)
 
     def _check_cues(self) -> None:
         task, given = self.task, self.settings.replay.cue

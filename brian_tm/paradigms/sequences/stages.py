@@ -75,7 +75,7 @@ class SequenceStage(Stage):
     @property
     def shares_program_with_predict(self) -> bool:
         is_plain_replay = self.kind.cued and not self.plastic and self.switches is None
-        return is_plain_replay and noise_kind(self.noise).is_usual
+        return is_plain_replay and not self.is_clocked and noise_kind(self.noise).is_usual
 
     def needed_monitors(self) -> dict[str, Monitor]:
         return common_monitors("samples") if self.kind.trains else super().needed_monitors()

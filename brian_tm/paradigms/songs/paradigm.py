@@ -1,7 +1,7 @@
 """What follows from a task of songs: its stages, their durations, and their checks."""
 
 import itertools
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from typing import Any
 
 from ...experiment.noise import Noise
@@ -9,8 +9,9 @@ from ...experiment.paradigm import Paradigm, Workload
 from ...experiment.settings import Settings, is_swept
 from ...experiment.stage_kinds import PRACTICE, REPLAY, TRAINING, StageKind
 from ...formats.notation import Elements
-from ...support.errors import suggestion
+from ...support.errors import InputError, suggestion
 from .contexts import element_of
+from .rhythm import Rhythm
 from .task import HISTORY, Songs, size_of
 
 # A song has died after this silence. The next one begins after this pause.
@@ -46,9 +47,19 @@ class SongParadigm(Paradigm[Songs]):
         """The task, under the name by which an experiment offers it."""
         return self.task
 
+    @property
+    def rhythm(self) -> Rhythm | None:
+        """The times that are learned, unless a user's own preset lacks the timers."""
+        return self.task.rhythm if "timer" in self.settings.definition.groups else None
+
+    @property
+    def sung_ms_per_element(self) -> float:
+        tempo = self.settings.replay.tempo
+        return self.rhythm.simulated_interval_ms(tempo) if self.rhythm else SUNG_MS_PER_ELEMENT
+
     @classmethod
     def migrate_task(cls, saved: dict[str, Any]) -> dict[str, Any]:
-        return saved if "copies" in saved else saved | {"unchecked_split": True}
+        return {"lengths": False} | saved | ({} if "copies" in saved else {"unchecked_split": True})
 
     def check(self) -> None:
         if missing := [
@@ -59,23 +70,46 @@ class SongParadigm(Paradigm[Songs]):
             )
         self._check_cue()
         self._check_timing()
+        if self.settings.replay.clock.frequency:
+            raise ValueError(
+                "replay.clock: songs keep their own time; remove it, or see replay.tempo"
+            )
+
+    def check_run(self, kinds: Collection[StageKind]) -> None:
+        task = self.task
+        if task.timing and not self.rhythm:
+            raise InputError(
+                "task.timing: a rhythm needs a file with times, the timers of preset syntax, and "
+                "no earlier songs without times; give those, or remove the setting"
+            )
+        if task.timing is not False and task.earlier_timing not in (None, task.learned_timing):
+            had = "onsets and offsets" if task.earlier_timing == "offsets" else "onsets alone"
+            raise InputError(
+                f"task.timing: the network has learned its rhythm from {had}; give the further "
+                "songs the same, or set task.timing=false to drop the rhythm"
+            )
+        if REPLAY in kinds and self.settings.replay.tempo != 1 and not self.rhythm:
+            raise InputError(
+                "replay.tempo: this network has no rhythm to speed up or slow down; train it on a "
+                "file with times, or remove the setting"
+            )
 
     def replay_ms(self) -> float:
         replay, heard = self.settings.replay, self.task.corpus.heard
         length = size_of(heard) / heard.total()
         elements = min(length, replay.longest or length) + 2
-        return replay.trials * (elements * SUNG_MS_PER_ELEMENT + PAUSE_MS)
+        return replay.trials * (elements * self.sung_ms_per_element + PAUSE_MS)
 
     def duration_ms(self, kind: StageKind) -> float:
         if kind.practises:
             return (self.settings.training.practice or 0) * SUNG_MS_PER_ELEMENT
-        return super().duration_ms(kind)
+        return super().duration_ms(kind) * (1 if kind.cued else self._slowness_of_listening())
 
     def trial_ms(self, kind: StageKind) -> float:
         if kind == TRAINING:
-            return super().trial_ms(kind)
+            return super().trial_ms(kind) * self._slowness_of_listening()
         longest = (self.settings.replay.longest if kind.cued else None) or self.task.longest
-        return (longest + 2) * SILENCE_MS + PAUSE_MS
+        return (longest + 2) * max(SILENCE_MS, self.sung_ms_per_element) + PAUSE_MS
 
     @property
     def largest_weight_pA(self) -> float | None:
@@ -106,7 +140,7 @@ class SongParadigm(Paradigm[Songs]):
 
     def workload(self) -> Workload:
         heard = super().workload().trained_volleys
-        sung = round(self.replay_ms() / SUNG_MS_PER_ELEMENT)
+        sung = round(self.replay_ms() / self.sung_ms_per_element)
         return Workload(sung, heard + (self.settings.training.practice or 0), samples=heard)
 
     def task_after(self, earlier: Settings | None) -> Songs:
@@ -138,11 +172,15 @@ class SongParadigm(Paradigm[Songs]):
             f"Network:     {len(songs.elements)} states for {len(songs.labels)} elements, "
             f"{self.settings.neurons:,} neurons"
         )
+        rules = self.rhythm.described(trains, self.settings.replay.tempo) if self.rhythm else ()
+        yield from (f"Rhythm:      {rule}" for rule in rules)
         if trains:
             yield f"Practice:    {self.settings.training.practice or 0:,} elements"
 
     def warnings(self) -> Iterable[str]:
-        return self.task.warnings()
+        yield from self.task.warnings()
+        if self.task.rhythm and not self.rhythm:
+            yield "the times are not learned, since this preset has no timers; see preset syntax"
 
     def derived_values(self) -> dict[str, Any]:
         return {
@@ -151,8 +189,18 @@ class SongParadigm(Paradigm[Songs]):
             "songs_heard": self.task.corpus.heard.total(),
             "songs_held_out": self.task.corpus.held_out.total(),
             "longest": self.settings.replay.longest or self.task.longest,
+            **(
+                {"time_scale": self.rhythm.time_scale(self.settings.replay.tempo)}
+                if self.rhythm
+                else {}
+            ),
             "j_ie_pA": self.settings.model.weight_onto_inhibition,
         }
+
+    def _slowness_of_listening(self) -> float:
+        """Give how many times as long the songs take at their own pace as at training's."""
+        usual = self.settings.training.element_interval
+        return max(1, self.rhythm.simulated_interval_ms() / usual) if self.rhythm else 1
 
     def _check_cue(self) -> None:
         songs, replay = self.task, self.settings.replay

@@ -1,6 +1,7 @@
 """Songs as heard and as sung: strips, the transition diagram, runs, probabilities, and a raster."""
 
 from collections import Counter
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -9,6 +10,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
+from ...analysis.intervals import sung_intervals
 from ...experiment import Experiment
 from ...formats.notation import END, START, Repertoire
 from ...plots.catalogue import Panel
@@ -17,34 +19,50 @@ from ...plots.style import SEQUENCE_COLOURS, short
 from .contexts import element_of
 from .paradigm import SongParadigm
 from .scores import runs
+from .singing import with_sound
 
 SONGS_SHOWN, MAX_STRIP, MAX_NAMED, MAX_REPEATED, MAX_RASTER = 30, 150, 24, 6, 70
 # A context that was sung less often says little about its probabilities.
 MIN_VISITS = 20
-MAX_TICKS = 50
+MAX_TICKS, INTERVAL_BINS = 50, 70
+
+# Each element of a song, with where it begins and ends.
+Strip = list[tuple[str, float, float]]
 
 
 def plot_strips(ax: Axes, panel: Panel) -> None:
-    """Draw heard beside sung songs, as strips with a colour for each element."""
+    """Draw heard beside sung songs as coloured strips: in time, if the network has a rhythm."""
     generated, experiment = panel.table, panel.experiment
-    heard, colours = list(_heard(experiment).elements()), _colours(experiment)
-    spread = np.linspace(0, len(heard) - 1, min(SONGS_SHOWN, len(heard))).round().astype(int)
-    sung = generated[generated["trial"] < SONGS_SHOWN].groupby("trial")["element"].agg(tuple)
-    sides = {"heard": {row: heard[k] for row, k in enumerate(spread)}, "sung": sung.to_dict()}
-    lengths = [len(song) for side in sides.values() for song in side.values()]
-    width = min(MAX_STRIP, max(lengths))
-    offset = width + max(1, width // 12)
-    image = np.ones((SONGS_SHOWN, offset + width, 3))
+    rhythm, colours = SongParadigm(experiment).rhythm, _colours(experiment)
+    sung = [own for _, own in generated[generated["trial"] < SONGS_SHOWN].groupby("trial")]
+    if rhythm:
+        heard = [(song, one) for song, own in rhythm.heard.items() for one in own]
+        sung_strips = [_in_time(own["element"], own["onset_ms"], own["offset_ms"]) for own in sung]
+        sides = {
+            "heard": [_in_time(song, *one) for song, one in _spread(heard)],
+            "sung": sung_strips,
+        }
+    else:
+        songs = _spread(list(_heard(experiment).elements())), [own["element"] for own in sung]
+        sides = {
+            name: list(map(_in_order, own))
+            for name, own in zip(("heard", "sung"), songs, strict=True)
+        }
+    width = max(strip[:MAX_STRIP][-1][2] for side in sides.values() for strip in side if strip)
+    offset = 1.08 * width
     for place, side in enumerate(sides.values()):
-        for row, song in side.items():
-            image[row, place * offset :][: len(song[:width])] = [colours[e] for e in song[:width]]
-    ax.imshow(
-        image, aspect="auto", interpolation="nearest", extent=(0, offset + width, SONGS_SHOWN, 0)
+        for row, strip in enumerate(side):
+            shown = [part for part in strip if part[2] <= width]
+            spans = [(place * offset + start, end - start) for _, start, end in shown]
+            ax.broken_barh(
+                spans, (row, 0.85), facecolors=[colours[e] for e, *_ in shown], linewidth=0
+            )
+    ticks = [t for t in MaxNLocator(4, integer=not rhythm).tick_values(0, width) if t < width]
+    ax.set_xticks(
+        [first + t for first in (0, offset) for t in ticks], [f"{t:g}" for t in 2 * ticks]
     )
-    ax.hlines(range(SONGS_SHOWN), 0, offset + width, color="white", linewidth=1.2)
-    ticks = [int(t) for t in MaxNLocator(4, integer=True).tick_values(0, width) if t < width]
-    ax.set_xticks([first + t for first in (0, offset) for t in ticks], list(map(str, 2 * ticks)))
-    ax.set(xlabel="position in the song", ylabel="songs", yticks=[])
+    ax.set(xlim=(0, offset + width), ylim=(SONGS_SHOWN, 0), ylabel="songs", yticks=[])
+    ax.set_xlabel("time in the song (s)" if rhythm else "position in the song")
     # As labels of an axis, these make room for themselves below a title.
     names = ax.secondary_xaxis("top")
     names.set_xticks([0, offset], list(sides), ha="left")
@@ -53,6 +71,48 @@ def plot_strips(ax: Axes, panel: Panel) -> None:
     ax.spines["left"].set_visible(False)
     named = [Patch(color=c, label=short(e, 12)) for e, c in list(colours.items())[:MAX_NAMED]]
     ax.legend(handles=named, loc="upper left", bbox_to_anchor=(1, 1), ncols=1 + len(named) // 17)
+
+
+def _spread(songs: list[Any]) -> list[Any]:
+    """Take songs from all over the list."""
+    places = np.linspace(0, len(songs) - 1, min(SONGS_SHOWN, len(songs)))
+    return [songs[place] for place in places.round().astype(int)]
+
+
+def _in_order(song: Iterable[str]) -> Strip:
+    return [(element, place, place + 1) for place, element in enumerate(song)]
+
+
+def _in_time(song: Iterable[str], onsets_ms: Any, offsets_ms: Any) -> Strip:
+    """An element without an offset is drawn for most of the median interval."""
+    onsets = np.asarray(onsets_ms, float) / 1000
+    offsets = np.asarray(offsets_ms, float) / 1000 if len(offsets_ms) else onsets * np.nan
+    usual = 0.7 * np.median([i for i in np.diff(onsets) if i > 0] or [0.1])
+    ends = np.where(np.isnan(offsets), onsets + usual, offsets)
+    return [part for part in zip(song, onsets, ends, strict=True) if not np.isnan(part[1])]
+
+
+def plot_intervals(ax: Axes, panel: Panel) -> None:
+    """Draw how the intervals between onsets are distributed, as heard and as sung."""
+    rhythm = SongParadigm(panel.experiment).rhythm
+    sides = {"heard": rhythm.intervals} if rhythm else {}
+    sides["sung"] = sung_intervals(with_sound(panel.table))["interval_ms"].to_numpy()
+    longest = 1.2 * max(np.percentile(own, 99) if own.size else 1 for own in sides.values())
+    # Annotations are often rounded to 1 ms, and bins of whole ms show no ripple of that.
+    width = (
+        max(1, round(longest / INTERVAL_BINS))
+        if longest > INTERVAL_BINS
+        else longest / INTERVAL_BINS
+    )
+    edges = np.arange(-0.5 if longest > INTERVAL_BINS else 0, longest, width)
+    looks: dict[str, Any] = {
+        "heard": {"color": "0.8", "fill": True},
+        "sung": {"color": SEQUENCE_COLOURS[1]},
+    }
+    for name, own in sides.items():
+        ax.stairs(np.histogram(own, edges)[0] / max(1, own.size), edges, label=name, **looks[name])
+    ax.set(xlabel="from one onset to the next (ms)", ylabel="share of the intervals")
+    ax.legend()
 
 
 def plot_diagram(ax: Axes, panel: Panel) -> None:

@@ -1,16 +1,18 @@
 """The tables, pictures and summaries of a network that sings."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import replace
 from typing import Any, cast
 
 import pandas as pd
 
 from ...analysis.frequencies import worth_printing
+from ...analysis.intervals import Rhythms, rhythms_of, sung_intervals
 from ...analysis.permutation import MAIN_MEASURES
 from ...backends.simulator import Simulator
 from ...experiment.noise import Noise
 from ...formats.notation import Elements
+from ...formats.sound import end_to_end
 from ...model.arrays import BatchItem
 from ...model.network import Network
 from ...model.outputs import SimulationOutput
@@ -31,6 +33,7 @@ from .stages import SongStage
 PICTURES = "brian_tm.paradigms.songs.pictures"
 STRIPS = Picture("songs", f"{PICTURES}:plot_strips", ("generated",), 9, 4.2)
 RUNS = Picture("runs", f"{PICTURES}:plot_runs", ("generated",))
+INTERVALS = Picture("intervals", f"{PICTURES}:plot_intervals", ("generated",))
 DIAGRAM = Picture("transitions", f"{PICTURES}:plot_diagram", ("transitions",), 9, 4.8)
 PROBABILITIES = Picture(
     "probabilities", f"{PICTURES}:plot_probabilities", ("transitions", "generated"), 4.8, 4.6
@@ -50,7 +53,7 @@ class SongResults(Results):
     """Every stage gives the transitions between contexts, and replay gives songs and scores."""
 
     tables = (
-        ResultTable("generated", "replay", (STRIPS, RUNS)),
+        ResultTable("generated", "replay", (STRIPS, RUNS, INTERVALS)),
         ResultTable("transitions", "last", (DIAGRAM, PROBABILITIES), csv=True),
         ResultTable("contexts", "last", csv=True),
         ResultTable("scores", "replay", csv=True, always_labelled=False),
@@ -60,6 +63,7 @@ class SongResults(Results):
         replace(FREQUENCIES, pictures=(replace(FREQUENCY_PICTURE, saved_with=None),)),
     )
     page = SongPage()
+    has_timeline = True
 
     def trimmed(self, stage: Stage, output: SimulationOutput) -> SimulationOutput:
         return singing.until_silent(cast(SongStage, stage), output)
@@ -76,7 +80,7 @@ class SongResults(Results):
         return singing.context_tables(stage, task, network, songs) | {
             "generated": generated,
             "trials": trials,
-            "scores": score_table(stage, task, trials, generated["joint"].mean()),
+            "scores": score_table(stage, task, trials, generated),
             "raster": singing.raster_table(stage, songs, output.events["spikes"]),
         }
 
@@ -98,6 +102,31 @@ class SongResults(Results):
     def sequences(self, trials: pd.DataFrame) -> pd.Series:
         """Give every song that has an element, even if it died or was cut off."""
         return trials["song"][trials["length"] > 0]
+
+    def rhythms(self, run: SavedRun) -> Rhythms | None:
+        if not SongParadigm(self.experiment).rhythm:
+            return None
+        return rhythms_of(sung_intervals(run.table("generated")))
+
+    def timeline(self, run: SavedRun) -> pd.DataFrame:
+        sung = singing.with_sound(run.table("generated"))
+        sung = sung.assign(sequence=sung["position"].eq(0).cumsum() - 1).dropna(subset="onset_ms")
+        return end_to_end(
+            pd.DataFrame(
+                {
+                    "sequence": sung["sequence"],
+                    "label": sung["element"],
+                    "onset_s": sung["onset_ms"] / 1000,
+                    "offset_s": sung["offset_ms"] / 1000,
+                }
+            )
+        )
+
+    def saved_pictures(self, tables: Collection[str]) -> list[str]:
+        is_timed = SongParadigm(self.experiment).rhythm is not None
+        return [
+            name for name in super().saved_pictures(tables) if is_timed or name != INTERVALS.name
+        ]
 
     def unlearned(self, run: SavedRun) -> str | None:
         table = run.table("transitions")

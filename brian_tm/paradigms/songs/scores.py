@@ -10,11 +10,19 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ...analysis.intervals import (
+    INTERVAL_DISTANCE,
+    interval_table,
+    median_error,
+    rhythms_of,
+    sung_intervals,
+)
 from ...analysis.ngrams import ORDERS, count_distance, count_ngrams, runs_of, tally_parts
 from ...analysis.permutation import ENTROPY_CHANGE, Deals
 from ...formats.notation import END, START, Elements, Repertoire
 from ...support.seeds import Stream, generator
 from .contexts import Automaton
+from .rhythm import Rhythm
 from .singing import DIED, ENDLESS
 from .stages import SongStage
 from .task import Songs, size_of
@@ -23,7 +31,9 @@ from .task import Songs, size_of
 PERMUTATIONS = 499
 
 
-def score_table(stage: SongStage, task: Songs, trials: pd.DataFrame, joint: float) -> pd.DataFrame:
+def score_table(
+    stage: SongStage, task: Songs, trials: pd.DataFrame, generated: pd.DataFrame
+) -> pd.DataFrame:
     """Score the sung songs and the yardsticks, with a row for each measure.
 
     With nothing held out, distances are from the heard songs. If some songs begin with the cue,
@@ -40,7 +50,7 @@ def score_table(stage: SongStage, task: Songs, trials: pd.DataFrame, joint: floa
         "markov_2": lambda song: list(itertools.pairwise((START, START, *song))),
         "contexts": lambda song: automaton.path(song)[:-1],
     }
-    endings = trials["ending"].value_counts(normalize=True)
+    joint, endings = generated["joint"].mean(), trials["ending"].value_counts(normalize=True)
     sung = Counter(tuple(song.split(" ")) if song else () for song in trials["song"])
     singers = {"network": (sung, joint, endings.get(DIED, 0.0), endings.get(ENDLESS, 0.0))}
     singers["heard"] = alike, 0.0, 0.0, 0.0
@@ -58,7 +68,32 @@ def score_table(stage: SongStage, task: Songs, trials: pd.DataFrame, joint: floa
     entropies = table.loc["transition entropy"]
     table.loc[ENTROPY_CHANGE] = entropies - entropies["held_out" if held_out else "heard"]
     tests = Deals(held_out or alike, sung, PERMUTATIONS).measures().set_index("measure")
-    return table.join(tests[["chance", "p_value"]]).rename_axis("measure").reset_index()
+    table = table.join(tests[["chance", "p_value"]])
+    if stage.rhythm:
+        table = pd.concat(
+            [table, _scores_of_rhythm(stage.rhythm, generated, table["held_out"].notna().any())]
+        )
+    return table.rename_axis("measure").reset_index()
+
+
+def _scores_of_rhythm(rhythm: Rhythm, generated: pd.DataFrame, is_held_out: bool) -> pd.DataFrame:
+    """Score the intervals between onsets. Their error leaves the long silences out."""
+    singers = {"network": sung_intervals(generated), "heard": interval_table(rhythm.heard)}
+    singers |= {"held_out": interval_table(rhythm.held_out)} if is_held_out else {}
+    reference = singers["held_out" if is_held_out else "heard"]
+    usual = reference[
+        reference["interval_ms"] <= reference["interval_ms"].median() + rhythm.longest_gap_ms
+    ]
+    rhythms, distances = rhythms_of(reference), {}
+    for name, intervals in singers.items():
+        deals = Deals(rhythms, rhythms_of(intervals), PERMUTATIONS if name == "network" else 0)
+        distances[name] = deals.interval_distance().iloc[0]
+    tested = distances["network"][["chance", "p_value"]].to_dict()
+    rows = {
+        INTERVAL_DISTANCE: {name: row["value"] for name, row in distances.items()} | tested,
+        "interval error (ms)": {name: median_error(own, usual) for name, own in singers.items()},
+    }
+    return pd.DataFrame.from_dict(rows, orient="index")
 
 
 def runs(songs: Repertoire) -> Counter[tuple[str, int]]:

@@ -16,10 +16,11 @@ from ...model.network import Network, training_state
 from ...model.outputs import SimulationOutput
 from ...support.errors import SimulationError
 from .contexts import element_of
-from .stages import SongStage
+from .stages import TIMERS, SongStage
 from .task import Songs
 
 ENDED, DIED, ENDLESS = "ended", "died", "endless"
+SOUND = ("onset_ms", "offset_ms")
 
 
 @dataclass(frozen=True)
@@ -30,6 +31,9 @@ class Song:
     states: Elements
     steps: np.ndarray
     joint: np.ndarray
+    # When each began and ended to sound. Without a rhythm, it begins as it fires, and has no end.
+    onsets: np.ndarray
+    offsets: np.ndarray
     ending: str
 
 
@@ -64,8 +68,8 @@ def read_songs(stage: SongStage, events: Mapping[str, Arrays]) -> list[Song]:
     racing = inhibitions.searchsorted(fired + window) - inhibitions.searchsorted(fired - window)
     calls = events["calls"]["t"].reshape(-1, 2)
     songs = []
-    for called, (first, last) in zip(
-        calls[:, 0], read["t"].searchsorted(calls, "right"), strict=True
+    for (called, closed), (first, last) in zip(
+        calls, read["t"].searchsorted(calls, "right"), strict=True
     ):
         states = [names[k] for k in read["i"][first:last][: stage.singing.most_steps]]
         ending = ENDLESS if len(states) == stage.singing.most_steps else DIED
@@ -74,30 +78,57 @@ def read_songs(stage: SongStage, events: Mapping[str, Arrays]) -> list[Song]:
         elif ending == ENDLESS:
             states.pop()  # it took the place of the end
         own = slice(first, first + len(states))
-        songs.append(
-            Song(called, tuple(states), fired[own], racing[own] > model.inhibitory_neurons, ending)
-        )
+        onsets, offsets = fired[own], np.full(len(states), np.nan)
+        if stage.rhythm:
+            onsets, offsets = (
+                _between(events[name]["t"], called, closed, len(states)) for name in TIMERS
+            )
+            offsets = offsets if stage.rhythm.has_offsets else np.full(len(states), np.nan)
+        joint = racing[own] > model.inhibitory_neurons
+        songs.append(Song(called, tuple(states), fired[own], joint, onsets, offsets, ending))
     return songs
+
+
+def _between(steps: np.ndarray, first: int, last: int, count: int) -> np.ndarray:
+    """Give so many of the steps between two others, with NaN for any that lack."""
+    own = steps[slice(*steps.searchsorted([first, last], "right"))][:count]
+    return np.append(own, np.full(count - own.size, np.nan))
 
 
 def generated_table(stage: SongStage, songs: list[Song]) -> pd.DataFrame:
     """List the elements that were sung. Of a cue, only the last one's context is stimulated."""
     assert stage.singing
     cue, dt = stage.singing.cue, stage.experiment.model.dt
-    rows = []
+    rows: list[tuple[object, ...]] = []
     for trial, song in enumerate(songs):
         # Strong noise may keep the cue's context from being the first.
         unfired = cue[:-1] if song.states[:1] == (stage.singing.state,) else cue
-        rows += [(trial, element, np.nan, "", False) for element in unfired]
+        rows += [(trial, element, np.nan, "", False, np.nan, np.nan) for element in unfired]
+        each = zip(song.states, song.steps, song.joint, song.onsets, song.offsets, strict=True)
         rows += [
-            (trial, element_of(state), step, state, joint)
-            for state, step, joint in zip(song.states, song.steps, song.joint, strict=True)
+            (trial, element_of(state), step, state, *others)
+            for state, step, *others in each
             if state not in (START, END)
         ]
     types = {"trial": int, "element": str, "time_ms": float, "context": str, "joint": bool}
+    types |= dict.fromkeys(SOUND, float)
     table = pd.DataFrame(rows, columns=list(types)).astype(types)
     table.insert(1, "position", table.groupby("trial").cumcount())
-    return table.assign(time_ms=in_ms(table["time_ms"].to_numpy(), dt))
+    first = table.groupby("trial")["onset_ms"].transform("min")
+    sound = {n: in_ms((table[n] - first).to_numpy(), dt * stage.time_scale) for n in SOUND}
+    return table.assign(time_ms=in_ms(table["time_ms"].to_numpy(), dt), **sound)
+
+
+def with_sound(generated: pd.DataFrame) -> pd.DataFrame:
+    """Give the table of an earlier format the onsets and offsets that it would have today."""
+    if SOUND[0] in generated:
+        return generated
+    first = generated["time_ms"].where(
+        generated["context"].shift().fillna("").eq("") | generated["position"].eq(0)
+    )
+    return generated.assign(
+        onset_ms=(generated["time_ms"] - first.ffill()).round(6), offset_ms=np.nan
+    )
 
 
 def song_table(stage: SongStage, songs: list[Song], generated: pd.DataFrame) -> pd.DataFrame:

@@ -2,21 +2,23 @@
 
 import itertools
 import threading
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from ...experiment.episode import apportion
 from ...experiment.task import PAPER_SEQUENCES, Task
 from ...formats.notation import END, MAX_ELEMENTS, START, Elements, Repertoire
+from ...formats.renditions import Rendition
 from ...support.section import setting
 from ...support.units import Count, Number
 from . import evidence
 from .contexts import Automaton, element_of, find_contexts
+from .rhythm import Renditions, Rhythm, merged
 
 MAX_STATES = 500
 # So few and short sequences are rather a table of frequencies than a sample of a bird's songs.
@@ -27,7 +29,7 @@ ENOUGH_SONGS, ENOUGH_ELEMENTS = 20, 1000
 # A song counts as endless at so many times the length of the longest heard.
 ENDLESS = 4
 # What a saved network settles: its states, the songs of its earlier trainings, and their split.
-HISTORY = ("states", "earlier", "earlier_is_table", "unchecked_split")
+HISTORY = ("states", "earlier", "earlier_is_table", "earlier_timing", "unchecked_split")
 
 
 @dataclass(frozen=True)
@@ -55,15 +57,63 @@ class Songs(Task):
     copies: Literal["once", "count"] = setting(
         "once", 'a long song that recurs is heard "once"; or "count" every copy'
     )
+    timing: bool | None = setting(
+        None, "learn the rhythm; unset, if the file has times", examples=[False]
+    )
+    lengths: bool = setting(True, "learn when in a song each transition comes, and so its end")
+    times: tuple[tuple[str, ...], ...] | None = setting(
+        None, "from the file: each song's renditions, in ms", examples=[[["0:80 110:190"]]]
+    )
     states: tuple[str, ...] | None = setting(None, "", max_length=MAX_STATES)
     earlier: dict[str, Annotated[Count, Field(ge=1)]] | None = setting(None, "")
     earlier_is_table: bool | None = setting(None, "")
+    # What the network has learned of the earlier songs' times.
+    earlier_timing: Literal["onsets", "offsets"] | None = setting(None, "")
     # Networks and results that were saved without `copies` keep the split that they were made with.
     unchecked_split: bool | None = setting(None, "")
 
+    @model_validator(mode="after")
+    def _times_fit(self) -> Self:
+        _ = self.renditions
+        return self
+
+    @cached_property
+    def renditions(self) -> Renditions:
+        """The times of each song, if it has any."""
+        found: dict[Elements, list[Rendition]] = defaultdict(list)
+        try:
+            for text, own in zip(self.sequences, self.times, strict=True) if self.times else ():
+                song, parsed = tuple(text.split(" ")), list(map(Rendition.from_text, own))
+                if {len(one.onsets) for one in parsed} != {len(song)}:
+                    raise ValueError(text)
+                resolved = (
+                    [merged(song, one) for one in parsed] if self.repeats == "merge" else parsed
+                )
+                found[self.without_repeats(song)] += resolved
+        except ValueError:
+            raise ValueError(
+                'times: give each sequence a list of renditions, such as "0:80 110:190", with a '
+                "rising onset for each element; or read them from a file"
+            ) from None
+        return dict(found)
+
+    @cached_property
+    def rhythm(self) -> Rhythm | None:
+        """The times that are learned. A network that has learned songs without them has none."""
+        if not self.times or self.timing is False or (self.earlier and not self.earlier_timing):
+            return None
+        return Rhythm.of(self.renditions, self.corpus.heard, self.corpus.held_out)
+
+    @property
+    def learned_timing(self) -> str | None:
+        """What is learned of these songs' times, in the words of `earlier_timing`."""
+        if not self.rhythm:
+            return None
+        return "offsets" if self.rhythm.has_offsets else "onsets"
+
     @cached_property
     def corpus(self) -> Corpus:
-        key = self.model_dump_json()
+        key = self.model_dump_json(exclude={"times"})
         with _LOCK:
             _CORPORA[key] = _CORPORA.pop(key) if key in _CORPORA else _corpus(self)
             while len(_CORPORA) > KEPT_CORPORA:
@@ -155,6 +205,7 @@ class Songs(Task):
             "states": self.elements,
             "earlier": {" ".join(song): n for song, n in self.all_heard(episodes).items()},
             "earlier_is_table": only_tables or None,
+            "earlier_timing": self.learned_timing,
         }
 
     def warnings(self) -> Iterator[str]:
@@ -171,6 +222,8 @@ class Songs(Task):
                 f"{corpus.held_out.total() + corpus.lacking:,}: the network has heard the others "
                 "before, or they are too few to spare; give more songs that it has not heard"
             )
+        if self.times and self.timing is None and not self.rhythm:
+            yield "the times are not learned, since this network learned its first songs without"
         if shortage := self._shortage():
             yield shortage
 
