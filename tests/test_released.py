@@ -16,6 +16,7 @@ import brian_tm as tm
 
 FORMAT_1 = ROOT / "tests" / "released" / "format-1"
 FORMAT_2 = FORMAT_1.with_name("format-2")
+FORMAT_3 = FORMAT_1.with_name("format-3")
 
 
 def test_a_result_of_format_1_opens_whole():
@@ -74,6 +75,24 @@ def test_songs_of_format_2_open_whole():
 @pytest.mark.long
 def test_a_network_of_format_2_sings_as_it_did(caplog):
     result = tm.Result.load(FORMAT_2 / "songs")
+    generated = tm.replay(result.network).generated
+    pd.testing.assert_frame_equal(generated[result.generated.columns], result.generated)
+    assert "other equations" not in caplog.text and not result.experiment.task.lengths
+
+
+def test_timed_and_perturbed_songs_of_format_3_open_whole(tmp_path):
+    result = tm.Result.load(FORMAT_3 / "songs")
+    assert result.network.experiment.task.rhythm and result.trials["perturbed_light"].any()
+    assert len(result.perturbations) and "interval distance" in set(result.scores["measure"])
+    assert result.plot("songs").get_xlabel() == "time in the song (s)"
+    assert result.plot("intervals").get_legend_handles_labels()[1] == ["heard", "sung"]
+    collected = tm.collect(shutil.copytree(FORMAT_3 / "project", tmp_path / "project"))
+    pd.testing.assert_frame_equal(collected.generated, result.generated)
+
+
+@pytest.mark.long
+def test_a_network_of_format_3_sings_as_it_did(caplog):
+    result = tm.Result.load(FORMAT_3 / "songs")
     pd.testing.assert_frame_equal(tm.replay(result.network).generated, result.generated)
     assert "other equations" not in caplog.text
 

@@ -128,14 +128,16 @@ def test_the_other_presets_give_their_reference_and_replay_from_a_context(preset
     pd.testing.assert_frame_equal(on_cuda.spikes, tm.run(settings, **options).spikes)
 
 
-def test_perturbations_act_as_on_cpp(trained, tmp_path):
+def test_perturbations_and_a_clock_act_as_on_cpp(trained, tmp_path):
     perturbations = {
         "a": {"elements": "B", "current": "40 pA", "start": "30 ms", "trials": 0.5},
         "b": {"silence": True, "neurons": 0.1, "duration": "150 ms"},
         "c": {"weight_bits": 5, "trials": 0.5},
         "d": {"weight_spread": 0.1},
     }
-    settings = experiment({"replay.trials": 4, "perturbations": perturbations})
+    settings = experiment(
+        {"replay": {"trials": 4, "clock": {"frequency": "30 Hz"}}, "perturbations": perturbations}
+    )
     swept = settings.with_settings({"sweep.perturbations.a.current": ["40 pA", "-40 pA"]})
     replay = partial(tm.replay, trained, swept, record="spikes")
     on_cuda, on_cpp = replay(device="cuda", batch=2), replay()
@@ -145,8 +147,14 @@ def test_perturbations_act_as_on_cpp(trained, tmp_path):
     assert b"sm_86" in (project / "replay" / "main").read_bytes()
 
 
-def test_songs_are_heard_practised_and_sung_as_on_cpp():
+@pytest.mark.parametrize("is_timed", [False, True])
+def test_songs_are_heard_practised_and_sung_as_on_cpp(is_timed):
     task = {"sequences": ["A B B C", "A B D"], "frequencies": [600, 1400], "held_out": 0.9}
+    times = [
+        ["0:50 80:120 140:190 230:300", "0:60 85:120 150:190 220:310"],
+        ["0:50 80:120 200:240"],
+    ]
+    task |= {"times": times} if is_timed else {}
     settings = experiment(SYNTAX, {"task": task, "training.practice": 100, "replay.trials": 10})
     on_cuda, on_cpp = tm.run(settings, **ON_CUDA), tm.run(settings)
     assert on_cuda.trials["song"].nunique() == 2

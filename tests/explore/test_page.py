@@ -12,7 +12,7 @@ from urllib.parse import urlsplit
 
 import psutil
 import pytest
-from helpers import COMMAND, ROOT, SONGS, SYNTAX, cli, experiment
+from helpers import COMMAND, ROOT, SONGS, SYNTAX, cli, experiment, wait_for
 
 import brian_tm as tm
 
@@ -117,7 +117,7 @@ def test_noise_lets_the_rarer_sequence_appear(page, network, tmp_path):
 
 
 def test_a_network_that_sings_shows_its_songs(page, tmp_path):
-    settings = SYNTAX | {"training.practice": 0, "task.file": str(SONGS / "made_up.txt")}
+    settings = SYNTAX | {"training.practice": 0, "task.file": str(SONGS / "made_up.csv")}
     tm.train(experiment(settings)).save(tmp_path / "bird.npz")
     with serving(tmp_path / "bird.npz") as (_, address):
         page.goto(address)
@@ -125,6 +125,8 @@ def test_a_network_that_sings_shows_its_songs(page, tmp_path):
         for side in ("heard", "sung"):
             songs = page.locator(f".{side} .song").all_inner_texts()
             assert len(songs) == 12 and len(set(songs)) > 1 and all("bcd" in song for song in songs)
+        player = page.locator("audio")
+        wait_for(lambda: player.evaluate("audio => audio.duration > 5"))
         page.screenshot(path=SCREENSHOTS / "songs.png")
 
         # The saved file says that there is no cue, or a network's own cue would come back.

@@ -52,6 +52,7 @@ BY_HAND = {
     "joint steps": 0.125,
     "songs that died": 1 / 5,
     "endless songs": 1 / 5,
+    "change in entropy": (entropy(4, 1) + entropy(3, 4)) / 16 - entropy(2, 1) / 9,
 }
 
 
@@ -61,7 +62,9 @@ def scores():
     states = ["<start>", "<end>", "a", "a b", "b", "c", "d", "e", "f", "g"]
     settings = experiment(SYNTAX, BIRD, {"task.states": states})
     stage = stage_of(REPLAY, settings, 0, 0)
-    return score_table(stage, settings.task, SUNG, joint=0.125).set_index("measure")
+    return score_table(
+        stage, settings.task, SUNG, pd.DataFrame({"joint": [True] + [False] * 7})
+    ).set_index("measure")
 
 
 def test_every_score_of_the_network(scores):
