@@ -30,8 +30,8 @@ def draw(tables: Tables) -> Figure:
         label = f"{cycles} cycles" if cycles > 1 else "1 cycle"
         axes["A"].plot(clocks, 1000 * cycles / clocks, dash, color=looks.SILVER, label=label)
     looks.series_panel(axes["A"], tables["intervals"], "clock_Hz", "interval_ms", "what")
-    axes["A"].set(ylabel="time between elements (ms)", ylim=(0, 110))
-    axes["A"].legend(ncols=2)
+    axes["A"].set(ylabel="interval of replay (ms)", ylim=(0, 125))
+    axes["A"].legend(loc="upper right")
     looks.outcome_panel(axes["B"], tables["frequencies"], x="clock_Hz")
     axes["B"].axhline(0.3, color="black", linewidth=0.5, linestyle=":", zorder=0)
     for ax in axes.values():
