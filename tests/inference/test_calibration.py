@@ -15,7 +15,7 @@ from helpers import ROOT, cli, experiment
 import brian_tm as tm
 from brian_tm.analysis.frequencies import distance_from, sampling_error
 from brian_tm.cli.report import print_calibration
-from brian_tm.inference import calibration
+from brian_tm.inference import calibration, replays
 
 
 @pytest.mark.long
@@ -39,13 +39,13 @@ def test_the_tutorial_goes_from_a_file_to_a_calibrated_network_and_to_songs(tmp_
 
 
 def test_the_reported_distance_is_from_trials_that_the_search_never_saw(trained, monkeypatch):
-    seeds, run_plan = [], calibration.run_plan
+    seeds, run_plan = [], replays.run_plan
 
     def spy(plan, options):
         seeds.extend(point.experiment.seed for point in plan.points())
         return run_plan(plan, options)
 
-    monkeypatch.setattr(calibration, "run_plan", spy)
+    monkeypatch.setattr(replays, "run_plan", spy)
     found = tm.calibrate(trained, "max", trials=50)
     assert len(set(seeds)) == len(seeds) > 16 and found.experiment.seed not in seeds
     assert found.reached and found.experiment.replay.noise.sigma == 0
@@ -109,7 +109,7 @@ def test_the_smooth_curve_finds_a_better_noise_than_the_best_point(trained, monk
 
     monkeypatch.setattr(calibration._Search, "measure", from_the_curve)
     tested = from_the_curve(None, [(20, 1)], 500, 0)
-    monkeypatch.setattr(calibration._Search, "replay", lambda *_: tested)
+    monkeypatch.setattr(replays.Replays, "at", lambda *_: tested)
     smooth, single = [], []
     for _ in range(20):
         found = tm.calibrate(trained, trials=500)

@@ -82,7 +82,8 @@ def test_the_noise_sets_the_strategy_and_no_song_is_dropped(sung, caplog):
     assert len(none) == len(usual) == len(strong) == 100
     assert none["song"].nunique() == 1
     entropy = result.scores.query("measure == 'context entropy'")["network"]
-    assert entropy.is_monotonic_increasing and entropy.iloc[0] == 0
+    # Without noise, a context's choice still depends on the place in the song.
+    assert (entropy.diff().iloc[1:] > 0).all()
 
 
 @pytest.mark.long
