@@ -1,19 +1,46 @@
 """Time NEST, plain Brian2 and brian-tm in turn, on one thread each. Run it on an idle machine."""
 
 import argparse
+import math
 import sys
 import tempfile
 from collections.abc import Iterator
-from dataclasses import asdict
+from dataclasses import asdict, dataclass, replace
 from pathlib import Path
+from typing import Self
 
 import nest_model
 import pandas as pd
 from timing import HERE, Timing, time_brian_tm, time_command
 
 RESULTS = HERE.parent / "results" / "benchmark"
-# The correlation, and the part of the trials: NEST takes ten times as long below c = 1.
-REPLAYS = {"replay, c = 1": (1, 1), "replay, c = 0": (0, 1 / 3), "replay, c = 0.8": (0.8, 1 / 3)}
+# Each of our timings beside NEST's lasts at least so long, or the ratios would not be steady.
+STEADY_S = 5
+
+
+@dataclass(frozen=True)
+class Replay:
+    """One noise, as NEST's arguments and as our settings."""
+
+    on_nest: list[object]
+    settings: list[str]
+    # The part of the trials: NEST takes 10 to 100 times as long below c = 1.
+    part: float = 1
+
+    @classmethod
+    def poisson(cls, c: float, part: float) -> Self:
+        return cls(["--sigma", 26, "--c", c], [f"noise.correlation={c}"], part)
+
+
+REPLAYS = {
+    "replay, c = 1": Replay.poisson(1, 1),
+    "replay, c = 0": Replay.poisson(0, 1 / 10),
+    "replay, c = 0.8": Replay.poisson(0.8, 1 / 10),
+    "replay, c = 0.1": Replay.poisson(0.1, 1 / 40),
+    "replay, oscillation": Replay(
+        ["--amplitude", 20], ["noise.kind=oscillation", "cue_interval_max=200ms"]
+    ),
+}
 PRESETS: dict[str, list[object]] = {
     "2022, training": ["train", "--preset", "2022"],
     "2025, training": ["train", "--preset", "2025"],
@@ -58,37 +85,50 @@ class Bench:
         env = {"BRIAN_TM_CACHE": str(cache or self.folder / "cache"), **BUILDS[build]}
         return time_brian_tm(arguments, env, self.folder / "out", plain=build == "plain Brian2")
 
-    def commands(self, episodes: int, trials: int) -> dict[str, list[object]]:
-        replays = {
-            work: [
-                *("replay", self.network, "--set", f"replay.trials={max(1, round(part * trials))}"),
-                *("--set", f"replay.noise.correlation={c}"),
-            ]
-            for work, (c, part) in REPLAYS.items()
-        }
-        return {"training": ["train", "--set", f"training.episodes={episodes}"], **replays}
+    def size(self, work: str) -> int:
+        """Give the episodes or the trials that NEST simulates."""
+        return max(1, round(REPLAYS[work].part * self.trials)) if work in REPLAYS else self.episodes
+
+    def command(self, work: str, size: int) -> list[object]:
+        if work not in REPLAYS:
+            return ["train", "--set", f"training.episodes={size}"]
+        settings = [f"trials={size}", *REPLAYS[work].settings]
+        return ["replay", self.network, *(f"--set=replay.{setting}" for setting in settings)]
+
+    def on_nest(self, work: str) -> Timing:
+        network, size = self.folder / "nest.npz", self.size(work)
+        if work not in REPLAYS:
+            return self.nest("train", "--episodes", size, "--out", network)
+        return self.nest("replay", "--network", network, "--trials", size, *REPLAYS[work].on_nest)
+
+    def steadily(self, build: str, work: str) -> Timing:
+        """Time NEST's amount of work as the mean of so much that it takes STEADY_S.
+
+        Replay gets more trials. Training is repeated, since its later episodes are cheaper.
+        """
+        size = self.size(work)
+        first = self.ours(build, *self.command(work, size))
+        seconds, amounts = first.simulation_s, 1
+        while seconds < STEADY_S:
+            more = math.ceil(1.2 * STEADY_S * amounts / seconds) if work in REPLAYS else 1
+            seconds += self.ours(build, *self.command(work, more * size)).simulation_s
+            amounts += more
+        return replace(first, simulation_s=seconds / amounts)
 
     def prepare(self) -> Iterator[Row]:
         """Build NEST's module, train the network to replay, and fill our cache."""
         yield "build", "NEST", self.nest("build")
-        self.ours("brian-tm", *self.commands(self.episodes, 1)["training"])
+        self.ours("brian-tm", *self.command("training", self.episodes))
         (self.folder / "out").rename(self.network.parent)
         for build in BUILDS:
-            for command in self.commands(1, 1).values():
-                self.ours(build, *command)
+            for work in ("training", *REPLAYS):
+                self.ours(build, *self.command(work, 1))
 
     def round(self) -> Iterator[Row]:
-        network = self.folder / "nest.npz"
-        replay = ["replay", "--network", network, "--sigma", 26, "--trials"]
-        on_nest = {
-            work: [*replay, max(1, round(part * self.trials)), "--c", c]
-            for work, (c, part) in REPLAYS.items()
-        }
-        on_nest["training"] = ["train", "--episodes", self.episodes, "--out", network]
-        for work, command in self.commands(self.episodes, self.trials).items():
-            yield work, "NEST", self.nest(*on_nest[work])
+        for work in ("training", *REPLAYS):
+            yield work, "NEST", self.on_nest(work)
             for build in reversed(BUILDS):
-                yield work, build, self.ours(build, *command)
+                yield work, build, self.steadily(build, work)
         # Only their simulation counts, so the first round may compile.
         for work, preset in PRESETS.items():
             for build in ("brian-tm", "plain Brian2"):
@@ -142,7 +182,7 @@ def waiting(table: pd.DataFrame) -> pd.Series:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--rounds", type=int, default=3, help="about six minutes each")
+    parser.add_argument("--rounds", type=int, default=3, help="about ten minutes each")
     parser.add_argument("--episodes", type=int, default=151)
     parser.add_argument("--trials", type=int, default=151)
     parser.add_argument("--no-sizes", action="store_true", help="skip the larger and longer runs")

@@ -1,5 +1,6 @@
 """Time the preset syntax on a made-up bird, against the default run. Run it on an idle machine."""
 
+import json
 import random
 import runpy
 import sys
@@ -31,11 +32,18 @@ def main(folder: Path) -> None:
         "songs": [*bird, songs],
         "ten times the songs heard and sung": [*bird, more, "--set", "replay.trials=3000"],
     }
+    # Each copy of the bird has labels of its own, and so states of its own.
+    doubled = folder / "doubled.txt"
+    lines = songs.read_text().splitlines()
+    doubled.write_text("\n".join([*lines, *map(str.upper, lines)]))
+    works["twice the states"] = [*bird, doubled]
     for place, (work, arguments) in enumerate(works.items()):
         command = [sys.executable, "-m", "brian_tm", "run", *arguments, "--out"]
         env = {"BRIAN_TM_CACHE": str(folder / "cache")}
         _, seconds, peak = timed([*command, folder / str(place)], env)
-        print(f"{work}: {seconds:.1f} s, {peak:.0f} MB", flush=True)
+        stages = json.loads((folder / str(place) / "manifest.json").read_text())["timings"]
+        simulated = ", ".join(f"{name} = {value:.2f}" for name, value in stages.items())
+        print(f"{work}: {seconds:.1f} s, {peak:.0f} MB ({simulated})", flush=True)
 
 
 if __name__ == "__main__":

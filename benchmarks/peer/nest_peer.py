@@ -205,6 +205,19 @@ def add_noise(net: Network, sigma: float, c: float, duration: float, seed: int) 
             nest.Connect(parrots, group, rule, synapse)
 
 
+def add_oscillation(net: Network, amplitude: float, duration: float, seed: int) -> None:
+    """Give each subpopulation a 30 Hz current of its own phase, through the noise's synapse."""
+    times, omega = np.round(DT * np.arange(1, round(duration / DT) + 1), 1), 2 * np.pi * 0.03
+    phases = np.random.default_rng(seed).uniform(0, 2 * np.pi, len(net.groups))
+    for group, phase in zip(net.groups, phases, strict=True):
+        # The synapse's exponential filter turns this drive into the sine.
+        drive = omega * np.cos(omega * times + phase) + np.sin(omega * times + phase) / TAU_NOISE
+        source = nest.Create(
+            "spike_generator", params={"spike_times": times, "spike_weights": DT * drive}
+        )
+        nest.Connect(source, group, syn_spec=net.static("NOISE_IN", amplitude))
+
+
 def replay(args: argparse.Namespace) -> Report:
     """Cue A repeatedly, with frozen weights, and count which sequences are completed."""
     learned = np.load(args.network)
@@ -214,6 +227,8 @@ def replay(args: argparse.Namespace) -> Report:
     net.connect_dendrites("static_synapse", learned["pre"], learned["post"], learned["w"])
     if args.sigma > 0:
         add_noise(net, args.sigma, args.c, START + TRIAL * args.trials, args.seed)
+    if args.amplitude > 0:
+        add_oscillation(net, args.amplitude, START + TRIAL * args.trials, args.seed)
     arrays, report = net.run(START + TRIAL * args.trials)
 
     counted = (arrays["spike_id"] < N) & (arrays["spike_ms"] > START)
@@ -248,6 +263,7 @@ def main() -> None:
     sub[replay].add_argument("--network", type=Path, required=True, help=".npz written by train")
     sub[replay].add_argument("--sigma", type=float, default=0.0, help="noise amplitude in pA")
     sub[replay].add_argument("--c", type=float, default=1.0, help="noise correlation")
+    sub[replay].add_argument("--amplitude", type=float, default=0.0, help="of an oscillation, pA")
     sub[replay].add_argument("--trials", type=int, default=151)
     args = parser.parse_args()
     if not all(0 <= getattr(args, name, 0) <= 1 for name in ("p", "c")):
