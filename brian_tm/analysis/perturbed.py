@@ -11,6 +11,7 @@ from .recordings import time_ms
 
 WINDOWS = "perturbations"
 COLUMNS = {"stage": str, "perturbation": str, "trial": int, "start_ms": float, "end_ms": float}
+NO_WINDOWS = pd.DataFrame(columns=list(COLUMNS)).astype(COLUMNS)
 
 
 def perturbed_columns(stage: Stage, output: SimulationOutput) -> dict[str, np.ndarray]:
@@ -25,10 +26,7 @@ def perturbed_in(table: pd.DataFrame) -> list[str]:
 
 def window_table(stage: Stage, output: SimulationOutput) -> pd.DataFrame:
     """Give a row for each window that was open. The start of the next trial closes a window."""
-    steps, tables = (
-        stage.experiment.model.steps,
-        [pd.DataFrame(columns=list(COLUMNS)).astype(COLUMNS)],
-    )
+    steps, tables = stage.experiment.model.steps, [NO_WINDOWS]
     for name, starts, picked in _picks(stage, output):
         perturbation = stage.perturbations[name]
         opens, closes = (

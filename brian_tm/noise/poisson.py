@@ -9,10 +9,9 @@ from ..support.indices import Wires, draw_sources, source_order
 from ..support.units import PA, SI
 from .kind import NoiseKind, Targets
 
-VECTOR = 8  # doubles in a cache line
-# From here up it is faster to connect a source to the whole subpopulation, with weight 0 where it
-# was not drawn, because a row without gaps is vectorised.
-DENSE_CORRELATION = 0.2
+# Below this correlation, the sources that no neuron has drawn are left out. That renumbers the
+# others, so the value is part of what a seed means.
+SPARSE_CORRELATION = 0.2
 
 
 @dataclass(frozen=True)
@@ -41,10 +40,7 @@ class Poisson(NoiseKind):
 
     @property
     def synapses_per_neuron(self) -> int:
-        if not 0 < self.correlation < 1:
-            return 0
-        is_dense = self.correlation >= DENSE_CORRELATION
-        return round(2 * self.inputs / (self.correlation if is_dense else 1))
+        return 2 * self.inputs if 0 < self.correlation < 1 else 0
 
     def sources(self, targets: Targets) -> int:
         if not self.correlation:
@@ -65,8 +61,9 @@ class Poisson(NoiseKind):
             return {}, {}
         pool, wiring = self._simulated_pool(targets), []
         for k in range(2 * targets.subpopulations):
-            pre, post, drawn = self._wire_pool(rng, targets, first=k // 2 * targets.size)
-            wiring.append((pre + k * pool, post, drawn * (-1) ** k))
+            pre, post = self._wire_pool(rng, targets.size)
+            signs = np.full(pre.size, (-1) ** k, np.int32)
+            wiring.append((pre + k * pool, post + k // 2 * targets.size, signs))
         pre, post, polarity = map(np.concatenate, zip(*wiring, strict=True))
         return {"eb.polarity": polarity}, {"eb": (pre, post)}
 
@@ -80,23 +77,12 @@ class Poisson(NoiseKind):
             return 1
         return min(self._pool, targets.size * self.inputs)
 
-    def _wire_pool(
-        self, rng: np.random.Generator, targets: Targets, first: int
-    ) -> tuple[np.ndarray, ...]:
-        """Connect a pool to the subpopulation from `first` on, and mark the synapses drawn."""
-        pool, size = self._pool, targets.size
-        if pool == self.inputs:
-            drawn, pool = np.zeros((size, 1), int), 1
-        else:
-            drawn = draw_sources(rng, size, pool, self.inputs)
-        if self.correlation < DENSE_CORRELATION:
-            pre = np.unique(drawn.ravel(), return_inverse=True)[1]
-            order = source_order(pre)
-            return pre[order], first + order // self.inputs, np.ones(order.size, np.int32)
-        # A few more zeros make each row begin and end on a whole vector.
-        start = first - first % VECTOR
-        stop = min(targets.subpopulations * size, first + size + (start - first - size) % VECTOR)
-        matrix = np.zeros((pool, stop - start), np.int32)
-        matrix[drawn, first - start + np.arange(size)[:, None]] = 1
-        pre, post = np.indices(matrix.shape, np.int32).reshape(2, -1)
-        return pre, start + post, matrix.ravel()
+    def _wire_pool(self, rng: np.random.Generator, neurons: int) -> Wires:
+        """Connect one pool to its subpopulation. Both are numbered from 0."""
+        if self._pool == self.inputs:
+            return np.zeros(neurons, int), np.arange(neurons)
+        pre = draw_sources(rng, neurons, self._pool, self.inputs).ravel()
+        if self.correlation < SPARSE_CORRELATION:
+            pre = np.unique(pre, return_inverse=True)[1]
+        order = source_order(pre)
+        return pre[order], order // self.inputs

@@ -10,7 +10,8 @@ def draw_sources(rng: np.random.Generator, targets: int, pool: int, inputs: int)
     """For each target (rows), distinct members of a pool."""
     sources = np.empty((targets, inputs), np.int32)
     for row in sources:
-        row[:] = np.sort(rng.choice(pool, inputs, replace=False, shuffle=False))
+        row[:] = rng.choice(pool, inputs, replace=False, shuffle=False)
+    sources.sort(axis=1)
     return sources
 
 

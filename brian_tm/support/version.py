@@ -6,7 +6,7 @@ import json
 from importlib import metadata
 from pathlib import Path
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 # Another version of one of these may draw or round differently.
 NUMERICAL_LIBRARIES = ("numpy", "scipy", "sympy")

@@ -54,21 +54,43 @@ GRAMMAR = {
         "v += int({truth})*0.01*mV",
         "off = {steady} {order} {constant}; v = int(off)*mV + int(not off)*v",
         "gain += 0.001*above",
+        "u += 0.02*mV*(poisson(2) - poisson(2))",
         "u += 0*{number}*mV",
     ],
-    "reset": ["v = 0*mV", "v = clip({number}, -5, 5)*mV", "u -= {constant}*mV", "gain = {number}"],
+    "reset": [
+        "v = 0*mV",
+        "v = clip({number}, -5, 5)*mV",
+        "u -= {constant}*mV",
+        "gain = {number}",
+        "drive = -2",
+    ],
     "weight": ["{constant}", "8", "8", "8*rand()", "(j % 9)", "(3*i + N_post/30)", "element_post"],
+    # Only a factor that is the same for a whole subpopulation lets it sleep.
+    "factor": [
+        *["{constant}", "{constant}", "(element_post % 3)", "cos(t/ms)", "int(kick_pre > 0)"] * 2,
+        *["(j % 2)", "int(neuron_post != 70)", "rand()", "(1 + gain_post)", "cos(v_post/mV)"],
+    ],
+    "noise": [
+        *["u_post += {factor}*kick_pre*0.03*mV", "drive_post = 3*{factor}*kick_pre"] * 3,
+        "jump = {factor}*kick_pre; u -= jump*0.03*mV; drive = jump",
+        "v_post += {factor}*kick_pre*0.03*mV",
+        "u_post = {factor}*kick_pre*mV",
+        "drive_post += {factor}*kick_pre*0.01",
+        "gain_post = {factor}*kick_pre",
+        "unused = {factor}; u_post += kick_pre*0.03*mV",
+    ],
 }
 # Only the first few spikes of a neuron count, or a condition that always holds would fill memory.
 GROUP = """
 [{name}]
 model = '''
-dv/dt = (u - v + {input}*mV)/(10*ms) : volt
+dv/dt = (u - v + ({input} + drive)*mV)/(10*ms) : volt
 du/dt = -u/(40*ms) : volt
 above = {simple} : boolean
 level = {linear} + {steady} : 1
 whole = int({linear}) : integer
 gain : 1
+drive : 1
 last : second
 count : integer
 '''
@@ -79,6 +101,17 @@ spike.reset = "{reset}; last = t; count += 1"
 [to_{name}]
 on_pre = "u_post += {weight}*mV"
 """
+NOISE = """
+[noise_to_{name}]
+on_pre = "{noise}"
+"""
+# Each subpopulation's source, which is silent in some steps.
+BACKGROUND = """
+[background]
+model = "kick : 1"
+each_step = "kick = 0; kick += (poisson(1) - poisson(1))"
+spike.condition = "kick != 0"
+"""
 
 
 class _Words(dict):
@@ -88,21 +121,29 @@ class _Words(dict):
         return self["rng"].choice(GRAMMAR[word]).format_map(self)
 
 
-def random_group(seed):
-    """Give the name and the equations of one group, and of the synapses that stimulate it."""
+def random_group(seed, noisy=False):
+    """Give the name and the equations of one group, and of the synapses that reach it."""
     name = f"case{seed}"
-    return name, GROUP.format_map(_Words(name=name, rng=random.Random(seed)))
+    return name, (GROUP + NOISE if noisy else GROUP).format_map(
+        _Words(name=name, rng=random.Random(seed))
+    )
 
 
-def preset_with(names):
-    """Give the paper's preset with these groups added. Each subpopulation can sleep by itself."""
-    group = '{ size = 32, per = "subpopulation", recorded = true }'
-    wiring = 'source = "stimulus", wiring = "within_subpopulation"'
+def preset_with(groups):
+    """Give the paper's preset with these groups added. Most blocks straddle two subpopulations."""
+    group = '{ size = 36, per = "subpopulation", recorded = true }'
+    sources = {"to": "stimulus", "noise_to": "background"}
     return "\n".join(
         [
             'base = "2023"\n[mechanisms]\nedits = "always"\n[groups]',
-            *(f"{name} = {group}" for name in names),
+            *(f"{name} = {group}" for name in groups),
             "[projections]",
-            *(f'to_{name} = {{ target = "{name}", {wiring} }}' for name in names),
+            *(
+                f'{kind}_{name} = {{ source = "{source}", target = "{name}", '
+                'wiring = "within_subpopulation" }'
+                for name, equations in groups.items()
+                for kind, source in sources.items()
+                if f"[{kind}_{name}]" in equations
+            ),
         ]
     )

@@ -186,12 +186,14 @@ def test_poisson_noise_has_its_sigma_and_correlation(start, tmp_path, correlatio
 @pytest.mark.parametrize(
     "variant",
     [
+        {"replay.noise.correlation": 0, "replay.noise.sigma": "104 pA"},
+        {"replay.noise.correlation": 0.5},
         {"replay.noise.kind": "oscillation"},
         {"replay.noise.kind": "waves", "model.inhibition": "conductance"},
         {"replay.noise.kind": "failure", "replay.noise.correlation": 0},
         {"replay.noise.kind": "failure", "replay.noise.correlation": 1},
     ],
-    ids=["oscillation", "waves and conductance", "failure", "shared failure"],
+    ids=["c = 0", "c = 0.5", "oscillation", "waves and conductance", "failure", "shared failure"],
 )
 def test_each_variant_gives_the_spikes_of_cpp(trained, variant):
     settings = experiment(variant, {"replay.trials": 5})

@@ -6,14 +6,14 @@ from dataclasses import fields
 
 import pandas as pd
 import pytest
-from edits import preset_with, random_group
+from edits import BACKGROUND, preset_with, random_group
 from helpers import QUIET, TINY, edited, experiment
 
 import brian_tm as tm
 from brian_tm.backends import program
 from brian_tm.backends.simulator import Simulator
 
-GROUPS_IN_A_PROGRAM, NEURONS_IN_A_GROUP = 12, 6 * 32
+GROUPS_IN_A_PROGRAM, NEURONS_IN_A_GROUP = 12, 6 * 36
 FIRST_ADDED_NEURON = 901
 
 
@@ -44,8 +44,10 @@ def compare_the_paths(network, groups, folder):
     (folder / "preset.toml").write_text(preset_with(groups))
     (folder / "mine").mkdir()
     (folder / "mine" / "edits.toml").write_text("".join(groups.values()))
+    (folder / "mine" / "noise_kicks.toml").write_text(BACKGROUND)
     own = {"preset": folder / "preset.toml", "replay.trials": 3, "sweep.seed": [1, 2]}
-    arguments, options = (network, experiment(QUIET, own)), {"equations": folder / "mine"}
+    own |= {"replay.noise.kind": "custom", "replay.noise.name": "kicks"}
+    arguments, options = (network, experiment(own)), {"equations": folder / "mine"}
     stepped, none = replay(*arguments, step_all=True, batch=1, **options)
     expected = spikes_by_group(stepped, groups)
     assert not none
@@ -58,14 +60,16 @@ def compare_the_paths(network, groups, folder):
 
 
 @pytest.mark.parametrize(
-    "first",
+    ("first", "noisy"),
     [
-        pytest.param(first, marks=pytest.mark.long if first < 36 else pytest.mark.slow)
-        for first in range(0, 360, GROUPS_IN_A_PROGRAM)
+        pytest.param(first, noisy, marks=pytest.mark.long if first < 24 else pytest.mark.slow)
+        for first in range(0, 180, GROUPS_IN_A_PROGRAM)
+        for noisy in (False, True)
     ],
 )
-def test_random_edits_give_the_same_events_on_every_path(trained, first, tmp_path):
-    groups = dict(map(random_group, range(first, first + GROUPS_IN_A_PROGRAM)))
+def test_random_edits_give_the_same_events_on_every_path(trained, first, noisy, tmp_path):
+    seeds = range(first, first + GROUPS_IN_A_PROGRAM)
+    groups = dict(random_group(seed + 1000 * noisy, noisy) for seed in seeds)
     fired, slept = compare_the_paths(trained, groups, tmp_path)
     print(f"of {len(groups)}: {len(fired)} fired, {len(slept)} slept, {len(fired & slept)} both")
     assert fired & slept

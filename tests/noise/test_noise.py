@@ -46,3 +46,24 @@ def test_cues_come_at_random_intervals_with_oscillations(trained):
     trials = tm.replay(trained, experiment({"replay.noise.kind": "oscillation"})).trials
     assert stats.kstest(np.diff(trials["cue_ms"]), stats.uniform(200, 200).cdf).pvalue > 1e-3
     assert trials["latency_F_ms"].std() > 1  # each cue meets another phase
+
+
+@pytest.mark.parametrize(
+    "inputs", [100, *(pytest.param(n, marks=pytest.mark.long) for n in (1, 4_000, 6_000))]
+)
+def test_private_counts_follow_skellam_and_are_independent_from_step_to_step(
+    start, tmp_path, inputs
+):
+    """One hash serves four steps. Means over 500 are drawn in another way."""
+    noise = {"correlation": 0, "inputs": inputs}
+    current = background_current(start, tmp_path, noise, trials=20)
+    jumps = (current[1:] - current[:-1] * np.exp(-0.1 / 2)) / (26 / np.sqrt(2 * inputs))
+    counts, theory = np.rint(jumps), stats.skellam(inputs / 10, inputs / 10)
+    cuts = np.unique(np.floor(theory.std() * np.linspace(-4, 4, 65))) + 0.5
+    edges = np.concatenate([[-1e6], cuts, [1e6]])
+    expected = np.diff([0, *theory.cdf(cuts), 1]) * counts.size
+    assert stats.chisquare(np.histogram(counts, edges)[0], expected).pvalue > 1e-3
+    for values in (counts, np.abs(counts)):
+        for lag in (1, 2, 3, 4):
+            correlation = np.corrcoef(values[lag:].ravel(), values[:-lag].ravel())[0, 1]
+            assert abs(correlation) < 4 / np.sqrt(counts.size)

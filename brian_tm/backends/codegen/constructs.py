@@ -8,6 +8,7 @@ Whatever is not on this list gives None or False here, and is then stepped.
 import ast
 import math
 import operator
+import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -144,6 +145,19 @@ class Constructs:
 
 def parse(text: str) -> ast.expr:
     return ast.parse(text.strip(), mode="eval").body
+
+
+def statements_of(code: str) -> list[str]:
+    """Split Brian2 code into its statements, without their comments."""
+    parts = re.split("[;\n]", re.sub("#.*", "", code))
+    return [statement for part in parts if (statement := part.strip())]
+
+
+def factors_of(node: ast.expr) -> list[ast.expr]:
+    """List the factors of a product. Anything else is its own only factor."""
+    if isinstance(node, ast.BinOp) and isinstance(node.op, ast.Mult):
+        return factors_of(node.left) + factors_of(node.right)
+    return [node]
 
 
 def without_constant_gates(node: ast.expr) -> ast.expr:

@@ -1,16 +1,19 @@
 """Random numbers as a function of neuron and time step, rather than of a generator's state.
 
 A network then gets the same noise alone or in a batch, on C++ or CUDA, in one run or in two.
-The functions themselves are in templates/draws.h.
+The functions themselves are in templates/draws.h and templates/difference.h.
 """
 
 import itertools
 import re
 from collections.abc import Callable, Collection
+from functools import partial
 
 import brian2 as b2
 
-DRAW = re.compile(r"\b(randn|rand|poisson)\s*\(\s*(\))?")
+DRAW = r"\b(?P<function>randn|rand|poisson)\s*\(\s*(?P<end>\))?"
+# `(poisson(mean) - poisson(mean))` in a neuron is one draw. Its parentheses make that safe.
+DIFFERENCE = r"(?<=\()\s*poisson\((?P<mean>[^()]+)\)\s*-\s*poisson\((?P=mean)\)(?=\s*\))"
 # The line in which a stochastic method of Brian2 draws a white noise.
 WHITE_NOISE = re.compile(r"^xi\w* = .*$", re.MULTILINE)
 # Draws in `model` blocks are numbered apart, so that adding one leaves the others as they are.
@@ -27,14 +30,16 @@ class KeyedDraws:
         self.places = itertools.count(first_place)
 
     def __call__(self, code: str, owner: str) -> str:
-        streams = "stream_pre, stream_post" if owner in self.projections else "stream, 0"
+        if owner in self.projections:
+            return re.sub(DRAW, partial(self._keyed, "stream_pre, stream_post"), code)
+        return re.sub(f"{DIFFERENCE}|{DRAW}", partial(self._keyed, "stream, 0"), code)
 
-        def keyed(call: re.Match[str]) -> str:
-            return (
-                f"keyed_{call[1]}({streams}, t_in_timesteps, {next(self.places)}{call[2] or ', '}"
-            )
-
-        return DRAW.sub(keyed, code)
+    def _keyed(self, streams: str, call: re.Match[str]) -> str:
+        keys = f"{streams}, t_in_timesteps, {next(self.places)}"
+        if call["function"]:
+            return f"keyed_{call['function']}({keys}{call['end'] or ', '}"
+        next(self.places)  # the later draws keep the places that they have beside two counts
+        return f"keyed_difference({keys}, {call['mean']})"
 
 
 def with_white_noise(draws: Callable[[str, str], str], owner: str, code: str) -> str:
@@ -59,7 +64,8 @@ def drawn_apart(statements: str) -> str:
 
 def keyed_functions() -> dict[str, b2.Function]:
     functions = {}
-    for name, arguments in (("keyed_rand", 4), ("keyed_randn", 4), ("keyed_poisson", 5)):
+    for draw, arguments in (("rand", 4), ("randn", 4), ("poisson", 5), ("difference", 5)):
+        name = f"keyed_{draw}"
         function = b2.Function(None, arg_units=[1] * arguments, return_unit=1)
         for language in ("cpp", "cuda"):
             function.implementations.add_implementation(language, code=None, name=name)

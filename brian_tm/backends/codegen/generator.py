@@ -10,6 +10,7 @@ from ...model.blueprint import Blueprint
 from ...support.errors import InputError
 from . import driver, tuning, unity
 from .assembly import Assembler
+from .pools import add_pools
 from .sleep import add_sleepers
 from .validation import blame
 
@@ -29,6 +30,7 @@ def _generate(blueprint: Blueprint, target: str) -> None:
     assembly = assembler.assemble()
     if target == "cpp":
         add_sleepers(assembly)
+        add_pools(assembly)
     program = driver.Driver(assembly, blueprint, dialect)
     # Initial values may use parameters, and a saved state replaces them in turn.
     program.load_groups()

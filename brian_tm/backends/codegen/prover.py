@@ -7,14 +7,13 @@ that is linear in the state and the time. constructs.py lists what a proof may b
 
 import ast
 import itertools
-import re
 from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 from brian2.parsing.statements import parse_statement
 
-from .constructs import CLOCKS, Constructs, Linear, parse, without_constant_gates
+from .constructs import CLOCKS, Constructs, Linear, parse, statements_of, without_constant_gates
 from .integration import Propagator
 
 HORIZON = 1024  # as in templates/sleep.h
@@ -29,6 +28,13 @@ class Prover:
         self.propagator, self.variables = propagator, variables
         self.constructs = Constructs(variables, (*propagator.names, *CLOCKS))
         self.powers = _powers(propagator.matrix)
+        # What the powers act on, as expressions.
+        self.factors = propagator.factors
+        # The variables that feel a shared noise, by their places in the propagator.
+        self.noisy: dict[int, str] = {}
+        # For each comparison that feels it: its headroom, and the slopes that give a stand-in's
+        # part of its margin one step later. See stand_ins.py.
+        self.watched: list[tuple[str, list[float]]] = []
 
     def quiet(self, each_step: str, conditions: Sequence[str]) -> str:
         """Prove that the inputs stay constant, `each_step` rests, and no event happens."""
@@ -36,7 +42,7 @@ class Prover:
         if not all(self.constructs.is_steady(parse(text)) for text in inputs):
             return UNKNOWN
         no_events = [self.keeps(parse(condition), False) for condition in conditions]
-        return _all([self._changes_nothing(each_step), *no_events])
+        return all_of([self._changes_nothing(each_step), *no_events])
 
     def keeps(self, condition: ast.expr, truth: bool) -> str:
         """Prove that the condition keeps this truth value."""
@@ -47,11 +53,11 @@ class Prover:
                 return self.keeps(operand, not truth)
             case ast.BoolOp(joint, parts):
                 proofs = [self.keeps(part, truth) for part in parts]
-                return _all(proofs) if isinstance(joint, ast.And) == truth else _any(proofs)
+                return all_of(proofs) if isinstance(joint, ast.And) == truth else _any(proofs)
             case ast.Name(name) if formula := self.constructs.definition(name, bool):
                 return self.keeps(formula, truth)
         if margin := self.constructs.margin(condition):
-            return self._stays_negative(margin.times(-1.0) if truth else margin)
+            return self.stays_negative(margin.times(-1.0) if truth else margin)
         return UNKNOWN
 
     def timer_ends_as(self, comparison: ast.expr) -> bool | None:
@@ -64,7 +70,7 @@ class Prover:
     def _changes_nothing(self, each_step: str) -> str:
         """Prove that every timer has run out, if the statements then leave all as it is."""
         settled = _AfterTimers(self)
-        for statement in filter(None, map(str.strip, re.split("[;\n]", each_step))):
+        for statement in statements_of(each_step):
             name, operator, text, _ = parse_statement(statement)
             text = text if operator == "=" else f"{name} {operator[:-1]} ({text})"
             value = settled.visit(parse(text))
@@ -75,18 +81,22 @@ class Prover:
                 return UNKNOWN  # its second value would be converted to the type of its first
             else:
                 settled.temporaries[name] = value
-        return _all(settled.proofs)
+        return all_of(settled.proofs)
 
-    def _stays_negative(self, margin: Linear) -> str:
+    def stays_negative(self, margin: Linear) -> str:
+        """Prove that the margin of a comparison stays below 0."""
+        return f"{bound} < 0" if (bound := self.bound(margin)) else UNKNOWN
+
+    def bound(self, margin: Linear) -> str | None:
         """Bound the margin: each factor counts with the most that it adds in any step."""
         n = len(self.propagator.names)
         gains = margin.slopes[:n] @ self.powers[:, :n]
         if not np.isfinite(gains).all():
-            return UNKNOWN
+            return None
         extremes = gains.max(0).tolist(), gains.min(0).tolist()
         terms = [
             f"(int({x} > 0)*{high!r} + int(not {x} > 0)*{low!r})*{x}"
-            for x, high, low in zip(self.propagator.factors, *extremes, strict=True)
+            for x, high, low in zip(self.factors, *extremes, strict=True)
             if high or low
         ]
         clocks = zip(CLOCKS, margin.slopes[n:].tolist(), strict=True)
@@ -94,7 +104,7 @@ class Prover:
         # A time may fall exactly on a step. Half a step more keeps rounding out of that case.
         drift = self._drift(margin)
         ahead = max(0.0, HORIZON * drift) + abs(drift) / 2
-        return f"{' + '.join([*terms, repr(ahead), margin.rest])} < 0"
+        return " + ".join([*terms, repr(ahead), margin.rest])
 
     def _drift(self, margin: Linear) -> float:
         """Give what the clocks add to a margin in one step."""
@@ -129,7 +139,7 @@ def _powers(step: np.ndarray) -> np.ndarray:
         return np.array(list(powers))
 
 
-def _all(proofs: Collection[str]) -> str:
+def all_of(proofs: Collection[str]) -> str:
     return UNKNOWN if UNKNOWN in proofs else " and ".join(f"({p})" for p in proofs) or "True"
 
 

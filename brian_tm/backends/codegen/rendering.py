@@ -5,11 +5,17 @@ from typing import Any
 
 from brian2.parsing.rendering import CPPNodeRenderer
 
+from .constructs import factors_of
+
+# The C++ class that makes these draws for a whole group at once.
+BATCHES = {"keyed_poisson": "PoissonBatch", "keyed_difference": "DifferenceBatch"}
+
 
 class SelectRenderer(CPPNodeRenderer):
     """Writes `int(c)*a` as `c ? a : 0`, and `int(c)*a + int(not c)*b` as `c ? a : b`.
 
-    In a vectorised loop that is one masked move; elsewhere it skips the work of computing `a`.
+    A divisor goes with `a`. In a vectorised loop that is one masked move; elsewhere it skips
+    the work of computing `a`, as for an empty synapse.
     With `scalars`, Poisson draws whose mean is one of them are left to a batch, in `batched`.
     """
 
@@ -18,7 +24,7 @@ class SelectRenderer(CPPNodeRenderer):
     def __init__(self, booleans: set[str], scalars: set[str], **options: Any) -> None:
         super().__init__(**options)
         self.booleans, self.scalars = booleans, scalars
-        self.batched: dict[str, str] = {}
+        self.batched: dict[str, tuple[str, str]] = {}
 
     def choice(self, node: Any) -> tuple[str, str, str] | None:
         """The condition and both values, if the expression is a choice."""
@@ -41,14 +47,19 @@ class SelectRenderer(CPPNodeRenderer):
         return f" {operator} ".join(f"({self.render_node(value)})" for value in node.values)
 
     def render_Call(self, node: ast.Call) -> str:
-        if ast.unparse(node.func) == "keyed_poisson" and ast.unparse(node.args[-1]) in self.scalars:
+        if (batch := BATCHES.get(ast.unparse(node.func))) and ast.unparse(
+            node.args[-1]
+        ) in self.scalars:
             place, mean = map(ast.unparse, node.args[-2:])
-            self.batched[place] = mean
+            self.batched[place] = batch, mean
             return f"double(_drawn_{place}.counts[_idx])"
         return str(super().render_Call(node))
 
     def _gated(self, node: Any) -> tuple[str, str] | None:
-        factors = _factors(node)
+        if isinstance(node, ast.BinOp) and isinstance(node.op, ast.Div):
+            gated, divisor = self._gated(node.left), self.render_element_parentheses(node.right)
+            return gated and (gated[0], f"1.0f*({gated[1]})/{divisor}")
+        factors: list[Any] = factors_of(node)
         gates = [factor for factor in factors if self._is_gate(factor)]
         if len(gates) in (0, len(factors)):
             return None
@@ -63,9 +74,3 @@ class SelectRenderer(CPPNodeRenderer):
         if isinstance(test, ast.UnaryOp):
             return isinstance(test.op, ast.Not)
         return isinstance(test, ast.Compare | ast.BoolOp) or ast.unparse(test) in self.booleans
-
-
-def _factors(node: Any) -> list[Any]:
-    if isinstance(node, ast.BinOp) and isinstance(node.op, ast.Mult):
-        return _factors(node.left) + _factors(node.right)
-    return [node]

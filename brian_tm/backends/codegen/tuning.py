@@ -16,7 +16,7 @@ from brian2.utils.stringtools import get_identifiers, word_substitute
 
 from .driver import Dialect
 from .rendering import SelectRenderer
-from .sleep import sleeps
+from .sleep import sleeper_of
 
 # The pathway's template knows these two without looking them up.
 NEURON_INDICES = {"_presynaptic_idx", "_postsynaptic_idx"}
@@ -29,13 +29,17 @@ class TunedGenerator(CPPCodeGenerator):
         self.stored = self._conditional_stores(statements)
         scalar_code, vector_code, keywords = super().translate_statement_sequence(scalar, vector)
         read, written, indices, _ = self.arrays_helper(statements)
+        of_sources = self._arrays_at("_presynaptic_idx", read | indices | written)
         keywords |= {
             "alerts": [s.var for s in statements if s.var.startswith("_alert_")],  # in any order
             "batched_draws": self.renderer.batched,
-            "sleeps": sleeps(self.owner),
+            "sleep": sleeper.keeper if (sleeper := sleeper_of(self.owner)) else None,
             "sleepers_used": self._sleepers_used(read, written),
             "synaptic_arrays": self._arrays_at("_idx", read),
-            "presynaptic_arrays": self._arrays_at("_presynaptic_idx", read | indices),
+            "presynaptic_arrays": of_sources,
+            # Synapses onto different neurons are independent, unless their source is changed.
+            "in_rows": not {self.get_array_name(self.variables[n]) for n in written}
+            & {*of_sources},
             "alert_lines": self._alert_lines(written),
             "written_indices": sorted({self.variable_indices[name] for name in written}),
         }
@@ -93,11 +97,10 @@ class TunedGenerator(CPPCodeGenerator):
         """The groups that must be caught up before this code runs, and by which index."""
         used = set()
         for name in read | written:
-            variable, group = self.variables[name], self.variables[name].owner
-            if sleeps(group) and (
-                name in written or variable.name in group.equations.diff_eq_names
-            ):
-                used.add((group.name, self.variable_indices[name]))
+            variable = self.variables[name]
+            sleeper = sleeper_of(variable.owner)
+            if sleeper and (name in written or variable.name in sleeper.moving):
+                used.add((sleeper.keeper, self.variable_indices[name]))
         return sorted(used)
 
     def _alert_lines(self, written: set[str]) -> str:

@@ -48,42 +48,66 @@ DRAWS_INLINE int poisson(uint64_t bits, double mean) {
     return count + invert(uniform(bits), mean);
 }
 
-// Draws for a whole group with one mean. The first 12 bits settle all but a percent of the counts,
-// by a table; the rest go on from there. The result is that of poisson(), bit for bit.
+// Draws for a whole group with one mean; for a small group, several steps at a time. The first bits
+// settle nearly all counts, and the rest go on from there. The result is that of poisson(), bit for bit.
 template <int N> struct PoissonBatch {
-    static constexpr int CELLS = 1 << 12, PART = 8, MOST = 1024;
+    static constexpr int STEPS = N > 256 ? 1 : 8, ALL = (STEPS * N + 7) / 8 * 8;
+    static constexpr int CELL_BITS = 13, CELLS = 1 << CELL_BITS, MOST = 1024, FEW = 4;
     double mean = -1;
+    int64_t ready = -1;    // the steps that `drawn` holds
     int16_t table[CELLS];  // a count; or -1 less the lowest that the cell can give
     double sums[MOST];     // the cumulative distribution
-    alignas(64) int32_t counts[N];
+    alignas(64) int32_t drawn[ALL];
+    const int32_t* counts;
 
     void fill(const int64_t* keys, int64_t step, int place, double wanted) {
         // Only the first mean gets a table, lest one that changes in time rebuild it in every step.
         if (mean == -1 && wanted <= LARGEST_MEAN) tabulate(wanted);
-        if (wanted != mean) return fill_slowly(keys, step, place, wanted);
-        for (int k = 0; k < N; k++) counts[k] = stir(source(keys[k], 0, step, place)) >> 52;
-        // One branch for several neurons, since it is seldom taken.
-        for (int first = 0; first < N; first += PART) {
+        counts = drawn + step % STEPS * N;
+        if (wanted != mean) fill_slowly(keys, step, place, wanted);
+        else if (ready != step / STEPS) fill_all(keys, (ready = step / STEPS) * STEPS, place);
+    }
+
+    __attribute__((noinline)) void fill_all(const int64_t* __restrict keys, int64_t step, int place) {
+        for (int later = 0; later < STEPS; later++)
+            for (int k = 0; k < N; k++) drawn[later * N + k] = stir(source(keys[k], 0, step + later, place)) >> 33;
+        if (ALL * (1 - sums[FEW - 1]) < 0.1) compare(keys, step, place);
+        else look_up(keys, step, place);
+    }
+
+    // Small counts, by comparing 31 bits with the distribution. Unlike a table, that vectorises.
+    void compare(const int64_t* keys, int64_t step, int place) {
+        int32_t limits[FEW], unsettled = 0;
+        for (int j = 0; j < FEW; j++) limits[j] = fmin(sums[j] * 0x1p31, INT32_MAX);
+        for (int k = 0; k < ALL; k++) {
+            int32_t count = 0, is_close = drawn[k] > limits[FEW - 1];
+            for (int j = 0; j < FEW; j++) count += drawn[k] > limits[j], is_close |= drawn[k] == limits[j];
+            unsettled |= drawn[k] = count | -is_close;
+        }
+        if (unsettled < 0) settle(0, ALL, keys, step, place);
+    }
+
+    // By a table. There is one branch for several neurons, since it is seldom taken.
+    void look_up(const int64_t* keys, int64_t step, int place) {
+        for (int first = 0; first < ALL; first += 8) {
             int unsettled = 0;
-            for (int k = 0; k < PART; k++)
-                if (N % PART == 0 || first + PART <= N || k < N % PART)
-                    unsettled |= counts[first + k] = table[counts[first + k]];
-            if (__builtin_expect(unsettled < 0, 0)) settle(first, keys, step, place);
+            for (int k = first; k < first + 8; k++) unsettled |= drawn[k] = table[drawn[k] >> (31 - CELL_BITS)];
+            if (__builtin_expect(unsettled < 0, 0)) settle(first, first + 8, keys, step, place);
         }
     }
 
-    __attribute__((noinline)) void settle(int first, const int64_t* keys, int64_t step, int place) {
-        for (int k = first; k < first + PART && k < N; k++) {
-            if (counts[k] >= 0) continue;
-            const uint64_t drawn = bits(keys[k], 0, step, place);
-            int count = -1 - counts[k];
-            while (count < MOST && uniform(drawn) >= sums[count]) count++;
-            counts[k] = count < MOST ? count : poisson(drawn, mean);
+    __attribute__((noinline)) void settle(int first, int last, const int64_t* keys, int64_t step, int place) {
+        for (int k = first; k < last; k++) {
+            if (drawn[k] >= 0) continue;
+            const uint64_t all_bits = bits(keys[k % N], 0, step + k / N, place);
+            int count = -1 - drawn[k];
+            while (count < MOST && uniform(all_bits) >= sums[count]) count++;
+            drawn[k] = count < MOST ? count : poisson(all_bits, mean);
         }
     }
 
     __attribute__((noinline)) void fill_slowly(const int64_t* keys, int64_t step, int place, double wanted) {
-        for (int k = 0; k < N; k++) counts[k] = poisson(bits(keys[k], 0, step, place), wanted);
+        for (int k = 0; k < N; k++) drawn[step % STEPS * N + k] = poisson(bits(keys[k], 0, step, place), wanted);
     }
 
     __attribute__((noinline)) void tabulate(double wanted) {
@@ -93,8 +117,8 @@ template <int N> struct PoissonBatch {
             sum += term *= wanted / (count + 1);
         }
         for (uint64_t cell = 0; cell < CELLS; cell++) {
-            const int low = poisson(cell << 52, wanted);
-            table[cell] = low == poisson(((cell + 1) << 52) - 1, wanted) ? low : -1 - low;
+            const int low = poisson(cell << (64 - CELL_BITS), wanted);
+            table[cell] = low == poisson(((cell + 1) << (64 - CELL_BITS)) - 1, wanted) ? low : -1 - low;
         }
         mean = wanted;
     }

@@ -88,7 +88,7 @@ struct Control {
     int64_t start, stop, seed, step_all;
 };
 
-// Whether quiet neurons are stepped too.
+// Whether quiet neurons are stepped too, and pools are not summed.
 inline bool step_all;
 
 // The last input to be loaded.
@@ -133,12 +133,17 @@ void simulate(const Control& control, Advance advance, double (*left)() = nullpt
     const auto started = std::chrono::steady_clock::now();
     const double all = left ? left() : 1;
     double now = all;
+    auto told = started;
     for (int64_t first = control.start, last; first < control.stop && now > 0; first = last) {
         const int64_t due = reached.size() < checkpoints.size() ? checkpoints[reached.size()] : INT64_MAX;
         last = std::min({first + chunk, control.stop, due});
         if (advance(first, last) != last) fail("main", "stopped before its last step; run it again");
         if (last == due) reached.push_back(due), observe();
         now = left ? std::max(0.0, left()) : double(control.stop - last) / steps;
+        // Each line wakes Python, which a sweep of short jobs would feel.
+        const auto time = std::chrono::steady_clock::now();
+        if (first > control.start && last < control.stop && now > 0 && time - told < std::chrono::milliseconds(100)) continue;
+        told = time;
         std::printf("progress %.4f\n", 1 - now / all);
         std::fflush(stdout);
     }

@@ -9,14 +9,14 @@
 
 namespace tuning {
 
-struct Sleep {
-    static constexpr int HORIZON = 1024, BLOCK = 32;
+template <int NEURONS_IN_A_BLOCK> struct Sleep {
+    static constexpr int HORIZON = 1024, BLOCK = NEURONS_IN_A_BLOCK;
     // Steps between tests, each of which costs about as much as a step.
     static constexpr int PERIOD = 16;
     static constexpr int64_t AWAKE = -1;
 
     int neurons = 0, blocks = 0, asleep = 0, variables = 0;
-    bool changed = true;
+    bool allowed = true, changed = true;
     int64_t steps = 0, skipped = 0;
     std::vector<int64_t> since;  // for each block, `steps` when it fell asleep
     std::vector<Run> runs;
@@ -24,7 +24,7 @@ struct Sleep {
     std::vector<double*> factors;  // the variables, and then the inputs
     std::vector<double> powers, later;
 
-    __attribute__((noinline, cold))
+    __attribute__((noinline))
     void prepare(int size, std::vector<double*> state, int input_count, std::vector<double> step) {
         neurons = size, blocks = (size + BLOCK - 1) / BLOCK, variables = state.size();
         since.assign(blocks, AWAKE);
@@ -41,17 +41,20 @@ struct Sleep {
                 powers[row * n + j % n] += powers[(row - n) * n + j / n] * step[j];
     }
 
-    bool due() const { return steps % PERIOD == 0 && !io::step_all; }
+    bool in_use() const { return allowed && !io::step_all; }
+
+    bool due() const { return steps % PERIOD == 0 && in_use(); }
 
     bool holds(int neuron) const { return since[neuron / BLOCK] != AWAKE; }
 
     template <class Test> void review(Test is_quiet) {
         for (int block = 0; block < blocks; block++) {
             if (since[block] != AWAKE && steps + PERIOD - since[block] > HORIZON) catch_up(block);
-            if (since[block] == AWAKE && is_quiet(block * BLOCK, end_of(block)))
-                since[block] = steps, asleep++, changed = true;
+            if (since[block] == AWAKE && is_quiet(block * BLOCK, end_of(block))) fall_asleep(block);
         }
     }
+
+    virtual void fall_asleep(int block) { since[block] = steps, asleep++, changed = true; }
 
     // The neurons for this step's update.
     const std::vector<Run>& step() {
@@ -83,7 +86,7 @@ struct Sleep {
         changed = false;
     }
 
-    __attribute__((noinline)) void catch_up(int block) {
+    __attribute__((noinline)) virtual void catch_up(int block) {
         const int n = factors.size(), first = block * BLOCK, count = end_of(block) - first;
         const double* gain = &powers[(steps - since[block]) * n * n];
         std::fill(later.begin(), later.end(), 0);
@@ -99,6 +102,6 @@ struct Sleep {
     }
 };
 
-template <auto* group> inline Sleep sleep;
+template <auto* group, class Keeper> inline Keeper sleep;
 
 }  // namespace tuning

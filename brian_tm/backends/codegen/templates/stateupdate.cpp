@@ -8,8 +8,8 @@
     {{scalar_code|autoindent}}
 
     const int _N = {{constant_or_scalar('N', variables['N'])}};
-    {% for place, mean in batched_draws.items() %}
-    static draws::PoissonBatch<{{owner.N}}> _drawn_{{place}};
+    {% for place, (batch, mean) in batched_draws.items() %}
+    static draws::{{batch}}<{{owner.N}}> _drawn_{{place}};
     _drawn_{{place}}.fill({{stream}}, t_in_timesteps, {{place}}, {{mean}});
     {% endfor %}
 
@@ -18,8 +18,8 @@
     {% endfor %}
     {# Synapses may share a neuron, and Brian2's own generator has a state. #}
     {% set independent = written_indices == ['_idx'] and '(_vectorisation_idx)' not in vector_code|join %}
-    {% if sleeps %}
-    for (const auto [_first, _last] : tuning::sleep<&_array_{{owner.name}}_i>.step())
+    {% if sleep %}
+    for (const auto [_first, _last] : {{sleep}}.step())
     {% elif independent and alerts and 256 < owner.N < 4096 %}
     for (const auto [_first, _last] : tuning::sweep<{{owner.N}}>())
     {% else %}

@@ -12,11 +12,11 @@
     {{scalar_code|autoindent}}
 
     int32_t _count = 0;
-    constexpr int _width = {{'tuning::Sleep::BLOCK' if sleeps else 64}};
+    constexpr int _width = {{sleep ~ '.BLOCK' if sleep else 64}};
     for (int64_t _first = 0; _first < N; _first += _width)
     {
-        {% if sleeps %}
-        if (tuning::sleep<&_array_{{owner.name}}_i>.holds(_first)) continue;
+        {% if sleep %}
+        if ({{sleep}}.holds(_first)) continue;
         {% endif %}
         // Collecting bits vectorises; appending to a list does not.
         uint64_t _found = 0;
@@ -28,10 +28,10 @@
             {{vector_code|autoindent}}
             _found |= tuning::BITS[_lane] & (_cond ? ~0ull : 0);
         }
-        if (_found == ~0ull >> (64 - _width))
+        if (_found == ~0ull >> (64 - _lanes))
         {
-            for (int _lane = 0; _lane < _width; _lane++) {{_eventspace}}[_count + _lane] = _first + _lane;
-            _count += _width;
+            for (int _lane = 0; _lane < _lanes; _lane++) {{_eventspace}}[_count + _lane] = _first + _lane;
+            _count += _lanes;
         }
         else for (; _found; _found &= _found - 1)
             {{_eventspace}}[_count++] = _first + __builtin_ctzll(_found);

@@ -81,10 +81,10 @@ struct Pathway {
     std::vector<int32_t> first, synapses, own_partners;
     const int32_t* partners;
     std::vector<int32_t> lowest, highest;  // of each neuron's partners
-    bool consecutive = true;  // the partners of each neuron have no gaps between them
+    bool in_rows = true;  // each ROW of a neuron's partners has no gaps
 
     std::vector<std::vector<int32_t>> queue;
-    size_t now = 0;
+    size_t now = 0, steps_to_empty = 0;
 
     // Outgoing synapses come sorted by neuron. Incoming ones are sorted here.
     __attribute__((noinline))
@@ -102,7 +102,7 @@ struct Pathway {
             highest[near[k]] = std::max(highest[near[k]], far[k]);
         }
         for (size_t k = 1; k < near.size(); k++)
-            consecutive &= near[k] != near[k - 1] || far[k] == far[k - 1] + 1;
+            in_rows &= outgoing && ((k - first[near[k]]) % ROW == 0 || far[k] == far[k - 1] + 1);
         if (outgoing) return;
         std::vector<int32_t> next(first);
         synapses.resize(near.size());
@@ -116,20 +116,18 @@ struct Pathway {
 
     // The slot that has just been delivered is the one that lies a whole delay ahead.
     void push(const int32_t* spikes, int count) {
-        if (count) queue[now].assign(spikes, spikes + count);
-        else queue[now].clear();
+        if (count || steps_to_empty) turn(spikes, count);
+    }
+
+    __attribute__((noinline)) void turn(const int32_t* spikes, int count) {
+        queue[now].assign(spikes, spikes + count);
+        steps_to_empty = count ? queue.size() : steps_to_empty - 1;
         if (++now == queue.size()) now = 0;
     }
 
-    const std::vector<int32_t>& arrivals() const { return queue[now]; }
+    bool is_idle() const { return !steps_to_empty || arrivals().empty(); }
 
-    // Whether so many arrivals from `next` on have the same row of partners.
-    bool share_targets(const int32_t* next, const int32_t* end, int count) const {
-        bool same = consecutive && end - next >= count;
-        for (int k = 1; same && k < count; k++)
-            same = lowest[next[k]] == lowest[*next] && highest[next[k]] == highest[*next];
-        return same;
-    }
+    const std::vector<int32_t>& arrivals() const { return queue[now]; }
 };
 
 template <auto* name> inline Pathway pathway;
