@@ -3,7 +3,7 @@
 from common.command import main
 from common.study import SEEDS
 from common.verdicts import write_claims
-from paper import OTHERS, OVER_P, scripts
+from paper import FIRST, SECOND, scripts
 
 if __name__ == "__main__":
-    main(*scripts(*OVER_P), beside=scripts(*OTHERS), then=write_claims, seeds=SEEDS[1:])
+    main(*scripts(*FIRST), beside=scripts(*SECOND), then=write_claims, seeds=SEEDS[1:])

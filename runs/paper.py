@@ -6,13 +6,14 @@ from common.command import main
 from common.study import Script
 from common.verdicts import write_claims
 
-# Each of these replays the same networks, which are trained over p.
-OVER_P = """
-    fig4_noise_averaging fig6_strong_noise fig7_strategies fig9_oscillations s1_correlation
-    s2_sparsity s3_plastic_replay causes
+# The two lists run side by side, and take about equally long. The first begins by training the
+# networks over p, which the second needs only for its last two scripts.
+FIRST = """
+    fig4_noise_averaging fig6_strong_noise fig7_strategies fig9_oscillations s2_sparsity causes
 """.split()
-OTHERS = """
+SECOND = """
     fig3_rasters fig5_five_sequences s4_shuffled s5_duration s6_voltages eq2_variance
+    s1_correlation s3_plastic_replay
 """.split()
 
 
@@ -21,5 +22,5 @@ def scripts(*names: str) -> list[Script]:
 
 
 if __name__ == "__main__":
-    first, beside = scripts(*OVER_P, "differences"), scripts("learned_network", *OTHERS)
+    first, beside = scripts(*FIRST, "differences"), scripts("learned_network", *SECOND)
     main(*first, beside=beside, then=write_claims)
