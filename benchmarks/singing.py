@@ -3,6 +3,7 @@
 import json
 import random
 import runpy
+import statistics
 import sys
 import tempfile
 from pathlib import Path
@@ -22,8 +23,28 @@ def write_songs(path: Path, syllables: int) -> Path:
     return path
 
 
+def time_into(out: Path, work: str, *arguments: object) -> dict[str, float]:
+    """Run a command, print what it took, and give the seconds of each stage."""
+    command = [sys.executable, "-m", "brian_tm", *arguments, "--out", out]
+    _, seconds, peak = timed(command, {"BRIAN_TM_CACHE": str(out.parent / "cache")})
+    stages = dict(json.loads((out / "manifest.json").read_text())["timings"])
+    simulated = ", ".join(f"{name} = {value:.2f}" for name, value in stages.items())
+    print(f"{work}: {seconds:.1f} s, {peak:.0f} MB ({simulated})", flush=True)
+    return stages
+
+
+def seconds_per_element(network: Path, turn: int) -> float:
+    """Time the singing of so many songs that it lasts some seconds."""
+    out = network.with_name(f"{network.name}, turn {turn}")
+    stages = time_into(out, out.name, "replay", network, "--set", "replay.trials=1000")
+    return stages["replay_s"] / len((out / "generated.txt").read_text().split())
+
+
 def main(folder: Path) -> None:
     songs, more = (write_songs(folder / f"{n}.txt", n * SYLLABLES) for n in (1, 10))
+    # Each copy of the bird has labels of its own, and so states of its own.
+    doubled, lines = folder / "doubled.txt", songs.read_text().splitlines()
+    doubled.write_text("\n".join([*lines, *map(str.upper, lines)]))
     bird = ["--preset", "syntax", "--set", "task.held_out=0", "--sequences"]
     works = {
         "default run, empty cache": [],
@@ -31,19 +52,19 @@ def main(folder: Path) -> None:
         "songs, empty cache": [*bird, songs],
         "songs": [*bird, songs],
         "ten times the songs heard and sung": [*bird, more, "--set", "replay.trials=3000"],
+        "twice the states": [*bird, doubled],
     }
-    # Each copy of the bird has labels of its own, and so states of its own.
-    doubled = folder / "doubled.txt"
-    lines = songs.read_text().splitlines()
-    doubled.write_text("\n".join([*lines, *map(str.upper, lines)]))
-    works["twice the states"] = [*bird, doubled]
-    for place, (work, arguments) in enumerate(works.items()):
-        command = [sys.executable, "-m", "brian_tm", "run", *arguments, "--out"]
-        env = {"BRIAN_TM_CACHE": str(folder / "cache")}
-        _, seconds, peak = timed([*command, folder / str(place)], env)
-        stages = json.loads((folder / str(place) / "manifest.json").read_text())["timings"]
-        simulated = ", ".join(f"{name} = {value:.2f}" for name, value in stages.items())
-        print(f"{work}: {seconds:.1f} s, {peak:.0f} MB ({simulated})", flush=True)
+    for work, arguments in works.items():
+        time_into(folder / work, work, "run", *arguments)
+    ratios = [
+        seconds_per_element(folder / "twice the states", turn)
+        / seconds_per_element(folder / "songs", turn)
+        for turn in range(3)
+    ]
+    print(
+        f"With twice the states, an element takes {statistics.median(ratios):.2f} times as long "
+        f"to sing ({min(ratios):.2f} to {max(ratios):.2f})."
+    )
 
 
 if __name__ == "__main__":

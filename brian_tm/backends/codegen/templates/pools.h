@@ -4,6 +4,7 @@
 #include <cstdint>
 #include <cstdlib>
 #include <cstring>
+#include <iterator>
 #include <memory>
 #include <vector>
 
@@ -11,8 +12,17 @@
 
 namespace tuning {
 
+// As many bytes as one of the processor's registers holds. g++ would keep more than that in memory.
+#if defined(__AVX512BW__)
+typedef int8_t Bytes __attribute__((vector_size(64)));
+#elif defined(__AVX2__)
+typedef int8_t Bytes __attribute__((vector_size(32)));
+#else
+typedef int8_t Bytes __attribute__((vector_size(16)));
+#endif
+
 struct Pools {
-    static constexpr int CHUNK = 64;
+    static constexpr int CHUNK = 64, PASS = 3 * CHUNK;
     // With more cells for each synapse, it is faster to visit the synapses one by one.
     static constexpr int SPARSEST = 48;
 
@@ -90,15 +100,21 @@ struct Pools {
     // g++ vectorises this only as a function of its own, with restrict pointers.
     __attribute__((noinline))
     static void sum(const int8_t* cells, const size_t* rows, int count, int width, int32_t* __restrict sums) {
-        typedef int8_t Chunk __attribute__((vector_size(CHUNK)));
-        for (int first = 0; first < width; first += CHUNK) {
-            Chunk total = {};
-            for (int n = 0; n < count; n++) total += *(const Chunk*)(cells + rows[n] + first);
-            int8_t bytes[CHUNK];
-            std::memcpy(bytes, &total, CHUNK);
-            NOT_UNROLLED
-            for (int k = 0; k < CHUNK; k++) sums[first + k] = bytes[k];
-        }
+        // Each pass over the rows ends in a branch that is hard to predict, so a pass takes much.
+        int first = 0;
+        for (; first + PASS <= width; first += PASS) sum_columns<PASS>(cells + first, rows, count, sums + first);
+        for (; first < width; first += CHUNK) sum_columns<CHUNK>(cells + first, rows, count, sums + first);
+    }
+
+    template <int WIDTH>
+    static void sum_columns(const int8_t* cells, const size_t* rows, int count, int32_t* __restrict sums) {
+        Bytes totals[WIDTH / sizeof(Bytes)] = {};
+        for (int n = 0; n < count; n++)
+            for (size_t k = 0; k < std::size(totals); k++) totals[k] += ((const Bytes*)(cells + rows[n]))[k];
+        int8_t bytes[WIDTH];
+        std::memcpy(bytes, totals, WIDTH);
+        NOT_UNROLLED
+        for (int k = 0; k < WIDTH; k++) sums[k] = bytes[k];
     }
 };
 
