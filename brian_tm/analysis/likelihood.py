@@ -7,7 +7,7 @@ from typing import NamedTuple, Self
 import numpy as np
 from scipy import special
 
-from .curves import smoothing_weights
+from .curves import has_trend, smoothing_weights
 
 # Twice the drop in log-likelihood at the ends of a 95% interval.
 INTERVAL_DROP = float(special.chdtri(1, 0.05))
@@ -51,8 +51,11 @@ class ChoiceCurve:
         for situation in np.unique(situations):
             own = situations == situation
             met = counts[:, own].sum(axis=1)
-            # A parabola follows a bend, where a straight line would cut the corner.
-            weights = smoothing_weights(measured_at, met, wanted_at, width, degree=2)
+            # Situations that do not depend on the parameter would wiggle along the curve by chance,
+            # and together make false minima. A parabola follows a bend, where a line would cut it.
+            is_flat = not own.all() and not has_trend(measured_at, counts[:, own])
+            smoothing = (np.inf, 0) if is_flat else (width, 2)
+            weights = smoothing_weights(measured_at, met, wanted_at, *smoothing)
             shares = (weights @ (counts[:, own] / met.clip(1)[:, None])).clip(0)
             worth = (
                 1 / (weights**2 @ (1 / met.clip(1))).clip(1e-300)

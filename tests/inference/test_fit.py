@@ -39,6 +39,22 @@ def test_intervals_and_tests_hold_their_level_even_beside_a_rough_curve(trials):
     assert np.mean([WANTED[e.best] for e in found]) == pytest.approx(0.5, abs=0.02)
 
 
+def test_situations_that_do_not_depend_on_the_parameter_make_no_false_minima():
+    """As in a song: of 15 choices between two, only three follow the parameter."""
+
+    def shares(x):
+        first = np.array([0.2 + 0.6 * x**2] * 3 + [0.4] * 12)
+        return np.stack([first, 1 - first], axis=1)
+
+    rng, covered = np.random.default_rng(0), []
+    for truth in np.linspace(0.6, 0.85, 100):
+        counts = np.array([rng.multinomial(50, shares(x)).ravel() for x in TRIED])
+        curve = ChoiceCurve.through(TRIED, counts, np.arange(30) // 2, WANTED[::3], 1.75 / 23)
+        found = curve.estimate(rng.multinomial(250, shares(truth)).ravel())
+        covered.append(WANTED[::3][found.first] <= truth <= WANTED[::3][found.last])
+    assert np.mean(covered) >= 0.9
+
+
 def test_choices_that_lie_off_the_curve_fail_the_test():
     assert all(estimate.p_value < 0.01 for estimate in fits([0.4, 0.1, 0.5], 1000, 10))
 
