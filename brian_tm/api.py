@@ -45,26 +45,27 @@ OPTIONS = """out : path, optional
     overwrite : bool
         Replace another run's results in `out`.
     record : str or list of str
-        Any of "spikes", "daps", "voltage", "weights" (the compound weights by episode), or
-        variables of the equations, such as "i_d", "z" or "inhibitory.v". The experiment's
-        `recording` says of which neurons, and for how long.
+        What to record: any of "spikes", "daps", "voltage", "weights" (the compound weights after
+        each episode), or variables of the equations, such as "i_d", "z" or "inhibitory.v". The
+        experiment's table `[recording]` says of which neurons, and for how long.
     equations : path, optional
-        A folder of edited equation files; `brian-tm init --equations DIR` writes one.
+        A folder of edited equation files. `brian-tm init --equations DIR` writes one.
     device : "cpp" or "cuda"
         What to compile for.
     jobs : int, optional
-        Jobs at a time. By default, one a core.
+        How many jobs run at a time. By default there is one for each core.
     batch : int, optional
-        Jobs side by side in one Brian2 network.
+        How many jobs lie side by side in one Brian2 network.
     executor : concurrent.futures.Executor, optional
-        Runs the jobs, in the place of this machine's cores.
+        Runs the jobs, in place of this machine's cores.
     scheduler : str, optional
         The address of a Dask scheduler that runs the jobs.
     store : path, optional
         A folder in which several runs share their finished jobs.
     progress : bool or function
-        True shows a bar. A function is called, from any thread, with what is going on
-        ("compiling", or a stage's name) and the part that is done. If it raises, the run ends."""
+        True shows a bar, in a notebook too. A function is called, from any thread, with what is
+        going on ("compiling", or a stage's name) and the fraction that is done. If it raises an
+        exception, the run ends."""
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -82,14 +83,14 @@ def run(
     start: NetworkLike | None = None,
     **options: Unpack[RunOptions],
 ) -> Result:
-    """Train and replay every realization at every point of the sweep.
+    """Train a network and replay it, for every realization and every point of the sweep.
 
     Parameters
     ----------
     experiment : Experiment or path of a TOML file, optional
-        By default the paper's, or the one saved in `start`.
+        The settings. By default they are the paper's, or those saved in `start`.
     start : Network or path, optional
-        Train on from this network, and not from a new one.
+        Go on training this network, in place of a new one.
     {options}
 
     Returns
@@ -121,9 +122,9 @@ def train(
     Parameters
     ----------
     experiment : Experiment or path of a TOML file, optional
-        By default the paper's, or the one saved in `start`.
+        The settings. By default they are the paper's, or those saved in `start`.
     start : Network or path, optional
-        Train on from this network, and not from a new one.
+        Go on training this network, in place of a new one.
     {options}
 
     Returns
@@ -155,18 +156,21 @@ def train(
 def replay(
     network: NetworkLike, experiment: ExperimentLike | None = None, **options: Unpack[RunOptions]
 ) -> Result:
-    """Cue a trained network.
+    """Cue a trained network many times, and count what it replays.
 
     Parameters
     ----------
-    network : Network, or path of a network.npz or of its folder
+    network : Network or path
+        A path names a `network.npz`, or the folder that holds it.
     experiment : Experiment or path of a TOML file, optional
-        By default the one saved in the network. It may sweep the settings of replay.
+        The settings, which may sweep those of replay. By default they are the ones saved in the
+        network. A file is laid over those.
     {options}
 
     Returns
     -------
     Result
+        Its `frequencies` have a row for each outcome, and its `trials` one for each cue given.
 
     Examples
     --------
@@ -189,21 +193,27 @@ def predict(
     device: str = "cpp",
     trials: int | None = None,
 ) -> pd.DataFrame:
-    """Present the elements, and see what the network expects after each.
+    """Present elements to a network, and tell what it expects after each.
 
     Parameters
     ----------
     network : Network or path
+        The trained network.
     elements : str or list of str
-    experiment, equations, device
+        What to present, such as "A F".
+    experiment, equations, device : optional
         As for `replay`.
     trials : int, optional
-        Also replay so often from each context, and count which element comes next.
+        Also replay this often from each context, and count which element comes next.
 
     Returns
     -------
     DataFrame
-        A row for each element: was it a `mismatch`, and what is `predicted` after it.
+        It has a row for each `element`, with the number of its `active` neurons, whether it was a
+        `mismatch`, and what is `predicted` after it, in the order of the subpopulations. For each
+        element X, `plateaus_X` counts the neurons on a plateau and `onset_X_ms` says when those
+        began. With `trials`, `chosen_X` is how often replay went on with X. A network that sings
+        also gives the `context`, and the learned `probability_X`.
 
     Examples
     --------
@@ -228,22 +238,23 @@ def to_brian2(
     stimuli: bool = True,
     equations: PathLike | None = None,
 ) -> "Circuit":
-    """One stage as ordinary Brian2 objects, in this process and on Brian2's current device.
+    """Build one stage as ordinary Brian2 objects, in this process and on Brian2's current device.
 
     Parameters
     ----------
     network : Network or path
-        For training it may be None, which draws a new one.
-    experiment, equations
+        For training it may be None, which draws a new network.
+    experiment, equations : optional
         As for `replay`.
-    stage : "replay", "training", or of songs "practice"
+    stage : "replay", "training" or "practice"
+        Only a network that sings has practice.
     stimuli : bool
-        False leaves out the stage's own stimuli, so that only those of `present` come.
+        False leaves out the stage's own cues and sequences, so that only what you `present` comes.
 
     Returns
     -------
     Circuit
-        With the `network` to run, and its `groups` and `synapses` by their names in the equations.
+        It has the `network` to run, and that network's `groups` and `synapses`.
 
     Examples
     --------

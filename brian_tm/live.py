@@ -25,10 +25,16 @@ from .support.units import MS
 
 
 class Circuit:
-    """What `to_brian2` returns.
+    """One stage as ordinary Brian2 objects. `to_brian2` builds it.
 
-    `network` is a `brian2.Network`. `groups` and `synapses` hold its parts, by their names in the
-    equations. `duration` is how long the stage takes; of songs, as expected.
+    Attributes
+    ----------
+    network : brian2.Network
+        Add your own monitors, inputs and operations to it, and run it as often as you like.
+    groups, synapses : dict
+        The network's parts, by their names in the equation files.
+    duration : brian2.Quantity
+        How long the whole stage takes. For songs this is an estimate.
     """
 
     def __init__(self, plan: Plan, stimuli: bool) -> None:
@@ -72,9 +78,28 @@ class Circuit:
         }
 
     def neurons(self, element: str | None = None, *, context: str | None = None) -> Any:
-        """Give the neurons of an element, as a Brian2 subgroup.
+        """Select the neurons of an element.
 
-        In a network that sings these are the neurons of all its contexts; `context` selects one.
+        Parameters
+        ----------
+        element : str, optional
+            In a network that sings, an element has the neurons of all its contexts.
+        context : str, optional
+            Give this in place of `element` to select one context, such as "c d".
+
+        Returns
+        -------
+        brian2.Subgroup
+            Set its `i_injected` to inject a current.
+
+        Examples
+        --------
+        >>> import brian2 as b2, brian_tm as tm
+        >>> b2.prefs.codegen.target = "numpy"  # needs no compiling
+        >>> circuit = tm.to_brian2(stage="training", stimuli=False)
+        >>> circuit.neurons("B").i_injected = 60 * b2.pA
+        >>> len(circuit.neurons("B"))
+        150
         """
         if (element is None) == (context is None):
             raise InputError('give either an element or a context, as in neurons("A")')
@@ -93,11 +118,31 @@ class Circuit:
         return self.groups["excitatory"][numbers[0] * size : (numbers[-1] + 1) * size]
 
     def present(self, elements: str | Sequence[str], prime: bool = False) -> None:
-        """Stimulate these from now on, at the pace of training. A network operation may call this.
+        """Stimulate elements from now on, at the pace of training.
 
-        With `prime`, in a preset that primes, the first is primed now and comes `priming_lead`
-        later. Of songs, the elements are stimulated in the contexts that they lead through.
-        Each call starts a trial for the perturbations, unless the network sets its own pace.
+        A network operation may call this. In a network that sings, each element is stimulated in
+        the context that the elements lead to. Each call starts a trial for the perturbations,
+        unless the network sets its own pace.
+
+        Parameters
+        ----------
+        elements : str or list of str
+            What to present, such as "A F".
+        prime : bool
+            In a preset that primes, prime the first element now, and present it
+            `model.priming_lead` later.
+
+        Examples
+        --------
+        >>> import brian2 as b2, brian_tm as tm
+        >>> b2.prefs.codegen.target = "numpy"  # needs no compiling
+        >>> circuit = tm.to_brian2(stage="training", stimuli=False)
+        >>> spikes = b2.SpikeMonitor(circuit.neurons("F"))
+        >>> circuit.network.add(spikes)
+        >>> circuit.present("A F")
+        >>> circuit.network.run(50 * b2.ms)
+        >>> int(spikes.num_spikes)
+        150
         """
         stage, experiment = self._stage, self._stage.experiment
         model, words = experiment.model, known_elements(experiment.task, as_text(elements))
@@ -114,7 +159,23 @@ class Circuit:
             self._objects.stimulate(np.array([now]), numbers[:1] + first_channel(stage, "priming"))
 
     def to_network(self) -> Network:
-        """With the weights as they are now; and if they learn, with the state to train on from."""
+        """Turn the circuit back into a Network, with the weights as they are now.
+
+        Returns
+        -------
+        Network
+            If the weights learn in this stage, it also has all that is needed to go on training.
+            Its `learning` gains no rows.
+
+        Examples
+        --------
+        >>> import brian2 as b2, brian_tm as tm
+        >>> b2.prefs.codegen.target = "numpy"  # needs no compiling
+        >>> circuit = tm.to_brian2(stage="training", stimuli=False)
+        >>> circuit.synapses["ee"].w = 0.5 * b2.pA
+        >>> round(float(circuit.to_network().weight_pA.max()), 3)
+        0.5
+        """
         item, equations = self._item, self._simulator.equations
         network = network_after(item, self._output(), equations, self._objects.now)
         # Without the stage's own stimuli, no episode has been shown.

@@ -30,13 +30,43 @@ _KEPT_UNTIL_EXIT: list["Result"] = []
 
 
 class Result:
-    """What `run` and `replay` return. docs/results.md lists the columns of each table."""
+    """An opened result folder. `run` and `replay` return one, and `Result.load` opens one.
+
+    Each table is a DataFrame, which is read when it is first used. docs/results.md lists the
+    columns. Asking for a table that this result lacks raises an InputError that says how to get it.
+
+    Attributes
+    ----------
+    folder : Path
+        Where the files are.
+    manifest : dict
+        The content of `manifest.json`: settings, seeds, versions and timings.
+    """
 
     def __init__(self, folder: Path, manifest: dict[str, Any]) -> None:
         self.folder, self.manifest = folder, manifest
 
     @classmethod
     def load(cls, folder: str | os.PathLike[str]) -> Self:
+        """Open a result folder, from this or any earlier release.
+
+        Parameters
+        ----------
+        folder : path
+            The folder that has `manifest.json`.
+
+        Returns
+        -------
+        Result
+
+        Examples
+        --------
+        >>> import brian_tm as tm
+        >>> small = tm.Experiment(training={"episodes": 30}, replay={"trials": 20})
+        >>> _ = tm.run(small, out="my-result")
+        >>> len(tm.Result.load("my-result").trials)
+        20
+        """
         if not isinstance(folder, str | os.PathLike):
             raise WrongType(f"give the path of a result folder, not a {type(folder).__name__}")
         return cls(Path(folder).absolute(), read_manifest(Path(folder)))
@@ -68,6 +98,7 @@ class Result:
 
     @cached_property
     def experiment(self) -> Experiment:
+        """The settings that gave this result."""
         return self._run.experiment
 
     @cached_property
@@ -83,7 +114,7 @@ class Result:
 
     @cached_property
     def networks(self) -> pd.DataFrame:
-        """The `file` of each network of a sweep, for `Network.load`."""
+        """A table with the `file` of each network of a sweep, for `Network.load`."""
         table = self._table("networks")
         # A temporary folder goes with its result, but these paths may outlive the caller's handle.
         _KEPT_UNTIL_EXIT.append(self)
@@ -91,68 +122,90 @@ class Result:
 
     @cached_property
     def frequencies(self) -> pd.DataFrame:
-        """A row for each outcome: how often it was replayed and trained, with a 95% interval."""
+        """A table of how often each outcome was replayed and trained, with 95% intervals."""
         return self._table("frequencies")
 
     @cached_property
     def trials(self) -> pd.DataFrame:
-        """A row for each trial: its outcome, and each element's latency and active neurons."""
+        """A table of the trials, with each one's outcome and latencies, or its song."""
         return self._table("trials")
 
     @cached_property
     def weights(self) -> pd.DataFrame:
-        """The compound weight of each transition, at the end of the last stage."""
+        """A table of each transition's compound weight at the end of the last stage."""
         return self._table("weights")
 
     @cached_property
     def learning(self) -> pd.DataFrame:
-        """Prediction error and sparsity for each episode."""
+        """A table of the prediction error and the sparsity in each episode."""
         return self._table("learning")
 
     @cached_property
     def transitions(self) -> pd.DataFrame:
-        """Whether each transition was learned; of songs, also how often it was heard and sung."""
+        """A table of whether each transition was learned; of songs, also of its probability."""
         return self._table("transitions")
 
     @cached_property
     def generated(self) -> pd.DataFrame:
-        """A row for each element that was sung: its trial, position, context, onset and offset."""
+        """A table of the sung elements, each with its trial, position, context and times."""
         return self._table("generated")
 
     @cached_property
     def scores(self) -> pd.DataFrame:
-        """A row for each measure of the songs; a column for the network and for each yardstick."""
+        """A table of how like the heard songs the sung ones are, with a row for each measure."""
         return self._table("scores")
 
     @cached_property
     def contexts(self) -> pd.DataFrame:
-        """A row for each subpopulation of a network that sings."""
+        """A table of the states of a network that sings."""
         return self._table("contexts")
 
     @cached_property
     def perturbations(self) -> pd.DataFrame:
-        """A row for each window of a perturbation: its stage, name, trial, start and end."""
+        """A table of the perturbations' windows, with their stage, trial, start and end."""
         return self._table(WINDOWS)
 
     @cached_property
     def spikes(self) -> pd.DataFrame:
+        """A table of all spikes. It needs record="spikes"."""
         return self._table("spikes")
 
     @cached_property
     def daps(self) -> pd.DataFrame:
+        """A table of all dendritic action potentials (dAPs). It needs record="daps"."""
         return self._table("daps")
 
     @cached_property
     def voltage(self) -> pd.DataFrame:
+        """A table of the sampled neurons' membrane potentials. It needs record="voltage"."""
         return self._table("voltage")
 
     @cached_property
     def weight_history(self) -> pd.DataFrame:
-        """With record="weights": the compound weights at the end of each episode."""
+        """A table of the compound weights after each episode. It needs record="weights"."""
         return self.recorded(WEIGHTS)
 
     def recorded(self, name: str) -> pd.DataFrame:
-        """The table of whatever `record` has named, such as "i_d" or "inhibitory.v"."""
+        """Give the table of a variable that was recorded.
+
+        Parameters
+        ----------
+        name : str
+            As it was given to `record`, such as "i_d" or "inhibitory.v".
+
+        Returns
+        -------
+        DataFrame
+            The value's column is named after the variable and its unit.
+
+        Examples
+        --------
+        >>> import brian_tm as tm
+        >>> small = tm.Experiment(training={"episodes": 30}, replay={"trials": 20})
+        >>> currents = tm.run(small, record="i_d").recorded("i_d")
+        >>> float(currents["i_d_pA"].max())  # the plateau
+        200.0
+        """
         return self._table(self._recorded_table(name))
 
     def plot(
@@ -162,14 +215,32 @@ class Result:
         stage: str | None = None,
         window: tuple[float, float] | None = None,
     ) -> "Axes":
-        """Draw a picture, and give its Axes.
+        """Draw a picture of the result.
 
-        `kind` is "frequencies", "learning" or "network"; or what was recorded: "spikes", "voltage",
-        "current" (`i_d`), "weights", or a variable's name. A network that sings also has "songs",
-        "transitions", "runs", "intervals", "probabilities" and "raster".
+        Parameters
+        ----------
+        kind : str, optional
+            "frequencies" (the default), "learning" or "network"; or what was recorded: "spikes",
+            "voltage", "current" (`i_d`), "weights", or a variable's name. A network that sings
+            has "songs" (its default), "transitions", "runs", "intervals", "probabilities" and
+            "raster". Of a sweep, most pictures show the first job.
+        ax : matplotlib.axes.Axes, optional
+            Where to draw. By default there is a new figure.
+        stage : str, optional
+            Whose recorded variables to draw. By default it is the last stage that has them.
+        window : two floats, optional
+            The first and the last time to show, in ms.
 
-        A recording is drawn for one `stage`, by default the last that has it, and between the two
-        times of `window`, in ms. Of a sweep it is the first job's.
+        Returns
+        -------
+        matplotlib.axes.Axes
+
+        Examples
+        --------
+        >>> import brian_tm as tm
+        >>> small = tm.Experiment(training={"episodes": 30}, replay={"trials": 20})
+        >>> ax = tm.run(small, record="spikes").plot("spikes", window=(0, 400))
+        >>> ax.figure.savefig("spikes.png")
         """
         from .drawing import as_window, panels_of
         from .plots.pictures import draw_on
@@ -203,21 +274,77 @@ class Result:
     def to_annotations(
         self, path: str | os.PathLike[str], format: str | None = None, *, overwrite: bool = False
     ) -> Path:
-        """Write the sung songs one after the other, as `write_annotations` does.
+        """Write the sung songs one after the other as annotations, with the times of `to_wav`.
 
-        `format` is "audacity", "raven", "textgrid" or "csv". The times are those of `to_wav`.
+        Parameters
+        ----------
+        path : path
+            The file to write.
+        format : "audacity", "raven", "textgrid" or "csv", optional
+            By default it follows from the file's name, as in `write_annotations`.
+        overwrite : bool
+            Replace the file if it exists.
+
+        Returns
+        -------
+        Path
+            The file's path.
+
+        Examples
+        --------
+        >>> import brian_tm as tm
+        >>> settings = {"preset": "syntax", "training.practice": 200, "replay.trials": 5}
+        >>> result = tm.run(tm.Experiment.load(settings=settings, sequences={"a b c": 3, "a c": 7}))
+        >>> tm.read_sequences(result.to_annotations("sung.TextGrid"))["sequence"].nunique()
+        5
         """
         return write_annotations(timeline_of(self), path, format, overwrite=overwrite)
 
     def to_wav(self, path: str | os.PathLike[str], *, overwrite: bool = False) -> Path:
-        """Write the sung songs one after the other as sound, with a tone for each element."""
+        """Write the sung songs one after the other as sound, with a tone for each element.
+
+        Parameters
+        ----------
+        path : path
+            The WAV file to write.
+        overwrite : bool
+            Replace the file if it exists.
+
+        Returns
+        -------
+        Path
+            The file's path.
+
+        Examples
+        --------
+        >>> import brian_tm as tm
+        >>> settings = {"preset": "syntax", "training.practice": 200, "replay.trials": 5}
+        >>> result = tm.run(tm.Experiment.load(settings=settings, sequences={"a b c": 3, "a c": 7}))
+        >>> result.to_wav("sung.wav").read_bytes()[:4]
+        b'RIFF'
+        """
         table, path = timeline_of(self), free_path(path, overwrite)
         with new_file(path) as file:
             write_wav(table, self.experiment.task.labels, file)
         return path
 
     def to_neo(self) -> Any:
-        """A `neo.Block` with a segment for each stage of each job, and a train for each neuron."""
+        """Convert the recorded spikes for Neo and Elephant. This needs `pip install ".[neo]"`.
+
+        Returns
+        -------
+        neo.Block
+            It has a segment for each stage of each job. A segment has a spike train for each
+            neuron, which is annotated with its `element`.
+
+        Examples
+        --------
+        >>> import brian_tm as tm
+        >>> small = tm.Experiment(training={"episodes": 30}, replay={"trials": 20})
+        >>> block = tm.run(small, record="spikes").to_neo()
+        >>> [len(segment.spiketrains) for segment in block.segments]
+        [901, 901]
+        """
         from .store.neo_export import to_neo
 
         return to_neo(self.spikes, self._run.stages())

@@ -23,9 +23,24 @@ def ngram_distance(
 ) -> float:
     """Give the total variation distance between the n-grams of two lists of songs.
 
-    A song is a list of elements, or a text such as "a b c", as in a result's `trials["song"]`. If
-    no text of a list has a separator, each letter is an element. The distance is NaN if no song
-    of `others` has n elements.
+    Parameters
+    ----------
+    songs, others : lists of songs
+        A song is a list of elements, or a text such as "a b c", as in a result's `trials["song"]`.
+        If no text of a list has a separator, each letter is an element.
+    n : int
+        The number of elements in an n-gram.
+
+    Returns
+    -------
+    float
+        The distance, from 0 to 1. It is NaN if no song of `others` has n elements.
+
+    Examples
+    --------
+    >>> from brian_tm.analysis import ngram_distance
+    >>> ngram_distance(["a b c"], ["a b d"], n=2)
+    0.5
     """
     if not isinstance(n, Integral) or n < 1:
         raise InputError(f"n: give a whole number of at least 1, not {n!r}")

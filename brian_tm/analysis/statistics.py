@@ -12,9 +12,24 @@ Frequencies: TypeAlias = Mapping[Any, float] | pd.Series
 
 
 def distance(replayed: Frequencies, target: Frequencies) -> float:
-    """The total variation distance between two sets of frequencies, each by outcome.
+    """Give the total variation distance between two sets of frequencies.
 
-    An outcome that one side lacks has the frequency 0 there, so joint and failed trials are errors.
+    Parameters
+    ----------
+    replayed, target : dict or Series
+        The frequencies by outcome. An outcome that one side lacks has the frequency 0 there, so
+        joint and failed trials count as errors.
+
+    Returns
+    -------
+    float
+        Half the sum of the absolute differences, from 0 to 1.
+
+    Examples
+    --------
+    >>> from brian_tm.analysis import distance
+    >>> distance({"A B": 0.75, "none": 0.25}, {"A B": 0.5, "A C": 0.5})
+    0.5
     """
     one, other = (pd.Series(side, dtype=float) for side in (replayed, target))
     return float(total_variation(*(side.fillna(0).to_numpy() for side in one.align(other))))
@@ -26,7 +41,24 @@ def total_variation(one: np.ndarray, other: np.ndarray) -> Any:
 
 
 def mean_interval(values: ArrayLike) -> tuple[Any, Any]:
-    """Student's interval for the mean over realizations (rows). A single one gives no width."""
+    """Give Student's 95% interval for a mean over realizations.
+
+    Parameters
+    ----------
+    values : array
+        A value, or a row of values, for each realization.
+
+    Returns
+    -------
+    low, high : float or array
+        The ends of the interval. With a single realization they are equal.
+
+    Examples
+    --------
+    >>> from brian_tm.analysis import mean_interval
+    >>> [round(float(end), 2) for end in mean_interval([4, 5, 6])]
+    [2.52, 7.48]
+    """
     rows = np.asarray(values, dtype=float)
     n, mean = len(rows), rows.mean(axis=0)
     if n == 1:
@@ -38,10 +70,28 @@ def mean_interval(values: ArrayLike) -> tuple[Any, Any]:
 
 
 def frequency_interval(counts: ArrayLike, trials: int | np.ndarray) -> tuple[Any, Any]:
-    """For a frequency, from its count among `trials` in each realization (rows).
+    """Give a 95% interval for a frequency, from its count in each realization.
 
-    Realizations may differ beyond chance, which Student's interval covers, or agree by chance,
-    which Wilson's on the pooled trials does. This one spans both.
+    Realizations may differ beyond chance, which Student's interval covers. They may also agree by
+    chance, which Wilson's interval on the pooled trials covers. This one spans both.
+
+    Parameters
+    ----------
+    counts : array
+        A count, or a row of counts, for each realization.
+    trials : int or array
+        The number of trials in each realization.
+
+    Returns
+    -------
+    low, high : float or array
+        The ends of the interval, as in the columns of `Result.frequencies`.
+
+    Examples
+    --------
+    >>> from brian_tm.analysis import frequency_interval
+    >>> [round(float(end), 2) for end in frequency_interval([30, 30, 30], 100)]
+    [0.25, 0.35]
     """
     rows = np.asarray(counts)
     total = np.broadcast_to(trials, rows.shape).sum(axis=0)

@@ -10,12 +10,12 @@ from typer import Argument, Option
 from ..support.errors import InputError
 
 ExperimentFile = Annotated[
-    Path | None, Argument(metavar="[EXPERIMENT]", help="A TOML file; see `brian-tm init`.")
+    Path | None, Argument(metavar="EXPERIMENT", help="A file of settings; see `brian-tm init`.")
 ]
 NetworkFile = Annotated[
     Path, Argument(metavar="NETWORK", help="A network.npz, or the result folder that holds it.")
 ]
-Start = Annotated[Path | None, Option(metavar="NETWORK", help="Train on from this network.")]
+Start = Annotated[Path | None, Option(metavar="NETWORK", help="Go on training this network.")]
 Settings = Annotated[
     list[str] | None,
     Option("--set", metavar="KEY=VALUE", help="Change a setting, such as replay.noise.sigma=52pA."),
@@ -25,7 +25,7 @@ Preset = Annotated[
     Option(metavar="NAME", help="The model: 2023, 2022, 2025, syntax, or your own file."),
 ]
 Sequences = Annotated[
-    Path | None, Option(metavar="FILE", help="Learn these; see `brian-tm inspect`.")
+    Path | None, Option(metavar="FILE", help="The sequences to learn; see `brian-tm inspect`.")
 ]
 Out = Annotated[
     Path | None, Option(metavar="DIR", help="The result folder; by default a new one in results/.")
@@ -35,7 +35,7 @@ Record = Annotated[
     str,
     Option(
         metavar="LIST",
-        help="Any of spikes,daps,voltage,weights, or variables of the equations, such as i_d,z.",
+        help="What to record, with commas: spikes, daps, voltage, weights, or variables like i_d.",
         show_default=False,
     ),
 ]
@@ -50,8 +50,13 @@ Annotations = Annotated[
 Wav = Annotated[Path | None, Option(metavar="FILE", help="Also write the songs as sound.")]
 Equations = Annotated[Path | None, Option(metavar="DIR", help="Use these edited equation files.")]
 Device = Annotated[str, Option(metavar="cpp|cuda", help="What to compile for.")]
-Jobs = Annotated[int | None, Option(metavar="N", help="Jobs at a time; by default one a core.")]
-Batch = Annotated[int | None, Option(metavar="N", help="Jobs side by side in one Brian2 network.")]
+Jobs = Annotated[
+    int | None,
+    Option(metavar="N", help="Run this many jobs at a time; by default one for each core."),
+]
+Batch = Annotated[
+    int | None, Option(metavar="N", help="Put this many jobs side by side in one Brian2 network.")
+]
 Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Run on this Dask scheduler.")]
 
 

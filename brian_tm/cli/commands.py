@@ -62,7 +62,7 @@ def run(
     annotations: arg.Annotations = None,
     wav: arg.Wav = None,
 ) -> None:
-    """Train, replay, and print how often each outcome came."""
+    """Train a network, replay it, and print how often each outcome came."""
     _simulate("run", **locals())
 
 
@@ -82,7 +82,7 @@ def train(
     batch: arg.Batch = None,
     scheduler: arg.Scheduler = None,
 ) -> None:
-    """Train a new network, or a saved one."""
+    """Train a new network, or go on training a saved one."""
     _simulate("train", **locals())
 
 
@@ -104,16 +104,18 @@ def replay(
     annotations: arg.Annotations = None,
     wav: arg.Wav = None,
 ) -> None:
-    """Replay a network. Settings default to those saved in it."""
+    """Replay a saved network. The settings that it was saved with are the defaults."""
     _simulate("replay", **locals())
 
 
 @app.command()
 def predict(
     network: arg.NetworkFile,
-    elements: Annotated[list[str], typer.Argument(metavar="ELEMENT...", help="Such as: A F")],
+    elements: Annotated[
+        list[str], typer.Argument(metavar="ELEMENT...", help="The elements, such as A F.")
+    ],
     trials: Annotated[
-        int | None, typer.Option(metavar="N", help="Also replay so often from each context.")
+        int | None, typer.Option(metavar="N", help="Also replay this often from each context.")
     ] = None,
     settings: arg.Settings = None,
     sequences: arg.Sequences = None,
@@ -137,17 +139,19 @@ def calibrate(
     network: arg.NetworkFile,
     experiment: arg.ExperimentFile = None,
     strategy: Annotated[
-        str, typer.Option(metavar="NAME", help="max, matching or explore.")
+        str, typer.Option(metavar="NAME", help="The target: max, matching or explore.")
     ] = "matching",
     trials: Annotated[
-        int, typer.Option(metavar="N", help="For each cue, in the final test.")
+        int, typer.Option(metavar="N", help="The trials for each cue in the final test.")
     ] = 2000,
     tolerance: Annotated[
-        float, typer.Option(metavar="D", help="The distance that counts as met.")
+        float,
+        typer.Option(metavar="D", help="The distance from the target that counts as reached."),
     ] = 0.05,
     settings: arg.Settings = None,
     out: Annotated[
-        Path | None, typer.Option(metavar="DIR", help="By default the network's folder.")
+        Path | None,
+        typer.Option(metavar="DIR", help="Where to write; by default the network's folder."),
     ] = None,
     overwrite: arg.Overwrite = False,
     equations: arg.Equations = None,
@@ -188,14 +192,15 @@ def fit(
     ],
     experiment: arg.ExperimentFile = None,
     parameter: Annotated[
-        str, typer.Option(metavar="KEY", help="Any setting of replay that is a number.")
+        str, typer.Option(metavar="KEY", help="The setting to fit: any number that acts on replay.")
     ] = "replay.noise.sigma",
     bounds: Annotated[
         tuple[str, str] | None,
-        typer.Option("--range", metavar="LOW HIGH", help="Of the curve, such as: 0pA 100pA"),
+        typer.Option("--range", metavar="LOW HIGH", help="The range to search, such as 0pA 100pA."),
     ] = None,
     trials: Annotated[
-        int | None, typer.Option(metavar="N", help="At each value; by default 1000, or 100 songs.")
+        int | None,
+        typer.Option(metavar="N", help="The trials at each value; by default 1000, or 100 songs."),
     ] = None,
     settings: arg.Settings = None,
     out: arg.Out = None,
@@ -240,7 +245,7 @@ def fit(
 @app.command()
 def compare(
     a: Annotated[Path, typer.Argument(metavar="A", help="A file of songs, or a result folder.")],
-    b: Annotated[Path, typer.Argument(metavar="B", help="Another.")],
+    b: Annotated[Path, typer.Argument(metavar="B", help="The one to compare it with.")],
     settings: arg.Settings = None,
     out: arg.Out = None,
     overwrite: arg.Overwrite = False,
@@ -267,7 +272,10 @@ def explore(
     settings: arg.Settings = None,
     equations: arg.Equations = None,
     port: Annotated[
-        int, typer.Option(metavar="N", min=0, max=65535, help="On this machine; 0 takes any.")
+        int,
+        typer.Option(
+            metavar="N", min=0, max=65535, help="The port on this machine; 0 takes a free one."
+        ),
     ] = 5006,
     browser: Annotated[bool, typer.Option(help="Open the page in a browser.")] = True,
 ) -> None:
@@ -322,7 +330,8 @@ def build(
 def collect(
     project: Annotated[Path, typer.Argument(help="A project from `build` that has been run.")],
     out: Annotated[
-        Path | None, typer.Option(metavar="DIR", help="By default PROJECT/result.")
+        Path | None,
+        typer.Option(metavar="DIR", help="The result folder; by default PROJECT/result."),
     ] = None,
     overwrite: arg.Overwrite = False,
 ) -> None:
@@ -335,7 +344,10 @@ def collect(
 
 @app.command()
 def inspect(
-    files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="Or a folder, or a glob.")],
+    files: Annotated[
+        list[Path],
+        typer.Argument(metavar="FILE...", help="Files of sequences, a folder, or a glob."),
+    ],
     settings: arg.Settings = None,
 ) -> None:
     """Print how a file of sequences is read. The settings are those of [reading]."""
@@ -349,10 +361,10 @@ def inspect(
 @app.command()
 def init(
     equations: Annotated[
-        Path | None, typer.Option(metavar="DIR", help="Instead, copy the equation files here.")
+        Path | None, typer.Option(metavar="DIR", help="Copy the equation files here instead.")
     ] = None,
     preset: Annotated[
-        str | None, typer.Option(metavar="NAME", help="Of this model: 2023, 2022, 2025 or syntax.")
+        str | None, typer.Option(metavar="NAME", help="The model: 2023, 2022, 2025 or syntax.")
     ] = None,
 ) -> None:
     """Print a commented experiment file with every default."""

@@ -38,7 +38,23 @@ STAGES = ("training", "replay")
 
 
 class Experiment(Settings):
-    """All settings of a run. The defaults are those of the preset; `brian-tm init` lists them."""
+    """All settings of a run, checked and frozen. Those that you leave out come from the preset.
+
+    Each setting is an attribute, such as `experiment.replay.noise.sigma`. It is a plain number in
+    ms, mV, pA, pF or Hz, so give the unit when you set it again: `f"{2 * sigma} pA"`.
+
+    Parameters
+    ----------
+    **tables
+        The keys and tables of an experiment file. `brian-tm init` lists them.
+
+    Examples
+    --------
+    >>> import brian_tm as tm
+    >>> experiment = tm.Experiment(preset="2025", seed=2, training={"episodes": 30})
+    >>> experiment.training.element_interval
+    40.0
+    """
 
     _inputs: Inputs = Inputs()
 
@@ -84,10 +100,31 @@ class Experiment(Settings):
         sequences: Any = None,
         base: "Experiment | str | os.PathLike[str] | None" = None,
     ) -> Self:
-        """Lay a TOML file, then `sequences`, then dotted `settings` over `base` or the defaults.
+        """Put an experiment together from a file, sequences and single settings.
 
-        `sequences` is the path of a file or folder, a glob, or a list, dict, Series, DataFrame or
-        array, in any form of docs/reading.md.
+        Each of these overrides the one before: `base`, the file, `sequences`, and `settings`.
+
+        Parameters
+        ----------
+        path : path of a TOML file, optional
+            An experiment file.
+        settings : dict, optional
+            Settings by their dotted keys, such as `{"replay.noise.sigma": "52 pA"}`.
+        sequences : path, glob, list, dict, Series, DataFrame or array, optional
+            The sequences to learn, in any form of docs/reading.md.
+        base : Experiment or path, optional
+            The settings to start from. By default they are the preset's.
+
+        Returns
+        -------
+        Experiment
+
+        Examples
+        --------
+        >>> import brian_tm as tm
+        >>> counts = {"a b c": 1, "a b d": 3}
+        >>> tm.Experiment.load(settings={"seed": 2}, sequences=counts).task.sequences
+        ('a b c', 'a b d')
         """
         if not isinstance(path, str | os.PathLike | None):
             cure = "settings=" if isinstance(path, Mapping) else "base= or sequences="
@@ -127,11 +164,38 @@ class Experiment(Settings):
         return experiment
 
     def with_settings(self, settings: Mapping[str, Any]) -> Self:
-        """A changed copy, such as `with_settings({"replay.noise.sigma": "104 pA"})`."""
+        """Make a copy in which some settings are changed.
+
+        Parameters
+        ----------
+        settings : dict
+            The new values, by their dotted keys.
+
+        Returns
+        -------
+        Experiment
+
+        Examples
+        --------
+        >>> import brian_tm as tm
+        >>> tm.Experiment().with_settings({"replay.noise.sigma": "0.1 nA"}).replay.noise.sigma
+        100.0
+        """
         return self.load(None, settings, base=self)
 
     def to_toml(self) -> str:
-        """An experiment file that gives this experiment, wherever it is saved."""
+        """Write the text of an experiment file that gives this experiment, wherever it is saved.
+
+        Returns
+        -------
+        str
+
+        Examples
+        --------
+        >>> import brian_tm as tm
+        >>> "seed = 2" in tm.Experiment(seed=2).to_toml()
+        True
+        """
         tables = self.to_dict()
         # Over a network's own settings, a key that is left out would take the network's value.
         unset = layers.flatten(self.model_dump(include={"training", "replay"}, exclude_unset=True))
@@ -140,7 +204,20 @@ class Experiment(Settings):
         return layers.write_toml(tables | {"sweep": sweep})
 
     def to_dict(self) -> dict[str, Any]:
-        """Every setting that has an effect at some point of the sweep, but for derived ones."""
+        """Give the settings as plain tables.
+
+        Returns
+        -------
+        dict
+            It has each setting that has an effect at some point of the sweep, except for those
+            that are derived. Quantities are text with their unit.
+
+        Examples
+        --------
+        >>> import brian_tm as tm
+        >>> tm.Experiment().to_dict()["replay"]["noise"]["sigma"]
+        '26 pA'
+        """
         tables = self.model_dump(mode="json", exclude_none=True)
         if not self.perturbations:
             del tables["perturbations"]

@@ -15,13 +15,17 @@ KindName: Any = Literal[tuple(NOISE_KINDS)]
 class Noise(Section):
     _key_prefix: ClassVar[str] = "replay.noise."
 
-    kind: KindName = setting("poisson", ", ".join(NOISE_KINDS))
+    kind: KindName = setting("poisson", "one of " + ", ".join(NOISE_KINDS))
     sigma: Current = setting("26 pA", "poisson: standard deviation of the current", ge=0)
-    correlation: Number = setting(1.0, "poisson, failure: within a subpopulation", ge=0, le=1)
-    inputs: Count = setting(100, "poisson: sources of each sign for a neuron", ge=1, le=10_000)
+    correlation: Number = setting(
+        1.0, "poisson, failure: correlation within a subpopulation", ge=0, le=1
+    )
+    inputs: Count = setting(
+        100, "poisson: how many sources of each sign a neuron has", ge=1, le=10_000
+    )
     rate: Frequency = setting("1000 Hz", "poisson: rate of a source", gt=0, le=100_000)
-    amplitude: Current = setting("20 pA", "oscillation, waves", ge=0)
-    frequency: Frequency = setting("30 Hz", "oscillation, waves", gt=0)
+    amplitude: Current = setting("20 pA", "oscillation, waves: amplitude of the current", ge=0)
+    frequency: Frequency = setting("30 Hz", "oscillation, waves: frequency of the current", gt=0)
     duration: Time = setting("100 ms", "waves: time until the phases are drawn anew", gt=0)
     probability: Number = setting(0.2, "failure: chance that a spike is not passed on", ge=0, le=1)
     name: str = setting("", "custom: reads noise_NAME.toml from --equations", pattern=r"^\w*$")

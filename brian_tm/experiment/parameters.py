@@ -18,15 +18,19 @@ class Model(Section):
 
     subpopulation_size: Count = parameter("excitatory neurons for each element", ge=1)
     rho: Count = parameter("neurons that must fire together to recruit inhibition", ge=1)
-    connection_probability: Number | None = optional("in-degree over network size", gt=0, le=1)
-    in_degree: Count | None = optional("replaces connection_probability", ge=1, examples=[180])
+    connection_probability: Number | None = optional(
+        "the share of the network that a neuron hears from", gt=0, le=1
+    )
+    in_degree: Count | None = optional(
+        "inputs of a neuron; replaces connection_probability", ge=1, examples=[180]
+    )
 
     tau_m: Time = parameter("membrane time constant", gt=0)
     c_m: Capacitance = parameter("membrane capacitance", gt=0)
     t_ref: Time = parameter("refractory period", ge=0)
     v_reset: Voltage = parameter("reset and initial potential of all neurons")
     theta: Voltage = parameter("spike threshold in training and prediction", gt=0)
-    theta_dap: Current = parameter("dAP threshold", gt=0)
+    theta_dap: Current = parameter("threshold of the dendritic action potential (dAP)", gt=0)
     i_dap: Current = parameter("plateau current", ge=0)
     tau_dap: Time = parameter("plateau duration", gt=0)
     i_theta: Current = parameter("inhibition beyond this silences the dendrite", lt=0)
@@ -36,9 +40,9 @@ class Model(Section):
     t_ref_inh: Time = parameter("inhibitory neuron: refractory period", ge=0)
     theta_inh: Voltage = parameter("inhibitory neuron: spike threshold", gt=0)
 
-    inhibitory_neurons: Count = parameter("in the place of each single one", ge=1)
+    inhibitory_neurons: Count = parameter("how many stand in place of each inhibitory neuron", ge=1)
     inhibitory_share: Number | None = optional(
-        "if several: the part of connections made", gt=0, le=1
+        "with several: the share of possible connections that is made", gt=0, le=1
     )
 
     j_ie: Current | None = optional(
@@ -68,10 +72,10 @@ class Model(Section):
     lambda_h: Number | None = optional(
         "homeostasis rate; derived from the task", ge=0, examples=[0.0008]
     )
-    y_depression: Number | None = optional("depression decrement", ge=0)
+    y_depression: Number | None = optional("a factor on the depression rate", ge=0)
     tau_plus: Time | None = optional("time constant of the spike trace", gt=0)
-    lag_min: Time = parameter("only longer lags change a weight", ge=0)
-    lag_max: Time = parameter("only shorter lags change a weight", gt=0)
+    lag_min: Time = parameter("spikes must be further apart than this to change a weight", ge=0)
+    lag_max: Time = parameter("spikes must be closer than this to change a weight", gt=0)
     j_min: Current | None = optional("smallest weight", ge=0)
     j_max: Current | None = optional("largest weight", gt=0)
     j0_min: Current | None = optional("smallest initial weight", ge=0)
@@ -83,7 +87,7 @@ class Model(Section):
     j_mature: Current | None = optional("weight of a synapse that transmits", ge=0)
     tau_p: Time | None = optional("time constant of the permanence's leak", gt=0, examples=["20 s"])
     tau_h: Time | None = optional(
-        "time constant of the dAP trace; one episode", gt=0, examples=["2200 ms"]
+        "time constant of the dAP trace; by default one episode", gt=0, examples=["2200 ms"]
     )
     z_star: Number | None = optional(
         "target of the dAP trace; derived from the task", ge=0, examples=[10.35]
@@ -91,17 +95,23 @@ class Model(Section):
 
     j_certain: Current | None = optional("compound weight of a certain transition", gt=0)
     j_rare: Current | None = optional("smallest compound weight of a heard transition", gt=0)
-    surprise_delay: Number | None = optional("how much later a rarer context is", ge=0)
+    surprise_delay: Number | None = optional(
+        "how much later the dAP of a rarer context comes", ge=0
+    )
     practice_gain: Number | None = optional("size of the corrections in practice", ge=0)
-    practice_prior: Number | None = optional("expected transitions that halve them", gt=0)
+    practice_prior: Number | None = optional(
+        "a correction is halved after so many expected transitions", gt=0
+    )
     position_gain: Number | None = optional("how much the place in a song counts", ge=0)
 
-    inhibition: Literal["current", "conductance"] = parameter('or "conductance"')
+    inhibition: Literal["current", "conductance"] = parameter(
+        'the kind of inhibition: "current" or "conductance"'
+    )
     e_inh: Voltage = parameter("conductance only: reversal potential")
-    v_match: Voltage = parameter("conductance only: where its current equals j_ei")
+    v_match: Voltage = parameter("conductance only: the potential at which its current equals j_ei")
 
     mechanisms: tuple[FileName, ...] = setting(
-        (), "more equation files, from --equations", examples=[["adaptation"]]
+        (), "further equation files, from --equations", examples=[["adaptation"]]
     )
     extra: dict[str, Number | str] = setting(
         {}, "parameters of your own equations", examples=[{"tau_drift": "50 ms"}]

@@ -26,16 +26,30 @@ class Perturbation(Section):
     model_config = ConfigDict(coerce_numbers_to_str=True)
     _key_prefix: ClassVar[str] = "perturbations.NAME."
 
-    elements: tuple[str, ...] | None = optional("by default all", examples=[["B"]])
+    elements: tuple[str, ...] | None = optional(
+        "the elements whose neurons get it; by default all", examples=[["B"]]
+    )
     neurons: Number = setting(1.0, "the share of each element's neurons", ge=0, le=1)
     trials: Number = setting(1.0, "the share of the trials, picked at random", ge=0, le=1)
-    stage: Literal["replay", "training", "practice"] = setting("replay", "or training, practice")
-    start: Time = setting("0 ms", "after each cue, or each sequence's start", ge=0, le=1e8)
-    duration: Time | None = optional("by default until the next one", le=1e8, examples=["50 ms"])
-    current: Current | None = optional("into the soma", ge=-1e6, le=1e6, examples=["40 pA"])
+    stage: Literal["replay", "training", "practice"] = setting(
+        "replay", 'the stage in which it acts: "replay", "training" or "practice"'
+    )
+    start: Time = setting(
+        "0 ms", "when it begins, after each cue or each sequence's start", ge=0, le=1e8
+    )
+    duration: Time | None = optional(
+        "how long it lasts; by default until the next trial", le=1e8, examples=["50 ms"]
+    )
+    current: Current | None = optional(
+        "inject this current into the soma", ge=-1e6, le=1e6, examples=["40 pA"]
+    )
     silence: bool | None = optional("keep the neurons from firing", examples=[True])
-    weight_bits: Count | None = optional("round the weights onto them", ge=1, le=32, examples=[4])
-    weight_spread: Number | None = optional("scatter those weights", ge=0, le=10, examples=[0.2])
+    weight_bits: Count | None = optional(
+        "round the weights onto the neurons to so many bits", ge=1, le=32, examples=[4]
+    )
+    weight_spread: Number | None = optional(
+        "scatter those weights by this relative standard deviation", ge=0, le=10, examples=[0.2]
+    )
 
     @field_validator("elements", mode="before")
     @classmethod

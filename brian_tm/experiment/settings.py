@@ -22,11 +22,11 @@ class Settings(Section):
 
     preset: str = setting(
         presets.DEFAULT,
-        f"{', '.join(presets.NAMES)}, or the path of your own",
+        f"the model: {', '.join(presets.NAMES)}, or the path of your own",
         coerce_numbers_to_str=True,
     )
-    seed: Count = setting(1, "of connectivity, initial weights and noise", ge=0)
-    realizations: Count = setting(1, "independent networks", ge=1)
+    seed: Count = setting(1, "seeds the connections, the initial weights and the noise", ge=0)
+    realizations: Count = setting(1, "how many independent networks are simulated", ge=1)
     own_preset: Preset | None = setting(None, "what a user's own preset file says")
     task: SerializeAsAny[Task] = setting({}, "")
     reading: Reading = setting({}, "")

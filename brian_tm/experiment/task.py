@@ -20,25 +20,27 @@ PAPER_FREQUENCIES = (0.3, 0.7)
 
 
 class Task(Section):
-    """The settings and the methods that the tasks of all paradigms have. Each extends this."""
+    """The sequences to learn, as `experiment.task` gives them. Each paradigm extends this class."""
 
     _key_prefix: ClassVar[str] = "task."
 
-    sequences: tuple[str, ...] = setting(PAPER_SEQUENCES, 'or file = "sequences.csv"', min_length=1)
+    sequences: tuple[str, ...] = setting(
+        PAPER_SEQUENCES, 'the sequences to learn; or give file = "sequences.csv"', min_length=1
+    )
     frequencies: tuple[Annotated[Number, Field(ge=0, le=1e18)], ...] = setting(
-        PAPER_FREQUENCIES, "fractions or counts; 0 is allowed"
+        PAPER_FREQUENCIES, "how often each comes, as fractions or counts; 0 is allowed"
     )
     sequences_per_episode: Count | None = setting(
-        None, "derived from the frequencies", ge=1, le=10_000, examples=[10]
+        None, "length of an episode; derived from the frequencies", ge=1, le=10_000, examples=[10]
     )
     episode: Literal["frequencies", "once"] = setting(
-        "frequencies", 'shows the sequences by their "frequencies", or each "once"'
+        "frequencies", 'an episode follows the "frequencies", or shows each sequence "once"'
     )
     repeats: Literal["refuse", "merge", "number", "keep"] = setting(
         "refuse", 'for A B B C: "refuse", "merge" (A B C), "number" (A B B#2 C), "keep"'
     )
     markers: bool | None = setting(
-        None, "private elements at the ends; unset, added if needed", examples=[False]
+        None, "add marker elements; unless set, only where they are needed", examples=[False]
     )
 
     @model_validator(mode="before")
@@ -128,7 +130,7 @@ class Task(Section):
 
     @cached_property
     def elements(self) -> Elements:
-        """One for each subpopulation, in their order: sorted names, then any markers."""
+        """The names of the subpopulations in their order, which is sorted, with markers last."""
         own = {element for sequence in self.shares for element in sequence}
         markers = {element for sequence in self.presented for element in sequence} - own
         return (*sorted(own), *sorted(markers))
@@ -162,9 +164,25 @@ class Task(Section):
         return [name for name in self.names if f"{name} ".startswith(f"{cue} ")]
 
     def trained(self, cue: str, episodes: int = 1) -> dict[str, float]:
-        """The frequency of each sequence among those that begin with `cue`.
+        """Give the training frequency of each sequence, among those that begin with a cue.
 
-        The number of `episodes` matters only beside the songs of earlier trainings.
+        Parameters
+        ----------
+        cue : str
+            One element, or several.
+        episodes : int
+            How often the task was heard. It matters only beside the songs of earlier trainings.
+
+        Returns
+        -------
+        dict
+            The frequency by sequence. It is 0 for a sequence that begins otherwise.
+
+        Examples
+        --------
+        >>> import brian_tm as tm
+        >>> tm.Experiment().task.trained("A")
+        {'A F B D': 0.3, 'A F C E': 0.7}
         """
         begin = set(self.beginning_with(cue))
         counts = [

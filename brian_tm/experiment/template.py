@@ -18,7 +18,7 @@ NOISE = """
 # kind = "poisson"
 """
 SWEEP = """
-# [perturbations.light]             # any name; see docs/experiments.md
+# [perturbations.light]             # any name; see docs/perturb.md
 # elements = ["B"]                  # by default all
 # neurons = 1.0                     # the share of each element's neurons
 # trials = 0.5                      # the share of the trials, picked at random
@@ -33,9 +33,14 @@ SWEEP = """
 """
 
 
-def template(experiment: Experiment) -> str:
+def hidden_settings(experiment: Experiment) -> set[str]:
+    """List the keys that a user of this preset has no reason to set, or that have no default."""
     history = (f"task.{name}" for name in paradigm_of(experiment).history)
-    hidden = {"sweep", "own_preset", "perturbations", *unused_settings(experiment), *history}
+    return {"sweep", "own_preset", "perturbations", *unused_settings(experiment), *history}
+
+
+def template(experiment: Experiment) -> str:
+    hidden = hidden_settings(experiment)
     if experiment.training.noise.kind != "none":
         return "\n".join([HEAD, *_lines(experiment, "", hidden), SWEEP])
     return "\n".join([HEAD, *_lines(experiment, "", {*hidden, "training.noise"}), NOISE + SWEEP])

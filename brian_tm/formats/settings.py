@@ -19,25 +19,44 @@ class Reading(Section):
     model_config = ConfigDict(coerce_numbers_to_str=True)
 
     form: Literal["sequences", "columns", "elements"] | None = optional(
-        'rows are "sequences" or "elements", or "columns" are elements', examples=["elements"]
+        'a row is one of the "sequences" or "elements", or "columns" are elements',
+        examples=["elements"],
     )
     header: bool | None = optional("whether the first line names the columns", examples=[True])
     column: str | None = optional(
-        "of the labels or sequences: a name, or from 1", examples=["label"]
+        "the column of labels or sequences: its name, or its place from 1", examples=["label"]
     )
     id_column: tuple[str, ...] | None = optional(
-        "tells sequences apart; or a list", examples=["bout"]
+        "the column that tells sequences apart, or a list of several", examples=["bout"]
     )
-    count_column: str | None = optional('the weights; also "first", "last"', examples=["n"])
-    sheet: str | None = optional("of a workbook", examples=["Sheet1"])
-    tier: str | None = optional("of a TextGrid or of ELAN", examples=["syllables"])
-    separator: str | None = optional('between elements, or "letters"', min_length=1, examples=["-"])
-    start_symbol: str | None = optional("begins each sequence, and is dropped", examples=["Y"])
-    silence: Time | None = optional("a longer one ends a sequence", ge=0, examples=["500 ms"])
-    time_unit: str | None = optional('if the file has none: "ms", or "32 kHz"', examples=["ms"])
-    encoding: str | None = optional("guessed unless given", examples=["cp1252"])
+    count_column: str | None = optional(
+        'the column of counts; without a header, "first" or "last"', examples=["n"]
+    )
+    sheet: str | None = optional(
+        "the sheet of a workbook: its name, or its place from 1", examples=["Sheet1"]
+    )
+    tier: str | None = optional(
+        "the tier of a TextGrid or of ELAN: its name, or its place from 1", examples=["syllables"]
+    )
+    separator: str | None = optional(
+        'what stands between elements, or "letters" for nothing', min_length=1, examples=["-"]
+    )
+    start_symbol: str | None = optional(
+        "the element that begins each sequence; it is dropped", examples=["Y"]
+    )
+    silence: Time | None = optional(
+        "a longer silence ends a sequence; by default 500 ms", ge=0, examples=["500 ms"]
+    )
+    time_unit: str | None = optional(
+        'the unit of times that state none, such as "ms" or "32 kHz"', examples=["ms"]
+    )
+    encoding: str | None = optional(
+        "the encoding of a text file; guessed unless given", examples=["cp1252"]
+    )
     ignore: tuple[str, ...] = setting((), "labels to leave out", examples=[["SIL", "call"]])
-    commonest: Count | None = optional("keep only so many sequences", ge=1, examples=[10])
+    commonest: Count | None = optional(
+        "keep only this many different sequences, the commonest", ge=1, examples=[10]
+    )
 
     @field_validator("ignore", mode="before")
     @classmethod

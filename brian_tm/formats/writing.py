@@ -39,6 +39,7 @@ def write_annotations(
     table : DataFrame
         As from `read_sequences`: `sequence`, `label`, `onset_s`, and perhaps `offset_s`.
     path : path
+        The file to write.
     format : "audacity", "raven", "textgrid" or "csv", optional
         By default it follows from the name: .txt, .selections.txt, .TextGrid or .csv. Audacity
         and Praat have one line of time, so sequences that overlap are laid end to end.
@@ -48,13 +49,13 @@ def write_annotations(
     Returns
     -------
     Path
-        Of the file.
+        The file's path.
 
     Examples
     --------
-    >>> import tempfile, brian_tm as tm
+    >>> import brian_tm as tm
     >>> table = tm.read_sequences([(0.1, 0.2, "a"), (0.3, 0.4, "b")])
-    >>> path = tm.write_annotations(table, f"{tempfile.mkdtemp()}/song.TextGrid")
+    >>> path = tm.write_annotations(table, "song.TextGrid")
     >>> tm.read_sequences(path).equals(table)
     True
     """

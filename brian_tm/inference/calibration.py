@@ -41,10 +41,22 @@ Candidate = tuple[float, float]
 
 @dataclass(frozen=True)
 class Calibration:
-    """The noise that was found, and how well it meets the target.
+    """The noise that `calibrate` has found, and how well it meets the target.
 
-    `distance` and `frequencies` come from trials that the search never saw. `reached` tells whether
-    that distance is within the tolerance. `error` is its 95% sampling error.
+    Attributes
+    ----------
+    experiment : Experiment
+        The settings with that noise, ready for `replay`.
+    distance : float
+        The distance of the replay frequencies from the target, in trials that the search never saw.
+    error : float
+        The 95% sampling error of that distance.
+    reached : bool
+        Whether the distance is within the tolerance.
+    frequencies : DataFrame
+        The outcomes of those trials, beside their targets.
+    search : DataFrame
+        A row for each point that was tried.
     """
 
     experiment: Experiment
@@ -64,7 +76,37 @@ def calibrate(
     tolerance: float = 0.05,
     **options: Unpack[RunOptions],
 ) -> Calibration:
-    """Search the strength of the experiment's kind of noise, then test the best on new trials."""
+    """Find the strength of noise under which a network follows a strategy.
+
+    The best strength of the search is then tested on new trials.
+
+    Parameters
+    ----------
+    network : Network or path
+        A trained network of the preset `2023`.
+    strategy : "max", "matching" or "explore"
+        The target: always the commonest sequence, the training frequencies, or all equally often.
+    experiment : Experiment or path of a TOML file, optional
+        The kind of noise and the other settings. By default they are those saved in the network.
+    trials : int
+        The trials for each cue in the final test. The search uses fewer at each of its points.
+    tolerance : float
+        The distance from the target that counts as reached.
+    **options
+        As for `replay`, except for `out`.
+
+    Returns
+    -------
+    Calibration
+
+    Examples
+    --------
+    >>> import brian_tm as tm
+    >>> network = tm.train(tm.Experiment(training={"episodes": 30}))
+    >>> found = tm.calibrate(network, "max", trials=50)
+    >>> found.reached
+    True
+    """
     if options.get("out") is not None:
         raise InputError("out: calibrate writes nothing; save its `experiment.to_toml()`")
     if not 10 <= trials <= 100_000 or not 0 <= tolerance <= 1:

@@ -27,10 +27,17 @@ SIZE = (9, 4.8)
 
 @dataclass(frozen=True)
 class Comparison:
-    """What `compare` returns.
+    """What `compare` has found.
 
-    `table` has a row for each measure. `transitions` and `elements` list those that differ, with
-    their probabilities in `a` and in `b`, and p-values that are corrected for their number.
+    Attributes
+    ----------
+    table : DataFrame
+        A row for each measure.
+    transitions : DataFrame
+        Those that differ, with their probabilities in `a` and in `b`. Their p-values are corrected
+        for their number.
+    elements : DataFrame
+        The same for the elements, with their shares of all elements.
     """
 
     table: pd.DataFrame
@@ -41,7 +48,23 @@ class Comparison:
     _names: tuple[str, str] = field(repr=False)
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
-        """Draw both transition diagrams with the changes marked, and give the Axes."""
+        """Draw the transition diagrams of both sides, with the changes marked.
+
+        Parameters
+        ----------
+        ax : matplotlib.axes.Axes, optional
+            Where to draw. By default there is a new figure.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+
+        Examples
+        --------
+        >>> import brian_tm as tm
+        >>> found = tm.compare({"a b c": 40, "a b d": 10}, {"a b c": 10, "a b d": 40})
+        >>> found.plot().figure.savefig("comparison.png")
+        """
         from ..plots.diagram import draw_diagrams
         from ..plots.style import drawn, short
 
@@ -67,7 +90,7 @@ def compare(a: Any, b: Any, *, reading: dict[str, Any] | None = None) -> Compari
     Parameters
     ----------
     a, b : sequences in any form, a Result, or the path of a result's folder
-        Weights must be counts.
+        The two sets of songs. If a table has weights, they must be counts.
     reading : dict, optional
         The settings of `[reading]`, for whichever of the two they have a meaning.
 

@@ -44,10 +44,20 @@ Choices = Counter[tuple[str, str]]
 
 @dataclass(frozen=True)
 class Fit:
-    """What `fit` returns. Values of the parameter are in `unit`.
+    """What `fit` has found.
 
-    `table` has a row for each subject, `curve` the simulated probability of each choice by the
-    parameter's value, and `observed` each subject's counts of those choices.
+    Attributes
+    ----------
+    table : DataFrame
+        A row for each subject, with its estimate and interval.
+    curve : DataFrame
+        The network's probability of each choice, at each value of the parameter.
+    observed : DataFrame
+        Each subject's counts of those choices.
+    parameter : str
+        The key of the setting that was fitted.
+    unit : str
+        The unit of its values in these tables.
     """
 
     table: pd.DataFrame
@@ -58,7 +68,24 @@ class Fit:
     _knee: float = field(default=1.0, repr=False)
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
-        """Draw the curve with the subjects on it, and give the Axes."""
+        """Draw the curve, with the subjects on it.
+
+        Parameters
+        ----------
+        ax : matplotlib.axes.Axes, optional
+            Where to draw. By default there is a new figure.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+
+        Examples
+        --------
+        >>> import brian_tm as tm
+        >>> network = tm.train(tm.Experiment(training={"episodes": 30}))
+        >>> found = tm.fit(network, {"A F B D": 60, "A F C E": 140}, trials=20)
+        >>> found.plot().figure.savefig("fit.png")
+        """
         from ..plots.fit import SIZE, plot_fit
         from ..plots.style import drawn
 
@@ -85,6 +112,7 @@ def fit(
     Parameters
     ----------
     network : Network or path
+        The trained network.
     observed : sequences in any form, a Result, or a dict of those by subject
         A table may name its subjects in a column such as `subject`. Weights must be counts.
     experiment : Experiment or path of a TOML file, optional
@@ -94,7 +122,7 @@ def fit(
     bounds : two values, optional
         The range of the curve, such as ("0 pA", "100 pA").
     trials : int, optional
-        For each cue, at each of some 24 values: by default 1,000, or 100 songs.
+        The trials for each cue at each of the curve's 24 values: by default 1,000, or 100 songs.
     reading : dict, optional
         The settings of `[reading]` for `observed`.
     **options

@@ -62,7 +62,35 @@ class _About(Record):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Network:
-    """Synapse k leads from neuron `pre[k]` to `post[k]`, with the weight `weight_pA[k]`."""
+    """The synapses between the excitatory neurons, and what they were trained on.
+
+    `train` returns one. A network cannot be changed: make a new one from its arrays, or with
+    `dataclasses.replace`.
+
+    Parameters
+    ----------
+    pre, post : array of int
+        Synapse k leads from neuron `pre[k]` to neuron `post[k]`.
+    weight_pA : array of float
+        Its weight.
+
+    Attributes
+    ----------
+    experiment : Experiment or None
+        The settings of its latest training.
+    realization : int
+        Which of that experiment's realizations it is.
+    episodes : int
+        How many episodes it has been trained for.
+
+    Examples
+    --------
+    >>> import brian_tm as tm
+    >>> network = tm.train(tm.Experiment(training={"episodes": 30}))
+    >>> weaker = tm.Network(network.pre, network.post, 0.9 * network.weight_pA)
+    >>> weaker.pre.size
+    162000
+    """
 
     pre: np.ndarray
     post: np.ndarray
@@ -94,18 +122,48 @@ class Network:
 
     @property
     def learning(self) -> "pd.DataFrame":
-        """A row for each episode so far: its errors, and its `sparsity`."""
+        """A table of the prediction error and the sparsity in each episode so far."""
         import pandas as pd
 
         return pd.DataFrame(self._learning, columns=list(LEARNING))
 
     def save(self, path: str | os.PathLike[str]) -> None:
+        """Save the network as an `.npz` file. An existing file of that name is replaced.
+
+        Parameters
+        ----------
+        path : path
+            The file to write.
+
+        Examples
+        --------
+        >>> import brian_tm as tm
+        >>> network = tm.train(tm.Experiment(training={"episodes": 30}))
+        >>> network.save("trained.npz")
+        """
         with atomically(Path(path)) as partial, partial.open("wb") as file:
             write_network(self, file)
 
     @classmethod
     def load(cls, path: str | os.PathLike[str]) -> Self:
-        """Open a network file, or the one in a result folder."""
+        """Open a saved network, from this or any earlier release.
+
+        Parameters
+        ----------
+        path : path
+            A network's file, or the result folder that holds one.
+
+        Returns
+        -------
+        Network
+
+        Examples
+        --------
+        >>> import brian_tm as tm
+        >>> _ = tm.train(tm.Experiment(training={"episodes": 5}), out="my-network")
+        >>> tm.Network.load("my-network").episodes
+        5
+        """
         if not isinstance(path, str | os.PathLike):
             raise WrongType(f"give the path of a network file, not a {type(path).__name__}")
         path = Path(path) / "network.npz" if Path(path).is_dir() else Path(path)

@@ -66,7 +66,31 @@ def build(
     record: str = "",
     equations: PathLike | None = None,
 ) -> Path:
-    """Export and compile training and replay, with all realizations side by side."""
+    """Export training and replay as a compiled project that runs without Python.
+
+    Parameters
+    ----------
+    experiment : Experiment or path of a TOML file
+        The settings. All realizations lie side by side in the project. A sweep is refused.
+    out : path
+        A new or empty folder for the project.
+    device, record, equations : optional
+        As for `run`.
+    compute_capability : str, optional
+        The GPU to build for, such as "8.6". By default it is this machine's.
+
+    Returns
+    -------
+    Path
+        The project's folder. Its `run.sh` runs all stages.
+
+    Examples
+    --------
+    >>> import brian_tm as tm
+    >>> small = tm.Experiment(training={"episodes": 30}, replay={"trials": 20})
+    >>> (tm.build(small, "my-project") / "run.sh").exists()
+    True
+    """
     plan = make_plan(
         STAGES, experiment, None, Options(device=device, record=record, equations=equations)
     )
@@ -182,7 +206,31 @@ def _describe(plan: Plan, toolchain: Toolchain, project: Path) -> None:
 
 
 def collect(project: PathLike, out: PathLike | None = None, *, overwrite: bool = False) -> Result:
-    """Read what a project's programs wrote into a result folder, by default its `result`."""
+    """Read the output of a project that has been run into a result folder.
+
+    Parameters
+    ----------
+    project : path
+        The folder that `build` wrote.
+    out : path, optional
+        The result folder. By default it is `result` within the project.
+    overwrite : bool
+        Replace another run's results in `out`.
+
+    Returns
+    -------
+    Result
+
+    Examples
+    --------
+    >>> import subprocess
+    >>> import brian_tm as tm
+    >>> small = tm.Experiment(training={"episodes": 30}, replay={"trials": 20})
+    >>> project = tm.build(small, "my-project")
+    >>> _ = subprocess.run([project / "run.sh"], check=True, capture_output=True)
+    >>> len(tm.collect(project).trials)
+    20
+    """
     started, project = time.perf_counter(), Path(project)
     plan, folder = _plan_of(project), Path(out or project / "result")
     store = JobStore(folder)

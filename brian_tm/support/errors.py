@@ -6,7 +6,7 @@ from dataclasses import FrozenInstanceError
 
 
 class BrianTMError(Exception):
-    """Base class. The message is complete: it names the cause and the cure."""
+    """The base of all errors that brian-tm raises. The message names the cause and the cure."""
 
 
 class InputError(BrianTMError, ValueError):

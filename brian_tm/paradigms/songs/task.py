@@ -51,18 +51,24 @@ class Corpus:
 class Songs(Task):
     """Its `elements` are the states of the network; its `labels` are what the songs consist of."""
 
-    sequences: tuple[str, ...] = setting(PAPER_SEQUENCES, 'or file = "songs.txt"', min_length=1)
-    held_out: Number = setting(0.2, "the part of the songs kept for scoring", ge=0, le=0.9)
-    max_states: Count = setting(200, "subpopulations for the contexts", ge=4, le=MAX_STATES)
+    sequences: tuple[str, ...] = setting(
+        PAPER_SEQUENCES, 'the songs to learn; or give file = "songs.txt"', min_length=1
+    )
+    held_out: Number = setting(0.2, "the share of the songs that is kept for scoring", ge=0, le=0.9)
+    max_states: Count = setting(
+        200, "the most states that the search for contexts may make", ge=4, le=MAX_STATES
+    )
     copies: Literal["once", "count"] = setting(
         "once", 'a long song that recurs is heard "once"; or "count" every copy'
     )
     timing: bool | None = setting(
-        None, "learn the rhythm; unset, if the file has times", examples=[False]
+        None, "learn the rhythm; unless set, whenever the file has times", examples=[False]
     )
     lengths: bool = setting(True, "learn when in a song each transition comes, and so its end")
     times: tuple[tuple[str, ...], ...] | None = setting(
-        None, "from the file: each song's renditions, in ms", examples=[[["0:80 110:190"]]]
+        None,
+        "the times of each song in ms, as they are read from the file",
+        examples=[[["0:80 110:190"]]],
     )
     states: tuple[str, ...] | None = setting(None, "", max_length=MAX_STATES)
     earlier: dict[str, Annotated[Count, Field(ge=1)]] | None = setting(None, "")
