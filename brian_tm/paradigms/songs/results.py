@@ -43,7 +43,8 @@ MATRIX = Picture(
     "network", f"{PICTURES}:plot_matrix", ("weights",), height=6, saved_with=("weight_history",)
 )
 # With more outcomes than this, their frequencies are not printed.
-MAX_PRINTED_OUTCOMES = 21
+# The outcomes are printed if they make a small table: a few songs that fit on a line.
+MAX_PRINTED_OUTCOMES, LONGEST_PRINTED_OUTCOME = 21, 80
 
 # Of several jobs, only these are printed.
 SCORES_OF_A_SWEEP = {"7-gram distance": "7-gram", "song-length distance": "song length"}
@@ -94,7 +95,9 @@ class SongResults(Results):
         each = ", ".join(f"{count:,} {ending}" for ending, count in endings.items())
         yield f"Sang {endings.sum():,} songs: {each}."
         frequencies = run.table("frequencies")
-        if frequencies["outcome"].nunique() <= MAX_PRINTED_OUTCOMES:
+        outcomes = set(frequencies["outcome"])
+        longest = max(map(len, outcomes), default=0)
+        if len(outcomes) <= MAX_PRINTED_OUTCOMES and longest <= LONGEST_PRINTED_OUTCOME:
             yield Printed(worth_printing(frequencies))
         yield _printed_scores(run.table("scores"))
         yield "scores.csv has more measures, and those of Markov chains for comparison."
