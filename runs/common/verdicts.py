@@ -29,8 +29,9 @@ trained frequencies.
 
 ## Why claims fall short
 
-{causes}. A reading counts only if the unchanged criterion then holds in every set.
-[docs/reproduction.md](../docs/reproduction.md) has the evidence.
+Each shortfall has one of these causes: {causes}.
+Another reading of the paper counts only if the unchanged criterion then holds in every set.
+[Reproducing the paper](../docs/reproduction.md) has the evidence.
 
 {shortfalls}
 
@@ -108,11 +109,12 @@ def claim_table(sets: Sequence[Study]) -> pd.DataFrame:
 
 def tally(verdicts: pd.Series, sets: int) -> str:
     counts = Counter(found.partition(":")[0] for found in verdicts)
-    same = f"{counts[REPRODUCED]} are reproduced, {counts[PARTLY]} partly, and "
-    same += f"{counts[NOT_REPRODUCED]} not"
+    same = f"{counts[REPRODUCED]} are reproduced, {counts[PARTLY]} are partly reproduced, and "
+    same += f"{counts[NOT_REPRODUCED]} are not"
     if sets == 1:
         return f"{same}, in one set of networks"
-    return f"{same}, alike in {sets} sets of networks; {counts[CHANGES]} change with the set"
+    others = f"For the other {counts[CHANGES]}, the verdict differs among {sets} sets of networks"
+    return f"{same}. {others}"
 
 
 def as_markdown(table: pd.DataFrame) -> str:
@@ -126,12 +128,12 @@ def write_claims(study: Study) -> None:
     table = claim_table(sets)
     table.to_csv(study.out / "claims.csv", index=False)
     short = table[table["verdict"] != REPRODUCED]
-    causes = ", ".join(f"{cause}: {(short['cause'] == cause).sum()}" for cause in CAUSES)
+    causes = ", ".join(f"*{cause}* ({(short['cause'] == cause).sum()})" for cause in CAUSES)
     summary = f"Of {len(table)} claims, {tally(table['verdict'], len(sets))}"
     page = PAGE.format(
         tally=summary,
         seeds=", ".join(str(one_set.seed) for one_set in sets),
-        causes=causes.capitalize(),
+        causes=causes,
         shortfalls=as_markdown(short[["figure", "claim", "verdict", "cause", "reason"]]),
         claims=as_markdown(table.drop(columns=["cause", "reason"])),
     )
