@@ -56,6 +56,7 @@ def rarer_at(rarer):
     return change
 
 
+@pytest.mark.long
 def test_matching_gets_no_credit_where_nothing_competes(judge):
     def off_by(error):
         return rarer_at(
@@ -69,18 +70,21 @@ def test_matching_gets_no_credit_where_nothing_competes(judge):
     )
 
 
+@pytest.mark.long
 def test_low_amplitudes_are_oscillations(judge):
     exploring = rarer_at(lambda table: 0.3 * (table["amplitude_pA"] > 0))
     found = judge("fig9_oscillations.frequencies", exploring).loc["Low amplitudes give max-prob"]
     assert (found["verdict"], found["cause"]) == ("not reproduced", "holds under a stated reading")
 
 
+@pytest.mark.long
 def test_a_reading_that_does_not_hold_explains_nothing(judge):
     always = rarer_at(lambda table: 0.3 + 0 * table["p"])
     found = judge("fig9_oscillations.frequencies", always).loc["Low amplitudes give max-prob"]
     assert found["cause"] == "unexplained"
 
 
+@pytest.mark.long
 def test_a_verdict_that_one_set_changes_is_marked(judge):
     claims = judge("s2_sparsity.active", lambda table: table.assign(mean=5), sets=["seed-3"])
     found = claims.loc["About ρ = 20 neurons are active"]

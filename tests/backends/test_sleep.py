@@ -121,6 +121,7 @@ def skipped_under(edit, folder, examples):
     return max(skipped)
 
 
+@pytest.mark.long
 def test_most_steps_are_skipped_under_random_parameters(tmp_path):
     assert skipped_under("", tmp_path, examples=8) > 0.6
 

@@ -9,6 +9,7 @@ import brian_tm as tm
 ONE_CUE = {**QUIET, "replay.trials": 1, "recording.neurons": [0], "replay.theta": "1 V"}
 
 
+@pytest.mark.long
 def test_a_nonlinear_edit_with_a_parameter_of_its_own_is_integrated(tmp_path, start):
     from scipy.integrate import solve_ivp
 

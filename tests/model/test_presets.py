@@ -139,8 +139,10 @@ def test_an_element_may_follow_itself():
     assert set(tm.replay(cut, network.experiment).trials["outcome"]) == {"none"}
 
 
-@pytest.mark.long
-@pytest.mark.parametrize("preset", BINARY)
+@pytest.mark.parametrize(
+    "preset",
+    [pytest.param("2022", marks=pytest.mark.slow), pytest.param("2025", marks=pytest.mark.long)],
+)
 def test_batches_and_exported_projects_give_the_tables_of_single_runs(preset, tmp_path):
     cue = {"2022": "F D", "2025": "A F B"}[preset]
     settings = experiment({"preset": preset, "realizations": 2, "training.episodes": 60})

@@ -46,6 +46,7 @@ def test_a_spike_raises_the_inhibitory_potential_by_0_825_mV(silent, threshold, 
     assert (spikes["neuron"] == 900).any() == fires
 
 
+@pytest.mark.long
 def test_equal_time_constants_give_the_alpha_function(silent):
     settings = {"model.tau_ex": "10 ms", "model.j_ex": "100 pA"}
     assert traces(cue(silent, settings))[0].max() == pytest.approx(100 * 10 / 250 / np.e, rel=1e-9)

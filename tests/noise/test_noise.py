@@ -31,6 +31,7 @@ def test_sparse_poisson_input_is_not_gaussian(start, tmp_path):
     assert silent.mean() == pytest.approx(stats.skellam(0.2, 0.2).pmf(0), abs=0.005)
 
 
+@pytest.mark.long
 def test_oscillations_share_a_phase_within_a_subpopulation_only(start, tmp_path):
     noise = {"kind": "oscillation", "amplitude": "15 pA", "frequency": "10 Hz"}
     current = background_current(start, tmp_path, noise, trials=6)[:10_000]
@@ -49,7 +50,12 @@ def test_cues_come_at_random_intervals_with_oscillations(trained):
 
 
 @pytest.mark.parametrize(
-    "inputs", [100, *(pytest.param(n, marks=pytest.mark.long) for n in (1, 4_000, 6_000))]
+    "inputs",
+    [
+        100,
+        *(pytest.param(n, marks=pytest.mark.long) for n in (1, 4_000)),
+        pytest.param(6_000, marks=pytest.mark.slow),
+    ],
 )
 def test_private_counts_follow_skellam_and_are_independent_from_step_to_step(
     start, tmp_path, inputs

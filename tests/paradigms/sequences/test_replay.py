@@ -69,6 +69,7 @@ def test_inhibition_can_be_changed_for_one_subpopulation(trained):
     assert (trials["active_B"] > 10).all() and (trials["active_C"] == 0).all()
 
 
+@pytest.mark.long
 def test_weights_change_in_replay_only_with_plasticity(trained):
     def weights(settings):
         return tm.replay(trained, experiment(FEW, settings)).weights.set_index("target")[
