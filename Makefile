@@ -7,7 +7,7 @@ DEVICE ?= cpp
 # Without bytecode, every child process would compile Brian2 and pandas from source again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: run test lint test-long test-interactive chromium test-cuda test-slow paper claims beyond perturbations presets songs rhythm redraw benchmark
+.PHONY: run test lint test-long test-interactive chromium test-cuda test-slow docs paper claims beyond perturbations presets songs rhythm redraw benchmark
 
 run: $(VENV)/with-core
 	$(BIN)/brian-tm run
@@ -34,10 +34,19 @@ chromium: $(VENV)/with-test-interactive
 	  $(BIN)/playwright install chromium
 
 test-cuda: $(VENV)/with-test $(VENV)/with-cuda
-	$(BIN)/python -m pytest -n 2 -m cuda
+	$(BIN)/python -m pytest -n 2 --dist worksteal -m cuda
 
 test-slow: $(VENV)/with-test
 	$(BIN)/python -m pytest -m slow
+
+docs: $(VENV)/with-docs results/tour.ipynb
+	$(BIN)/sphinx-build --quiet --fresh-env --fail-on-warning --keep-going docs results/site
+	@echo "The manual is in results/site/index.html"
+
+# `make test-interactive` writes this too.
+results/tour.ipynb: examples/tour.ipynb $(shell find brian_tm equations -name '*.py' -o -name '*.toml') | $(VENV)/with-docs
+	mkdir -p results
+	$(BIN)/jupyter-execute --output="$(CURDIR)/$@" $<
 
 paper: $(VENV)/with-core
 	$(BIN)/python runs/paper.py $(if $(QUICK),--quick)

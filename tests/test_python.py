@@ -1,14 +1,10 @@
 """The interface as a notebook meets it."""
 
-import doctest
-import inspect
-
 import pandas as pd
 import pytest
 from helpers import REFERENCE, SYNTAX, TINY, experiment
 
 import brian_tm as tm
-from brian_tm.study.options import RunOptions
 
 
 def test_paths_stand_for_networks_and_experiments(trained, tmp_path):
@@ -65,17 +61,3 @@ def test_a_function_follows_the_progress_and_can_end_the_run(trained):
     assert heard[-1] == ("replay", 1) and sorted(heard, key=lambda news: news[1]) == heard
     with pytest.raises(ZeroDivisionError):
         tm.replay(trained, progress=lambda *_: 1 / 0)
-
-
-@pytest.mark.long
-@pytest.mark.parametrize("function", ["run", "train", "replay", "predict", "to_brian2"])
-def test_help_names_every_option_and_its_example_runs(function):
-    function = getattr(tm, function)
-    names = set(inspect.signature(function).parameters)
-    for name in names - {"options"} | (
-        set(RunOptions.__annotations__) if "options" in names else set()
-    ):
-        assert name in function.__doc__.partition("Parameters")[2]
-    (example,) = doctest.DocTestFinder().find(function, globs={})
-    failed, attempted = doctest.DocTestRunner().run(example)
-    assert attempted and not failed

@@ -1,41 +1,16 @@
-"""Calibration, and the tutorial that leads up to it."""
+"""Calibration: the search, its final test, and what the command prints."""
 
-import os
-import re
-import shutil
-import subprocess
-import sys
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import ROOT, cli, experiment
+from helpers import cli, experiment
 
 import brian_tm as tm
-from brian_tm.analysis.frequencies import distance_from, sampling_error
+from brian_tm.analysis.frequencies import sampling_error
 from brian_tm.cli.report import print_calibration
 from brian_tm.inference import calibration, replays
-
-
-@pytest.mark.long
-def test_the_tutorial_goes_from_a_file_to_a_calibrated_network_and_to_songs(tmp_path):
-    shutil.copytree(ROOT / "examples", tmp_path / "examples")
-    env = {**os.environ, "PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
-    text = (ROOT / "docs" / "tutorial.md").read_text()
-    for language, code in re.findall(r"```(sh|python)\n(.*?)```", text, re.DOTALL):
-        interpreter = ["sh", "-ec"] if language == "sh" else [sys.executable, "-c"]
-        done = subprocess.run(
-            [*interpreter, code], cwd=tmp_path, env=env, capture_output=True, text=True
-        )
-        assert done.returncode == 0, done.stderr
-        assert "out of reach" not in done.stdout
-    result = tm.Result.load(tmp_path / "finch-replay")
-    assert len(result.trials) == 1000 and distance_from(result.frequencies, "trained") < 0.10
-    scores = tm.Result.load(tmp_path / "bird").scores.set_index("measure").loc["7-gram distance"]
-    assert scores["network"] < scores["heard"] + 0.04 < scores["markov_2"]
-    noisy = tm.Result.load(tmp_path / "bird-noise").scores.query("measure == 'context entropy'")
-    assert noisy["network"].is_monotonic_increasing
 
 
 def test_the_reported_distance_is_from_trials_that_the_search_never_saw(trained, monkeypatch):

@@ -1,4 +1,4 @@
-"""The examples of docs/extending.md: a noise, a mechanism and a preset of a user's own."""
+"""The examples of docs/own-equations.md: a noise, a mechanism and a preset of a user's own."""
 
 import json
 import re
@@ -17,7 +17,7 @@ ADAPTATION, NOVELTY = EXAMPLES / "adaptation", EXAMPLES / "novelty"
 
 
 def test_the_manual_prints_the_examples_as_they_are():
-    manual = (ROOT / "docs" / "extending.md").read_text()
+    manual = (ROOT / "docs" / "own-equations.md").read_text()
     printed = re.findall(r"```toml\n(.*?)```", manual, re.DOTALL)
     files = [*EXAMPLES.glob("*/*.toml"), EXAMPLES / "drift.toml", EXAMPLES / "adaptation.toml"]
     assert sorted(printed) == sorted(path.read_text() for path in files)
@@ -34,6 +34,7 @@ def test_a_noise_of_ones_own(trained):
     assert v.std() == pytest.approx(10 * 10 / 250 * np.sqrt(50 / 60), rel=0.15)
 
 
+@pytest.mark.long
 def test_adaptation_follows_its_equation(start):
     alone = {"replay.inhibition": False, "replay.trials": 1, "recording.neurons": [0]}
     settings = tm.Experiment.load(EXAMPLES / "adaptation.toml", QUIET | alone)

@@ -17,7 +17,7 @@ log = logging.getLogger("brian_tm")
 Z_STAR_OFFSET = 0.35
 PAPER_LAMBDA_H = 0.0008
 # A silent neuron's weights grow by lambda_h*z_star a pairing. At the paper's 0.008, too many
-# neurons cross the dAP threshold at once for contexts to stay apart. See docs/sequences.md.
+# neurons cross the dAP threshold at once for contexts to stay apart. See docs/rules.md.
 SLOW_GROWTH = 0.0024
 # Replay takes about 43 ms for each element.
 CUE_INTERVAL_MS, REPLAY_MS_PER_ELEMENT = 200.0, 50.0
