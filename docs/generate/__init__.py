@@ -8,8 +8,6 @@ import re
 from collections.abc import Callable
 from typing import Any
 
-from sphinx.application import Sphinx
-
 from . import commands, files, interface, settings, tour
 
 PARTS: dict[str, Callable[[], str]] = {
@@ -40,7 +38,7 @@ def navigation(index: str) -> str:
     return "".join(trees)
 
 
-def expand(app: Sphinx, name: str, source: list[str]) -> None:
+def expand(app: Any, name: str, source: list[str]) -> None:
     """Fill in a page's generated parts, and point its links at the site."""
     text = re.sub(r"<!-- generated: (\w+) -->", lambda found: PARTS[found[1]](), source[0])
     for in_repository, on_site in ON_THE_SITE.items():
@@ -48,7 +46,7 @@ def expand(app: Sphinx, name: str, source: list[str]) -> None:
     source[0] = text + (navigation(text) if name == app.config.root_doc else "")
 
 
-def setup(app: Sphinx) -> dict[str, Any]:
+def setup(app: Any) -> dict[str, Any]:
     app.connect("source-read", expand)
     app.connect("autodoc-process-docstring", interface.link_pages)
     return {"parallel_read_safe": True}

@@ -23,6 +23,7 @@ def cue(network, settings):
     return tm.replay(network, experiment(ONE_CUE, settings), record=RECORD)
 
 
+@pytest.mark.long
 def test_a_stimulus_raises_the_potential_by_22_mV(silent):
     assert traces(cue(silent, {"replay.theta": "30 mV"}))[0].max() == pytest.approx(22, abs=0.005)
 

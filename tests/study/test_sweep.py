@@ -69,6 +69,7 @@ def test_a_killed_sweep_resumes_to_the_same_tables(unbroken, tmp_path):
     assert_same_tables(tm.Result.load(out), unbroken)
 
 
+@pytest.mark.long
 def test_a_store_is_reused_only_for_what_has_not_changed(tmp_path, performed, monkeypatch):
     def simulated(changes, **options):
         performed.clear()

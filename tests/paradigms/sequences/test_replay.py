@@ -58,6 +58,7 @@ def test_latencies_and_active_counts_follow_from_the_spikes(trained):
     assert trial["active_D"] == 0 and np.isnan(trial["latency_D_ms"])
 
 
+@pytest.mark.long
 def test_without_inhibition_both_fire_and_the_commoner_first(trained):
     trials = tm.replay(trained, experiment(FEW, {"replay.inhibition": False})).trials
     assert set(trials["outcome"]) == {"A F B D + A F C E"}
