@@ -3,7 +3,7 @@
 from pathlib import Path
 
 ROOT = Path(__file__).parents[2]
-# The sections of the equations' page. A file goes into the first whose pattern it matches.
+# The sections of the equations' page. A file that matches none of them goes under OTHERS.
 SECTIONS = {
     "Noise": "noise_*.toml",
     "Perturbations": "perturbation*.toml",

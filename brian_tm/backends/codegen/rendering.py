@@ -47,9 +47,8 @@ class SelectRenderer(CPPNodeRenderer):
         return f" {operator} ".join(f"({self.render_node(value)})" for value in node.values)
 
     def render_Call(self, node: ast.Call) -> str:
-        if (batch := BATCHES.get(ast.unparse(node.func))) and ast.unparse(
-            node.args[-1]
-        ) in self.scalars:
+        batch = BATCHES.get(ast.unparse(node.func))
+        if batch and ast.unparse(node.args[-1]) in self.scalars:
             place, mean = map(ast.unparse, node.args[-2:])
             self.batched[place] = batch, mean
             return f"double(_drawn_{place}.counts[_idx])"
