@@ -1,5 +1,6 @@
 """One stage in the user's own Brian2, and the way back to a network."""
 
+import logging
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
@@ -11,7 +12,7 @@ from .backends.codegen.objects import Objects
 from .experiment.paradigm import paradigm_of
 from .experiment.stage_kinds import STAGE_KINDS
 from .model.aftermath import network_after
-from .model.arrays import pack
+from .model.arrays import UNDER_WAY, pack
 from .model.blueprint import make_blueprint
 from .model.circuit import first_channel
 from .model.network import Network
@@ -22,6 +23,8 @@ from .study.plan import Plan
 from .support.display import as_html, as_line
 from .support.errors import InputError, suggestion
 from .support.units import MS
+
+log = logging.getLogger("brian_tm")
 
 
 class Circuit:
@@ -51,6 +54,11 @@ class Circuit:
         stage = self._stage = self._item.stage
         self._blueprint = make_blueprint([stage], plan.simulator.equations, None)
         arrays = pack([self._item], self._blueprint)
+        if any(values.size for name, values in arrays.items() if name.endswith(UNDER_WAY)):
+            log.warning(
+                "a circuit begins without the spikes that were under way when the network's "
+                "training ended; to go on exactly, use tm.train(start=network)"
+            )
         if stage.countdown and not stimuli:
             arrays[stage.countdown] = np.zeros(1)  # nothing is called for
         self._objects = Objects(self._blueprint, arrays)
@@ -177,6 +185,7 @@ class Circuit:
         0.5
         """
         item, equations = self._item, self._simulator.equations
+        self._stage.check_keepable(self._objects.now if self._stimuli else self._stage.start)
         network = network_after(item, self._output(), equations, self._objects.now)
         # Without the stage's own stimuli, no episode has been shown.
         return network if self._stimuli else replace(network, episodes=item.network.episodes)

@@ -14,12 +14,13 @@ from .experiment.stage_kinds import STAGE_KINDS
 from .model.aftermath import network_after
 from .model.arrays import Arrays, BatchItem
 from .model.blueprint import recordable
+from .model.growth import grown
 from .model.network import Network, training_state, with_training_state
 from .model.outputs import SimulationOutput
 from .model.sampling import most_driven
 from .model.stage import Stage, stage_of
 from .model.variables import WEIGHTS, variable_of
-from .model.wiring import draw_network, grown
+from .model.wiring import draw_network
 from .paradigms.results import results_of
 from .store.jobs import JobOutput
 

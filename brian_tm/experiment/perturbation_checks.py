@@ -40,10 +40,11 @@ def _check_window(experiment: Settings, perturbation: Perturbation) -> None:
 
 def _check_rounding(experiment: Settings) -> None:
     rounding = {name: one for name, one in experiment.perturbations.items() if one.weight_bits}
-    if rounding and not paradigm_of(experiment).largest_weight_pA:
+    unbounded = [name for name, one in rounding.items() if not one.weight_range]
+    if unbounded and not paradigm_of(experiment).largest_weight_pA:
         raise ValueError(
-            f"perturbations.{min(rounding)}.weight_bits: the levels reach up to the largest "
-            "weight, which this preset does not state; set model.j_max"
+            f"perturbations.{min(unbounded)}.weight_bits: the levels reach up to the largest "
+            "weight, which this preset does not state; give its weight_range"
         )
     for (name, one), (other_name, other) in itertools.combinations(rounding.items(), 2):
         shared = any(

@@ -7,7 +7,7 @@ from pydantic import ConfigDict, Field, field_validator, model_validator
 from ..formats.notation import split_words
 from ..support.errors import listed
 from ..support.section import Section, optional, setting
-from ..support.units import Count, Current, Number, Time
+from ..support.units import Count, Current, Number, Time, Voltage
 
 MAX_PERTURBATIONS = 20
 # A name becomes part of a column's name, and of a dotted key.
@@ -18,6 +18,7 @@ EFFECTS = {
     "silence": "perturbation_silence",
     "weight_bits": "perturbation_weights",
     "weight_spread": "perturbation_weights",
+    "threshold_spread": "perturbation_threshold",
 }
 COLUMN_PREFIX = "perturbed_"
 
@@ -47,8 +48,20 @@ class Perturbation(Section):
     weight_bits: Count | None = optional(
         "round the weights onto the neurons to so many bits", ge=1, le=32, examples=[4]
     )
+    weight_range: Current | None = optional(
+        "the largest weight that those bits hold; by default the model's largest",
+        gt=0,
+        le=1e6,
+        examples=["10 pA"],
+    )
     weight_spread: Number | None = optional(
         "scatter those weights by this relative standard deviation", ge=0, le=10, examples=[0.2]
+    )
+    threshold_spread: Voltage | None = optional(
+        "scatter the spike thresholds by this standard deviation",
+        ge=0,
+        le=1000,
+        examples=["0.14 mV"],
     )
 
     @field_validator("elements", mode="before")
@@ -59,6 +72,10 @@ class Perturbation(Section):
     @model_validator(mode="after")
     def _complete(self) -> Self:
         given = [name for name in EFFECTS if getattr(self, name) is not None]
+        if self.weight_range is not None and self.weight_bits is None:
+            raise ValueError(
+                "weight_range is the range of weight_bits; give that too, or remove it"
+            )
         if not given:
             raise ValueError(f"give it an effect: one of {', '.join(EFFECTS)}")
         if given[1:]:
@@ -83,6 +100,7 @@ class Perturbation(Section):
         strength = (
             str(self.model_dump()[self.effect]).replace("True", "true").replace("False", "false")
         )
+        strength += f" up to {self.weight_range:g} pA" if self.weight_range else ""
         end = "on" if self.duration is None else f"to {self.start + self.duration:g} ms"
         return (
             f"{self.effect} = {strength} for {self.neurons:.0%} of the neurons of "

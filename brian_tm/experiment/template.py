@@ -25,7 +25,8 @@ SWEEP = """
 # stage = "replay"                  # or "training", "practice"
 # start = "20 ms"                   # after each cue, or each sequence's start
 # duration = "50 ms"                # by default until the next one
-# current = "40 pA"                 # or silence = true, weight_bits = 4, weight_spread = 0.2
+# current = "40 pA"                 # or silence = true, weight_bits = 4, weight_spread = 0.2,
+#                                   # threshold_spread = "0.14 mV"
 
 # [sweep]                           # any keys; the grid is their product
 # "task.frequencies" = [[0.1, 0.9], [0.3, 0.7]]

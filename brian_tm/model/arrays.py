@@ -1,33 +1,34 @@
 """The arrays that go into a compiled program, for one network or a batch."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from functools import cached_property, partial
 
 import numpy as np
 
-from ..experiment import Experiment
-from ..experiment.noise import Noise, noise_kind
-from ..experiment.sizes import noise_targets, synapses
+from ..experiment.noise import noise_kind
+from ..experiment.sizes import noise_targets
 from ..support.errors import InputError
 from ..support.indices import Wires, source_order
 from ..support.seeds import Stream, generator
 from .blueprint import Blueprint
 from .circuit import first_channel, group_sizes
+from .inheritance import Continuity, inherited
 from .network import Network, training_state
 from .numbering import numbers_of
-from .perturber import TRANSIENT, TRIALS
-from .perturber_inputs import perturber_inputs
+from .perturber import TRIALS
+from .perturber_inputs import perturber_inputs, scatter
 from .sampling import most_driven, of_transitions, spread_over
 from .stage import Stage
+from .training_state import ROUNDING
 from .values import per_subpopulation, scalars
-from .variables import NEURONS, WEIGHTS, table_of
-from .wiring import wire
+from .variables import NEURONS, WEIGHTS, declared, table_of
+from .wiring import is_rewired, own_seed, wiring_of
 
 AMPERE_PER_PA = 1e-12
 ENDS = ("pre", "post")
-# What converting a weight to pA lost, so that training can go on bit for bit.
-ROUNDING = "ee.w_rounding"
+# After a group's name, this names the array of its spikes that have yet to arrive.
+UNDER_WAY = "spikes-under-way"
 
 # By `owner.variable`, in SI units.
 Arrays = dict[str, np.ndarray]
@@ -48,18 +49,28 @@ class BatchItem:
         return source_order(self.network.pre)
 
     def generator(self, stream: Stream, part: str = "") -> np.random.Generator:
-        """For what belongs to the network, and so stays the same under a new seed."""
-        experiment = self.network.experiment or self.stage.experiment
-        return generator(experiment.seed, self.network.realization, stream, part)
+        """Give random numbers that belong to the network, and so stay under a new seed."""
+        seed = own_seed(self.network, self.stage.experiment)
+        return generator(seed, self.network.realization, stream, part)
+
+    @cached_property
+    def noise_draws(self) -> tuple[Arrays, dict[str, Wires]]:
+        """The phases or pools of the noise, and the wires of its projection if it has its own."""
+        targets = noise_targets(self.stage.experiment)
+        return noise_kind(self.stage.noise).draw(targets, self.generator(Stream.BACKGROUND))
+
+    def synapses(self, projection: str) -> int:
+        """Count the synapses that the network has in a projection of its preset."""
+        if projection == "ee":
+            return self.network.pre.size
+        own = self.noise_draws[1].get(projection)
+        return (own or wiring_of(self.network, self.stage.experiment, projection))[0].size
 
 
 def pack(batch: Sequence[BatchItem], blueprint: Blueprint, step_all: bool = False) -> Arrays:
     """Inputs on offer: a program takes those for which it has a variable."""
     each = [_inputs(item, blueprint, place) for place, item in enumerate(batch)]
-    assert all(inputs.keys() == each[0].keys() for inputs in each), "a batch of unlike networks"
-    arrays = (
-        each[0] if len(each) == 1 else {n: np.concatenate([e[n] for e in each]) for n in each[0]}
-    )
+    arrays = each[0] if len(each) == 1 else _side_by_side(each, blueprint)
     for group, parameters in blueprint.parameters.items():
         for name in (name for name, (_, shared) in parameters.items() if shared):
             arrays[f"{group}.{name}"] = arrays[f"{group}.{name}"][:1]
@@ -76,18 +87,34 @@ def pack(batch: Sequence[BatchItem], blueprint: Blueprint, step_all: bool = Fals
     return arrays
 
 
+def _side_by_side(each: list[Arrays], blueprint: Blueprint) -> Arrays:
+    """Join the inputs of several networks. A shared variable has one value for them all."""
+    assert all(inputs.keys() == each[0].keys() for inputs in each), "a batch of unlike networks"
+    arrays = {name: np.concatenate([inputs[name] for inputs in each]) for name in each[0]}
+    for name, variable in declared(blueprint.blocks).items():
+        if variable.shared and name in arrays:
+            if np.unique(arrays[name]).size > 1:
+                raise InputError(
+                    f"{name} is shared, but differs among the networks of a batch; simulate one "
+                    "network at a time (--batch 1)"
+                )
+            arrays[name] = arrays[name][:1]
+    return arrays
+
+
 def _inputs(item: BatchItem, blueprint: Blueprint, place: int) -> Arrays:
     stage, network = item.stage, item.network
     sizes = group_sizes(stage)
-    rng = item.generator(Stream.BACKGROUND)
-    arrays, own_wires = noise_kind(stage.noise).draw(noise_targets(stage.experiment), rng)
-    own_wires["ee"] = network.pre[item.order], network.post[item.order]
+    arrays, own_wires = item.noise_draws
+    own_wires = own_wires | {"ee": (network.pre[item.order], network.post[item.order])}
     if stage.perturbations:
         values, wires_of = perturber_inputs(stage, item.generator, partial(first_channel, stage))
-        arrays, own_wires = arrays | values | _mismatch(item, blueprint), own_wires | wires_of
+        values |= scatter(stage, network, own_wires["ee"], item.generator)
+        arrays, own_wires = arrays | values, own_wires | wires_of
     wiring = {name: own_wires.get(name) or _wires(item, name) for name in blueprint.projections}
-    _check_indices(wiring, blueprint, sizes)
-    arrays |= _state(item, blueprint) | _parameters(item, blueprint) | _stimuli(stage)
+    _check_indices(wiring, blueprint, sizes, training_state(network).draws.wiring)
+    arrays = arrays | _state(item, blueprint) | _parameters(item, blueprint) | _stimuli(stage)
+    arrays |= _under_way(item, blueprint, place)
     arrays["stimulus.channels"] += place * sizes["stimulus"]
     arrays["ee.w"] = np.multiply(network.weight_pA[item.order], AMPERE_PER_PA, dtype=float)
     arrays["ee.w"] += arrays.pop(ROUNDING, 0)
@@ -112,20 +139,15 @@ def _streams(stage: Stage, sizes: dict[str, int]) -> Arrays:
     }
 
 
-def _mismatch(item: BatchItem, blueprint: Blueprint) -> Arrays:
-    """Draw how each recurrent synapse is scattered, if the equations scatter any."""
-    if not any("weight_mismatch" in block.names for block in blueprint.of("ee", "model")):
-        return {}
-    return {"ee.weight_mismatch": item.generator(Stream.MISMATCH).standard_normal(item.order.size)}
-
-
-def _check_indices(wiring: dict[str, Wires], blueprint: Blueprint, sizes: dict[str, int]) -> None:
+def _check_indices(
+    wiring: dict[str, Wires], blueprint: Blueprint, sizes: dict[str, int], saved: Collection[str]
+) -> None:
     """Refuse a synapse whose neuron does not exist. A compiled program trusts every index."""
     for name, wires in wiring.items():
         for end, group, indices in zip(ENDS, blueprint.projections[name], wires, strict=True):
             if (outside := indices[(indices < 0) | (indices >= sizes[group])]).size:
                 cure = f"correct the size of groups.{group} in the preset"
-                if name == "ee":
+                if name == "ee" or name in saved:
                     cure = "correct the network's file, or train a new network"
                 raise InputError(
                     f"{name}.{end} has the neuron {outside[0]}, but {group} has only the neurons "
@@ -135,10 +157,9 @@ def _check_indices(wiring: dict[str, Wires], blueprint: Blueprint, sizes: dict[s
 
 def _wires(item: BatchItem, name: str) -> Wires:
     experiment = item.stage.experiment
-    projection = experiment.definition.projections[name]
-    sources, targets = wire(experiment, projection, item.generator(Stream.PROJECTIONS, name))
-    order = source_order(sources)
-    return sources[order] + first_channel(item.stage, projection.signal), targets[order]
+    sources, targets, _ = wiring_of(item.network, experiment, name)
+    signal = experiment.definition.projections[name].signal
+    return sources + first_channel(item.stage, signal), targets
 
 
 def _noise(stage: Stage) -> np.random.Generator:
@@ -146,37 +167,38 @@ def _noise(stage: Stage) -> np.random.Generator:
 
 
 def _state(item: BatchItem, blueprint: Blueprint) -> Arrays:
-    """What the network has learned, and if the stage asks for it, where training left off."""
-    stage, state = item.stage, training_state(item.network).variables
-    if stage.keeps_state:
-        same_noise = noise_goes_on(item.network.experiment, stage.noise)
-        names = [name for name in state if is_carried(name, same_noise)]
-    else:
-        used = {f"{block.owner}.{name}" for block in blueprint.blocks for name in block.names}
-        names = [n for n in stage.experiment.definition.saved.learned if n in state and n in used]
-    return {
-        name: state[name][item.order] if name.startswith("ee.") else state[name]
-        for name in names
-        if _fits(stage, name, state[name])
-    }
+    """Give what the network has drawn and learned, and if the stage asks, where it left off."""
+    network, state = item.network, training_state(item.network)
+    variables, arrays = declared(blueprint.blocks), Arrays()
+    offered = [*state.variables]
+    for name in inherited(offered, network.experiment, state.draws.rules, item.stage, blueprint):
+        values, owner = state.variables[name], name.partition(".")[0]
+        if name in variables and variables[name].shared:
+            arrays |= {name: values} if values.size == 1 else {}
+        elif _fits(item, blueprint, owner, values.size):
+            arrays[name] = values[item.order] if owner == "ee" else values
+    return arrays
 
 
-def _fits(stage: Stage, name: str, values: np.ndarray) -> bool:
-    """A part whose size has been changed since starts afresh."""
-    owner, projections = name.partition(".")[0], stage.experiment.definition.projections
-    if owner in projections:
-        return owner == "ee" or values.size == synapses(stage.experiment, projections[owner])
-    return values.size == group_sizes(stage).get(owner)
+def _fits(item: BatchItem, blueprint: Blueprint, owner: str, size: int) -> bool:
+    """Tell whether a part is as it was saved. One that has been resized since starts afresh."""
+    experiment = item.stage.experiment
+    if owner in blueprint.projections and owner in experiment.definition.projections:
+        return size == item.synapses(owner) and not is_rewired(item.network, experiment, owner)
+    return owner in blueprint.sizes and size == group_sizes(item.stage)[owner]
 
 
-def noise_goes_on(trained: Experiment | None, noise: Noise) -> bool:
-    return trained is not None and trained.training.noise.effective() == noise.effective()
-
-
-def is_carried(name: str, same_noise: bool) -> bool:
-    """Perturbations start afresh in a later stage. So does noise, unless it is the same noise."""
-    is_noise = name.startswith("background.") or name == "excitatory.i_b"
-    return not name.startswith(TRANSIENT) and (same_noise or not is_noise)
+def _under_way(item: BatchItem, blueprint: Blueprint, place: int) -> Arrays:
+    """Give the spikes that were sent before the stage began, if it goes on from there."""
+    if not item.stage.keeps_state:
+        return {}
+    saved, sizes = training_state(item.network).under_way, group_sizes(item.stage)
+    continuity, arrays = Continuity.of(item.network.experiment, item.stage), {}
+    for group in blueprint.longest_delays:
+        name, spikes = f"{group}.{UNDER_WAY}", saved.get(group, np.zeros((0, 2), int))
+        spikes = np.unique(spikes[(spikes[:, 1] < sizes[group]) & continuity.keeps(name)], axis=0)
+        arrays[name] = (spikes + [0, place * sizes[group]]).ravel()
+    return arrays
 
 
 def _parameters(item: BatchItem, blueprint: Blueprint) -> Arrays:

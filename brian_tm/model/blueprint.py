@@ -52,6 +52,17 @@ class Blueprint:
         content = {**asdict(self), "blocks": [(b.owner, b.key, b.code) for b in self.blocks]}
         return digest(content, [*self.sizes, *self.projections])  # whose order numbers the draws
 
+    @property
+    def longest_delays(self) -> dict[str, int]:
+        """For each group whose spikes take time to arrive, the most steps that they take."""
+        steps: dict[str, int] = {}
+        for name, ends in self.projections.items():
+            delays = [self.constants.get(block.code, (0, "")) for block in self.of(name, "delay")]
+            for group, pathway in zip(ends, ("on_pre", "on_post"), strict=True):
+                if delays and self.of(name, pathway) and group != "stimulus":
+                    steps[group] = max(steps.get(group, 0), round(delays[-1][0] / self.dt))
+        return {group: most for group, most in steps.items() if most > 0}
+
     def of(self, owner: str, key: str) -> list[Block]:
         return [block for block in self.blocks if (block.owner, block.key) == (owner, key)]
 

@@ -83,7 +83,7 @@ class EquationFiles:
         for block in blocks:
             _check_owner(block, preset)
         blocks.sort(key=lambda b: Path(b.file).stem in preset.last and b.is_statement)
-        return _around_sending(blocks)
+        return _with_shifts(_around_sending(blocks))
 
     @property
     def digest(self) -> str:
@@ -115,6 +115,22 @@ def _around_sending(blocks: list[Block]) -> list[Block]:
         place = next(sending, len(placed))
         placed[place:place] = [block for block in reversed(before) if block.owner == owner]
     return [replace(b, key="on_pre") if b.key in AROUND else b for b in placed + after]
+
+
+def _with_shifts(blocks: list[Block]) -> list[Block]:
+    """Add each `shifted.NAME` to that name in its group's spike condition, whoever wrote that."""
+    placed = [block for block in blocks if not block.key.startswith("shifted.")]
+    for shift in (block for block in blocks if block.key.startswith("shifted.")):
+        name, wanted = shift.key.removeprefix("shifted."), (shift.owner, "spike.condition")
+        places = [k for k, block in enumerate(placed) if (block.owner, block.key) == wanted]
+        if not places or name not in (condition := placed[places[-1]]).names:
+            raise InputError(
+                f"{shift.file}: {shift.owner}.{shift.key} needs a spike condition with {name} in "
+                "it; use that name there, or do without this file or its perturbation"
+            )
+        code = f"({name} + ({shift.code}))".join(re.split(rf"\b{name}\b", condition.code))
+        placed[places[-1]] = replace(condition, code=code)
+    return placed
 
 
 def copy_shipped(folder: Path, preset: str | None) -> None:
@@ -171,7 +187,7 @@ def _entries(table: dict[str, Any], where: str) -> Iterator[tuple[str, Any]]:
         if not re.fullmatch(r"[a-z][a-z0-9_]*", key):
             raise InputError(f"{where}.{key}: name an event with lower-case letters, digits and _")
         for part, code in value.items():
-            if key not in ("initial", "final", "added"):
+            if key not in ("initial", "final", "added", "shifted"):
                 _check_key(part, EVENT_KEYS, f"{where}.{key}")
             yield f"{key}.{part}", code
 

@@ -19,20 +19,14 @@ from ..experiment.layers import swept_files
 from ..support.display import as_html, as_line
 from ..support.errors import Frozen, InputError, WrongType
 from ..support.files import atomically
-from ..support.records import Milliseconds, Record, Whole
+from . import network_file
 from .limits import check_file_fits
-from .training_state import Fingerprint, TrainingState
+from .network_file import FORMAT, LEARNING, RESTORE, About
+from .training_state import Draws, Fingerprint, TrainingState
 
 if TYPE_CHECKING:
     import pandas as pd
 
-FORMAT = 3
-# Format 1 has one digest of these files, whichever of them were used.
-FORMAT_1_FILES = """
-    neuron dendrite stimulus inhibition inhibition_current inhibition_conductance plasticity
-    synapse readout voltmeter
-""".split()
-LEARNING = ("episode", "prediction_error", "sparsity", "false_positives", "false_negatives")
 SYNAPSE_ARRAYS = ("pre", "post", "weight_pA")
 UNREADABLE = (
     ValueError,
@@ -45,24 +39,9 @@ UNREADABLE = (
 )
 
 
-class _About(Record):
-    experiment: dict[str, Any] | None
-    realization: Whole
-    episodes: Whole
-    clock_ms: Milliseconds
-    # Format 1 has only a digest.
-    equations: Fingerprint | str | None
-
-    @property
-    def fingerprint(self) -> Fingerprint | None:
-        if isinstance(self.equations, str):
-            return {"files": FORMAT_1_FILES, "digest": self.equations, "own": []}
-        return self.equations
-
-
 @dataclass(frozen=True, eq=False, repr=False)
 class Network:
-    """The synapses between the excitatory neurons, and what they were trained on.
+    """The synapses between the excitatory neurons, and all else that a network drew or learned.
 
     `train` returns one. A network cannot be changed: make a new one from its arrays, or with
     `dataclasses.replace`.
@@ -102,6 +81,8 @@ class Network:
     _equations: Fingerprint | None = None
     _state: dict[str, np.ndarray] = field(default_factory=dict)
     _learning: dict[str, np.ndarray] = field(default_factory=dict)
+    _draws: Draws = field(default_factory=Draws)
+    _under_way: dict[str, np.ndarray] = field(default_factory=dict)
     # The file that it was loaded from, which no run with this network may replace.
     _source: Path | None = None
     # The result of the training that gave it, if that recorded something.
@@ -211,10 +192,17 @@ AnyNetwork = TypeVar("AnyNetwork", bound=Network)
 
 def training_state(network: Network) -> TrainingState:
     """Give what the network carries from its training, beside its weights."""
-    return TrainingState(network._clock_ms, network._equations, network._state, network._learning)
+    return TrainingState(
+        network._clock_ms,
+        network._equations,
+        network._state,
+        network._learning,
+        network._draws,
+        network._under_way,
+    )
 
 
-def with_training_state(network: Network, **changes: Any) -> Network:
+def with_training_state(network: AnyNetwork, **changes: Any) -> AnyNetwork:
     """Copy a network with other values for some fields of its `TrainingState`."""
     state = replace(training_state(network), **changes)
     return replace(
@@ -223,6 +211,8 @@ def with_training_state(network: Network, **changes: Any) -> Network:
         _equations=state.equations,
         _state=state.variables,
         _learning=state.learning,
+        _draws=state.draws,
+        _under_way=state.under_way,
     )
 
 
@@ -239,7 +229,7 @@ def without_source_file(network: Network, recording: Any = None) -> Network:
 def write_network(network: Network, file: IO[bytes]) -> None:
     """Write a network in our format to an open file."""
     arrays: dict[str, Any] = {name: getattr(network, name) for name in SYNAPSE_ARRAYS}
-    arrays |= {f"state/{name}": values for name, values in network._state.items()}
+    arrays |= network_file.state_arrays(training_state(network))
     arrays |= {f"learning/{name}": values for name, values in network._learning.items()}
     np.savez(file, about=json.dumps(about_network(network)), **arrays)
 
@@ -262,15 +252,15 @@ def about_network(network: Network) -> dict[str, Any]:
         "experiment": network.experiment and network.experiment.to_dict(),
         "realization": network.realization,
         "episodes": network.episodes,
-        "clock_ms": network._clock_ms,
-        "equations": network._equations,
+        **network_file.state_entries(training_state(network)),
     }
 
 
 def network_digest(network: Network) -> str:
     """Give a hash of everything in a network that can change a result."""
     content = hashlib.sha256(json.dumps(about_network(network), sort_keys=True).encode())
-    for array in (network.pre, network.post, network.weight_pA, *network._state.values()):
+    state = network_file.state_arrays(training_state(network))
+    for array in (network.pre, network.post, network.weight_pA, *state.values()):
         content.update(np.ascontiguousarray(array).data)
     return content.hexdigest()[:20]
 
@@ -284,15 +274,7 @@ def check_arrays(network: Network) -> None:
         raise InputError("pre and post must hold neuron numbers: integers from 0")
     if weight.dtype.kind not in "iuf" or not np.isfinite(weight).all():
         raise InputError("weight_pA must hold finite numbers")
-    for name, values in _below(network._state, "ee.").items():
-        if values.shape != pre.shape:
-            raise InputError(f"{name} is of other synapses; give a number for each, or remove it")
-    for name, values in network._state.items():
-        if values.ndim != 1 or values.dtype.kind not in "biuf" or not np.isfinite(values).all():
-            raise InputError(f"{name.removeprefix('ee.')} must hold finite numbers")
-    episodes = {values.shape for values in network._learning.values()}
-    if len(episodes) > 1 or any(v.dtype.kind not in "iuf" for v in network._learning.values()):
-        raise InputError("the arrays under learning/ must hold a number for each episode")
+    network_file.check_state(training_state(network), pre.size)
     if network._has_multapses:
         raise InputError("two synapses join the same neurons; merge them into one")
 
@@ -300,12 +282,6 @@ def check_arrays(network: Network) -> None:
 def initial_state(drawn: dict[str, np.ndarray]) -> dict[str, np.ndarray]:
     """A drawn variable of `ee` is also there as `initial_NAME`, for equations that need it."""
     return {f"ee.{prefix}{n}": values for n, values in drawn.items() for prefix in ("initial_", "")}
-
-
-def _learning(saved: dict[str, np.ndarray]) -> dict[str, np.ndarray]:
-    """Format 1 did not count false positives and negatives."""
-    unknown = np.full(len(saved.get("episode", ())), np.nan)
-    return {name: saved.get(name, unknown) for name in LEARNING} if saved else {}
 
 
 def _without_swept_files(experiment: Experiment) -> Experiment:
@@ -326,33 +302,19 @@ def _read_arrays(source: IO[bytes]) -> dict[str, np.ndarray]:
         return {name: np.asarray(file[name]) for name in file.files}
 
 
-def _below(arrays: dict[str, np.ndarray], prefix: str) -> dict[str, np.ndarray]:
-    return {n.removeprefix(prefix): values for n, values in arrays.items() if n.startswith(prefix)}
-
-
 def _from_arrays(cls: type[AnyNetwork], arrays: dict[str, np.ndarray]) -> AnyNetwork:
     if "about" not in arrays:
-        drawn = _below(arrays, "initial_")
+        drawn = network_file.below(arrays, "initial_")
         weight = (
             arrays.get("weight_pA", np.zeros(arrays["pre"].shape)) if drawn else arrays["weight_pA"]
         )
         return cls(arrays["pre"], arrays["post"], weight, _state=initial_state(drawn))
     pre, post, weight = (arrays[name] for name in SYNAPSE_ARRAYS)
-    cure = "restore the file from a copy, or train the network again"
-    about = _About.checked(json.loads(str(arrays["about"])), "its `about`", FORMAT, cure)
+    about = About.checked(json.loads(str(arrays["about"])), "its `about`", FORMAT, RESTORE)
     experiment = saved_experiment(about.experiment) if about.experiment else None
-    return cls(
-        pre,
-        post,
-        weight,
-        experiment and _without_swept_files(experiment),
-        about.realization,
-        about.episodes,
-        about.clock_ms,
-        about.fingerprint,
-        _below(arrays, "state/"),
-        _learning(_below(arrays, "learning/")),
-    )
+    experiment = experiment and _without_swept_files(experiment)
+    network = cls(pre, post, weight, experiment, about.realization, about.episodes)
+    return with_training_state(network, **vars(network_file.read_state(about, arrays, experiment)))
 
 
 def _facts(network: Network) -> dict[str, str]:

@@ -1,17 +1,19 @@
 """The arrays that come out of a compiled program, for each network of its batch."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
-from .arrays import AMPERE_PER_PA, ROUNDING, Arrays, BatchItem
+from .arrays import AMPERE_PER_PA, UNDER_WAY, Arrays, BatchItem
 from .blueprint import Blueprint
 from .circuit import group_sizes
+from .inheritance import drawing_rules
 from .monitors import Monitor
-from .perturber import TRANSIENT
 from .stage import Stage
+from .training_state import ROUNDING
+from .variables import declared
 
 
 class Snapshots(NamedTuple):
@@ -33,6 +35,9 @@ class SimulationOutput:
     state: Arrays
     seconds: float
     snapshots: dict[str, Snapshots]
+    # As in `TrainingState`.
+    under_way: Arrays
+    drawing_rules: dict[str, str]
 
 
 def unpack(
@@ -41,13 +46,9 @@ def unpack(
     """Split a program's outputs by network. The arrays are changed in place."""
     for name in outputs.keys() & {f"{monitor}.t" for monitor in blueprint.monitors}:
         outputs[name] = _in_steps(outputs[name], blueprint.dt)
-    unpacked, first_synapse = [], 0
-    saved = {name: v for name, v in outputs.items() if name.partition(".")[0] in blueprint.saved}
-    saved = {name: v for name, v in saved.items() if not name.startswith(TRANSIENT)}
-    seconds = float(outputs["run.seconds"][0]) / len(items)
-    for place, item in enumerate(items):
-        state = _final_state(item, place, len(items), first_synapse, saved)
-        first_synapse += item.order.size
+    unpacked, seconds = [], float(outputs["run.seconds"][0]) / len(items)
+    states = _final_states(items, blueprint, outputs)
+    for place, (item, state) in enumerate(zip(items, states, strict=True)):
         weights = item.network.weight_pA
         if "ee.w" in state:
             amperes = state.pop("ee.w")
@@ -63,21 +64,44 @@ def unpack(
         for name, variable in blueprint.snapshots.items():
             ends = blueprint.projections[variable.partition(".")[0]]
             snapshots[name] = _snapshots(name, ends, item.stage, place, outputs)
-        unpacked.append(SimulationOutput(events, weights, state, seconds, snapshots))
+        under_way = _under_way(item.stage, place, blueprint, outputs)
+        rules = drawing_rules(item.stage, blueprint)
+        unpacked.append(
+            SimulationOutput(events, weights, state, seconds, snapshots, under_way, rules)
+        )
     return unpacked
 
 
-def _final_state(
-    item: BatchItem, place: int, batch: int, first_synapse: int, saved: Mapping[str, np.ndarray]
-) -> Arrays:
-    state = {}
-    for name, values in saved.items():
-        if name.startswith("ee."):
-            state[name] = np.empty(item.order.size, values.dtype)
-            state[name][item.order] = values[first_synapse : first_synapse + item.order.size]
-        else:
-            state[name] = np.split(values, batch)[place].copy()
-    return state
+def _final_states(
+    items: Sequence[BatchItem], blueprint: Blueprint, outputs: Arrays
+) -> list[Arrays]:
+    """Split the saved variables by network, with the recurrent synapses in each one's order."""
+    states, variables = [Arrays() for _ in items], declared(blueprint.blocks)
+    for name, values in outputs.items():
+        owner, _, variable = name.partition(".")
+        if owner not in blueprint.saved or variable == UNDER_WAY:
+            continue
+        if name in variables and variables[name].shared:
+            for state in states:
+                state[name] = values.copy()
+            continue
+        is_projection = owner in blueprint.projections
+        counts = [i.synapses(owner) if is_projection else values.size // len(items) for i in items]
+        parts = np.split(values, np.cumsum(counts)[:-1])
+        for item, state, own in zip(items, states, parts, strict=True):
+            state[name] = np.empty_like(own)
+            state[name][item.order if owner == "ee" else ...] = own
+    return states
+
+
+def _under_way(stage: Stage, place: int, blueprint: Blueprint, outputs: Arrays) -> Arrays:
+    """Select one network's spikes that had yet to arrive when the program ended."""
+    found, sizes = {}, group_sizes(stage)
+    for group in blueprint.longest_delays:
+        spikes = outputs.get(f"{group}.{UNDER_WAY}", np.zeros(0, np.int32)).reshape(-1, 2)
+        if (own := spikes[spikes[:, 1] // sizes[group] == place]).size:
+            found[group] = np.unique(own - [0, place * sizes[group]], axis=0)
+    return found
 
 
 def _events(

@@ -12,8 +12,8 @@ PERTURBER, INPUT, OUTPUT = "perturber", "perturber_input", "perturber_output"
 TRIALS = "trials"
 PICKS = "perturbed_trials"
 MONITOR = {PICKS: Monitor(PERTURBER, "trial", ("i", "t", "picked"))}
-# What the perturbations' variables of the neurons begin with. No network keeps them.
-TRANSIENT = "excitatory.perturbation_"
+# What the names of the variables begin with that tell which windows are open.
+PERTURBED_STATE = (f"{PERTURBER}.", "excitatory.perturbation_")
 
 
 def with_perturber(
@@ -29,7 +29,7 @@ def with_perturber(
         INPUT: {"source": announcer, "target": PERTURBER, **signal},
         OUTPUT: {"source": PERTURBER, "target": "excitatory"},
     }
-    transient = (*preset.saved.transient, PERTURBER, *projections)
+    transient = (*preset.saved.transient, *projections)
     changes = {
         "instruments": preset.instruments
         | dict.fromkeys(["perturbation", *files, *effects], "always"),

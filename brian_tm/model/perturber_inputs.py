@@ -6,10 +6,11 @@ import numpy as np
 
 from ..experiment import Experiment
 from ..experiment.paradigm import paradigm_of
-from ..experiment.perturbations import Perturbation
+from ..experiment.perturbations import EFFECTS, Perturbation
 from ..support.indices import Wires
 from ..support.seeds import Stream
-from ..support.units import PA
+from ..support.units import MV, PA
+from .network import Network, training_state
 from .perturber import INPUT, OUTPUT, PERTURBER, TRIALS
 from .stage import MAX_STEPS, Stage
 
@@ -34,12 +35,32 @@ def perturber_inputs(
     }
 
 
+def scatter(
+    stage: Stage, network: Network, recurrent: Wires, generators: Generators
+) -> dict[str, np.ndarray]:
+    """Draw how far each threshold and each recurrent weight lies off, if any is perturbed."""
+    files, arrays = {EFFECTS[one.effect] for one in stage.perturbations.values()}, {}
+    if EFFECTS["threshold_spread"] in files:
+        draws = generators(Stream.THRESHOLDS).standard_normal(stage.experiment.neurons)
+        arrays["excitatory.threshold_mismatch"] = draws
+    if EFFECTS["weight_spread"] in files:
+        # The oldest synapses draw first, so that they keep their draws when the network grows.
+        earlier = training_state(network).draws.earlier_neurons
+        generations = np.searchsorted(earlier, np.maximum(*recurrent), "right")
+        draws = np.empty(generations.size)
+        oldest_first = np.argsort(generations, kind="stable")
+        draws[oldest_first] = generators(Stream.MISMATCH).standard_normal(draws.size)
+        arrays["ee.weight_mismatch"] = draws
+    return arrays
+
+
 def _values(stage: Stage, perturbation: Perturbation) -> dict[str, float]:
     experiment, bits = stage.experiment, perturbation.weight_bits
     start, duration = experiment.model.steps(perturbation.start), perturbation.duration
     # Training picks each trial by itself, so that it can go on as if it had not been interrupted.
     trials = experiment.replay.trials * len(experiment.cues) if stage.kind.cued else 0
-    top = PA.si(paradigm_of(experiment).largest_weight_pA or 0)[0] if bits else 0
+    largest = perturbation.weight_range or paradigm_of(experiment).largest_weight_pA
+    top = PA.si(largest or 0)[0] if bits else 0
     return {
         "window_start": start,
         "window_end": start + (experiment.model.steps(duration) if duration else MAX_STEPS),
@@ -51,6 +72,7 @@ def _values(stage: Stage, perturbation: Perturbation) -> dict[str, float]:
         "level_distance": top / (2 ** (bits or 1) - 1),
         "highest_level": top,
         "weight_variance": (perturbation.weight_spread or 0) ** 2,
+        "threshold_deviation": MV.si(perturbation.threshold_spread or 0)[0],
     }
 
 

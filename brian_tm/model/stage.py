@@ -180,6 +180,10 @@ class Stage(ABC):
             return max(begin_ms, end_ms - duration), end_ms
         return 0, min(duration, end_ms - begin_ms)
 
+    def check_keepable(self, presented_until: int) -> None:
+        """Raise InputError if no network can be kept after only the stimuli up to this step."""
+        return
+
     def training_after(self, before: TrainingState, reached: TrainingState) -> TrainingState:
         """Give what a network keeps of a plastic stage, from its state before and at the end."""
         return reached

@@ -1,7 +1,7 @@
 """What can be recorded: events, compound weights, and the variables that the equations declare."""
 
 import re
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Sequence
 from typing import NamedTuple
 
 from ..support.errors import InputError, listed, suggestion
@@ -9,8 +9,12 @@ from .equations import Block
 
 EVENTS, VOLTAGE, WEIGHTS = ("spikes", "daps"), "voltage", "weights"
 NEURONS = "excitatory"
-# A line's variable, whether it is a subexpression, and its unit.
-DECLARATION = re.compile(r"^(?:d(\w+)/dt\s*=[^:]*|(\w+)\s*(=[^:]*)?):\s*(.*?)(?:\s+\(.*\))?$", re.M)
+# A line's variable, whether it is a subexpression, its unit, and its flags.
+DECLARATION = re.compile(
+    r"^(?:d(\w+)/dt\s*=[^:]*|(\w+)\s*(=[^:]*)?):\s*(.*?)(?:\s+(\(.*\)))?$", re.M
+)
+ASSIGNED = re.compile(r"\b(\w+?)(?:_pre|_post)?\s*[-+*/%]?=(?!=)")
+DRAWS = {"rand", "randn", "poisson"}
 # The paper's units, and how many of them make the SI unit.
 UNITS = {
     "volt": ("mV", 1e3),
@@ -29,6 +33,10 @@ class Variable(NamedTuple):
     name: str
     unit: str
     stored: bool
+    # Whether all neurons or synapses of its owner have one value.
+    shared: bool = False
+    # Whether a differential equation moves it.
+    integrated: bool = False
 
     @property
     def column(self) -> str:
@@ -42,11 +50,34 @@ class Variable(NamedTuple):
 def declared(blocks: Iterable[Block]) -> dict[str, Variable]:
     """By `owner.name`. A later declaration replaces an earlier one."""
     return {
-        f"{block.owner}.{ode or name}": Variable(block.owner, ode or name, unit, not formula)
+        f"{block.owner}.{ode or name}": Variable(
+            block.owner, ode or name, unit, not formula, "shared" in flags, bool(ode)
+        )
         for block in blocks
         if block.key == "model"
-        for ode, name, formula, unit in DECLARATION.findall(block.code)
+        for ode, name, formula, unit, flags in DECLARATION.findall(block.code)
     }
+
+
+def drawn_once(blocks: Sequence[Block]) -> dict[str, Block]:
+    """Find the variables that are drawn by their `initial` value, and that nothing changes."""
+    variables, drawn = declared(blocks), dict[str, Block]()
+    changed = {
+        name for block in blocks if block.is_statement for name in ASSIGNED.findall(block.code)
+    }
+    for block in (block for block in blocks if block.key.startswith("initial.")):
+        name = block.key.removeprefix("initial.")
+        full = f"{block.owner}.{name}"
+        is_random = block.names & DRAWS or any(f"{block.owner}.{n}" in drawn for n in block.names)
+        drawn.pop(full, None)  # a later file's initial value replaces an earlier one's
+        if (
+            is_random
+            and full in variables
+            and not variables[full].integrated
+            and name not in changed
+        ):
+            drawn[full] = block
+    return drawn
 
 
 def resolve(name: str, known: Collection[str]) -> str:

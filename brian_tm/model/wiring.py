@@ -1,14 +1,19 @@
 """Who connects to whom. Index arrays only: what a synapse does stands in `equations/`."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from ..experiment import Experiment, sizes
 from ..experiment.preset import Projection
-from ..support.indices import Wires, draw_sources
+from ..support.indices import Wires, draw_sources, source_order
 from ..support.seeds import Stream, generator
-from .network import SYNAPSE_ARRAYS, Network, initial_state, training_state, with_training_state
+from .network import Network, initial_state, training_state, with_training_state
+from .training_state import Wiring
+
+
+def own_seed(network: Network, experiment: Experiment) -> int:
+    """Give the seed from which a network's own draws come, in a stage of this experiment."""
+    seed = training_state(network).draws.seed
+    return (network.experiment or experiment).seed if seed is None else seed
 
 
 def draw_network(experiment: Experiment, realization: int) -> Network:
@@ -25,27 +30,43 @@ def draw_network(experiment: Experiment, realization: int) -> Network:
     return with_training_state(network, variables=initial_state(drawn))
 
 
-def grown(network: Network, experiment: Experiment) -> Network:
-    """Add the subpopulations that further training needs, if it needs any."""
-    if not network.experiment or network.experiment.neurons == experiment.neurons:
-        return network
-    larger, neurons = draw_network(experiment, network.realization), network.experiment.neurons
-    # The old neurons keep the synapses that they had among themselves.
-    new = (larger.pre >= neurons) | (larger.post >= neurons)
-    added = {"ee": int(new.sum())} | {
-        name: sizes.group_size(experiment, name) - sizes.group_size(network.experiment, name)
-        for name in experiment.definition.groups
-    }
-    drawn = training_state(larger).variables
-    state = {
-        name: np.append(values, drawn[name][new])
-        if name in drawn
-        else np.pad(values, (0, added[owner]))
-        for name, values in training_state(network).variables.items()
-        if (owner := name.partition(".")[0]) in added
-    }
-    pre, post, w = (np.append(getattr(network, n), getattr(larger, n)[new]) for n in SYNAPSE_ARRAYS)
-    return with_training_state(replace(network, pre=pre, post=post, weight_pA=w), variables=state)
+def wiring_of(network: Network, experiment: Experiment, name: str) -> Wiring:
+    """Give the synapses of a projection other than `ee`: the network's own, if they still fit."""
+    projection = experiment.definition.projections[name]
+    saved, layout = training_state(network).draws.wiring.get(name), _layout(experiment, projection)
+    if saved and np.array_equal(saved.layout, layout):
+        return saved
+    rng = generator(own_seed(network, experiment), network.realization, Stream.PROJECTIONS, name)
+    pre, post = wire(experiment, projection, rng)
+    order = source_order(pre)
+    return Wiring(pre[order], post[order], layout)
+
+
+def is_rewired(network: Network, experiment: Experiment, name: str) -> bool:
+    """Tell whether these settings give a projection other synapses than the network has saved."""
+    saved = training_state(network).draws.wiring.get(name)
+    layout = _layout(experiment, experiment.definition.projections[name])
+    return saved is not None and not np.array_equal(saved.layout, layout)
+
+
+def random_projections(experiment: Experiment) -> list[str]:
+    """List the projections other than `ee` whose wiring is drawn, and so has to be saved."""
+    return [
+        name
+        for name, projection in experiment.definition.projections.items()
+        if name != "ee" and _is_drawn(experiment, projection)
+    ]
+
+
+def _is_drawn(experiment: Experiment, projection: Projection) -> bool:
+    takes_some = sizes.in_degree(experiment, projection) < sizes.candidates(experiment, projection)
+    return takes_some or bool(projection.in_degree)
+
+
+def _layout(experiment: Experiment, projection: Projection) -> np.ndarray:
+    counts = (sizes.parts, sizes.targets, sizes.candidates, sizes.in_degree)
+    ends = (sizes.group_size(experiment, end) for end in (projection.source, projection.target))
+    return np.array([*ends, *(count(experiment, projection) for count in counts)])
 
 
 def wire(experiment: Experiment, projection: Projection, rng: np.random.Generator) -> Wires:
@@ -56,7 +77,7 @@ def wire(experiment: Experiment, projection: Projection, rng: np.random.Generato
         2, -1
     )
     targets = part * (sizes.group_size(experiment, projection.target) // parts) + place
-    if inputs < pool or projection.in_degree:
+    if _is_drawn(experiment, projection):
         sources = draw_sources(rng, targets.size, pool, inputs)
     else:
         sources = np.tile(np.arange(pool, dtype=np.int32), (targets.size, 1))

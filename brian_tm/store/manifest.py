@@ -9,7 +9,7 @@ from ..support.errors import InputError
 from ..support.files import read_json
 from ..support.records import Milliseconds, Record, Whole
 
-FORMAT = 3
+FORMAT = 4
 MANIFEST = "manifest.json"
 
 

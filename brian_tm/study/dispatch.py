@@ -11,8 +11,8 @@ from typing import Any
 from ..experiment.noise import noise_kind
 from ..experiment.paradigm import paradigm_of
 from ..experiment.stage_kinds import STAGE_KINDS
-from ..model.arrays import noise_goes_on
 from ..model.blueprint import make_blueprint
+from ..model.inheritance import Continuity, drawing_rules
 from ..runner import Job, run_batch, stage_of_job
 from ..store.jobs import JobStore
 from ..support.errors import BrianTMError, InputError, SimulationError
@@ -121,9 +121,10 @@ class Dispatcher:
         else:
             trained, trained_ms = experiment, experiment.training.episodes * experiment.episode_ms
         # A program reads a variable's saved state for all its networks, or for none.
-        inherited = stage.keeps_state and (trained_ms, noise_goes_on(trained, stage.noise))
+        inherited = stage.keeps_state and (trained_ms, Continuity.of(trained, stage))
         length = stage.plastic and not stage.self_paced and stage.stop
-        return blueprint.digest, length, inherited, not experiment.recording.neurons
+        rules = tuple(drawing_rules(stage, blueprint).values())
+        return blueprint.digest, length, inherited, rules, not experiment.recording.neurons
 
     def _use_the_wait(self) -> None:
         """On a core that is free. Sooner, it would hold up the jobs' own Python."""

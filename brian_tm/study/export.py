@@ -15,12 +15,13 @@ from ..backends import program
 from ..backends.cuda import cuda_toolchain, local_gpu
 from ..backends.simulator import Simulator
 from ..backends.toolchain import Toolchain, cpp_toolchain, curand_files
-from ..experiment import Experiment
 from ..experiment.experiment import saved_experiment, with_frozen_task
 from ..experiment.paradigm import paradigm_of
 from ..experiment.stage_kinds import STAGE_KINDS
-from ..model.arrays import BatchItem, is_carried, noise_goes_on, pack
+from ..model.arrays import BatchItem, pack
+from ..model.blueprint import make_blueprint
 from ..model.equations import Block, EquationFiles
+from ..model.inheritance import drawing_rules, inherited
 from ..model.limits import check_batch
 from ..model.network import with_training_state
 from ..model.outputs import unpack
@@ -40,7 +41,7 @@ from .summary import warn_of_the_task, warn_of_unlearned
 from .workers import local_workers
 from .writer import plan_writes, write_result
 
-FORMAT = 3
+FORMAT = 4
 STAGES = ("training", "replay")
 TEMPLATES = Path(__file__).with_name("project")
 
@@ -157,20 +158,20 @@ def _export(plan: Plan, stage: str, toolchain: Toolchain, folder: Path) -> None:
     program.write_inputs(folder, pack(batch, blueprint, plan.simulator.step_all))
 
 
-def _carried(experiment: Experiment, earlier: Path, later: Path) -> list[str]:
-    """The outputs of one stage that are inputs of the next."""
+def _carried(plan: Plan, earlier: Path, later: Path) -> list[str]:
+    """List the outputs of one stage that are inputs of the next."""
     outputs, inputs = program.array_types(earlier, "outputs"), program.array_types(later, "inputs")
-    whole = stage_of(STAGE_KINDS[later.name], experiment, 0, 0).keeps_state
-    kept = outputs if whole else experiment.definition.saved.learned
-    same_noise = noise_goes_on(experiment, experiment.replay.noise)
-    return [n for n in outputs if n in kept and n in inputs and is_carried(n, same_noise)]
+    first, second = (stage_of(STAGE_KINDS[f.name], plan.experiment, 0, 0) for f in (earlier, later))
+    before, after = (make_blueprint([s], plan.simulator.equations, ()) for s in (first, second))
+    names = [name for name in outputs if name in inputs]
+    return inherited(names, plan.experiment, drawing_rules(first, before), second, after)
 
 
 def _steps(plan: Plan, project: Path) -> Iterator[str]:
     """The lines of run.sh."""
     for stage in plan.stages:
         if before := plan.before(stage):
-            names = _carried(plan.experiment, project / before, project / stage)
+            names = _carried(plan, project / before, project / stage)
             yield f"carry {before} {stage} {' '.join(names)}"
         yield f"(cd {stage} && ./main)"
 

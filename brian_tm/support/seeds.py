@@ -18,6 +18,7 @@ class Stream(enum.IntEnum):
     YARDSTICKS = 8  # the songs that chains sing, for comparison
     PERTURBED_NEURONS = 9
     MISMATCH = 10  # of the weights that a perturbation scatters
+    THRESHOLDS = 11  # those that a perturbation scatters
 
 
 def generator(seed: int, realization: int, stream: Stream, part: str = "") -> np.random.Generator:

@@ -30,7 +30,7 @@ def folder(tmp_path_factory):
 
 def test_the_result_folder_holds_what_is_documented(folder):
     manifest = json.loads((folder / "manifest.json").read_text())
-    assert manifest["format"] == 3 and manifest["experiment"]["training"]["episodes"] == 12
+    assert manifest["format"] == 4 and manifest["experiment"]["training"]["episodes"] == 12
     assert manifest["derived"]["tau_h_ms"] == 2200
     assert {path.name for path in folder.iterdir()} == {"manifest.json", *manifest["files"]}
     assert {"network.npz", "trials.parquet", "frequencies.png", "learning.png"} <= set(

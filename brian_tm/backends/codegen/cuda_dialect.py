@@ -25,6 +25,16 @@ class CudaDialect(Dialect):
     def seed(self, value: str) -> str:
         return f"random_number_buffer.set_seed({value});"
 
+    def latest_spikes(self, space: str, size: int) -> str:
+        on_device = f"dev{space}[previous_idx{space}]"
+        return _copy(space, on_device, str(size + 1), "cudaMemcpyDeviceToHost")
+
+    def send_again(self, space: str, size: int, pushes: list[str]) -> str:
+        """Fill the ring of recent steps' spikes, which brian2cuda has in place of queues."""
+        ring = f"dev{space}"
+        slot = f"{ring}[(current_idx{space} + {ring}.size() - age) % {ring}.size()]"
+        return _copy(slot, space, str(size + 1), "cudaMemcpyHostToDevice")
+
     def advance(self, code_objects: list[str], dt: float) -> str:
         return super().advance(code_objects, dt) + " CUDA_SAFE_CALL(cudaDeviceSynchronize());"
 

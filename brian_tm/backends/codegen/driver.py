@@ -5,14 +5,16 @@ carry on when a file is missing.
 """
 
 import re
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from typing import Any
 
 import brian2 as b2
 import numpy as np
 from brian2.core.variables import ArrayVariable, DynamicArrayVariable
 
+from ...model.arrays import UNDER_WAY
 from ...model.blueprint import Blueprint
+from ...model.variables import drawn_once
 from .assembly import Assembly
 from .validation import blame
 
@@ -32,6 +34,17 @@ class Dialect:
     def seed(self, value: str) -> str:
         return f"for (auto& generator : _random_generators) generator.seed({value});"
 
+    def latest_spikes(self, space: str, size: int) -> str:
+        """Give code that puts the spikes of the step just simulated into the host's `space`."""
+        return ""
+
+    def send_again(self, space: str, size: int, pushes: list[str]) -> str:
+        """Give code that sends the spikes in `space` as if they were `age` steps old.
+
+        It runs for each age in turn, down to 1. `pushes` fill the queues that these spikes feed.
+        """
+        return " ".join(f"{name}();" for name in pushes)
+
     def advance(self, code_objects: list[str], dt: float) -> str:
         """Code that simulates the steps from `first` up to `last`, and ticks the clock."""
         # Brian2 sets the clock's time only at the end of a step, too late for a resumed run.
@@ -47,7 +60,10 @@ class Driver:
     def load_groups(self) -> None:
         for name, group in self.assembly.groups.items():
             for variable in stored_variables(group):
-                b2.device.insert_code("main", self._load(f"{name}.{variable.name}", variable))
+                load = self._load(f"{name}.{variable.name}", variable)
+                if self.blueprint.of(name, f"initial.{variable.name}"):  # which a NaN leaves alone
+                    load = f"{self.dialect.download(_array(variable), _size(variable))} {load}"
+                b2.device.insert_code("main", load)
 
     def load_projections(self) -> None:
         for name, synapses in self.assembly.projections.items():
@@ -61,6 +77,10 @@ class Driver:
                 if variable.name not in ("delay", "_synaptic_pre", "_synaptic_post"):
                     lines.append(f"{_array(variable)}.resize({size}); {self._upload(variable)}")
                     lines.append(self._load(f"{name}.{variable.name}", variable))
+            for variable in stored_variables(synapses):
+                lines += (
+                    [self._load(f"{name}.{variable.name}", variable)] if variable.scalar else []
+                )
             for degree, ends in (("N_outgoing", pre), ("N_incoming", post)):
                 lines.append(f"io::count({_array(ends)}, {_array(variables[degree])});")
                 lines.append(self._upload(variables[degree]))
@@ -78,6 +98,7 @@ class Driver:
             self._load("stimulus.times", stimulus["_timebins"]),
             self._load("stimulus.channels", stimulus["neuron_index"]),
             *self._observer(),
+            *self._spikes_under_way(),
             "const io::Control control = io::control();",
             self.dialect.seed("control.seed"),
             f"io::simulate(control, [](int64_t first, int64_t last) {{\n{advance}",
@@ -102,6 +123,25 @@ class Driver:
             download = self.dialect.download(_array(variable), _size(variable))
             takes.append(f"{download} _{name}.take({_array(variable)});")
         return [*lines, f"io::observe = [] {{ {' '.join(takes)} }};"]
+
+    def _spikes_under_way(self) -> Iterator[str]:
+        """Send the spikes again that an earlier stage left under way, and note this stage's."""
+        for group, steps in self.blueprint.longest_delays.items():
+            owner, name = self.assembly.groups[group], f"{group}.{UNDER_WAY}"
+            space, size = _array(owner.variables["_spikespace"]), len(owner)
+            pushes = [
+                f"_run_{pathway.name}_push_spikes"
+                for synapses in self.assembly.projections.values()
+                for pathway in synapses._pathways
+                if pathway.source.name == group
+            ]
+            self.types["inputs"][name] = "int32"
+            yield f'static io::UnderWay _{group}_sent("{name}", {space}, {size}, {steps});'
+            send = self.dialect.send_again(space, size, pushes)
+            yield f"_{group}_sent.resume([](int age) {{ {send} }});"
+            if group in self.blueprint.saved and not self.blueprint.countdown:
+                self.types["outputs"][name] = "int32"
+                yield f"_{group}_sent.follow([] {{ {self.dialect.latest_spikes(space, size)} }});"
 
     def _snapshots(self) -> Iterator[tuple[str, Any, ArrayVariable]]:
         for name, full in self.blueprint.snapshots.items():
@@ -134,9 +174,8 @@ class Driver:
             kept = self.blueprint.monitors[name].variables
             lines += [self._save(f"{name}.{v}", monitor.variables[v]) for v in kept]
         parts = self.assembly.groups | self.assembly.projections
-        for name in self.blueprint.saved:
-            state = (v for v in stored_variables(parts[name]) if not v.constant and not v.scalar)
-            lines += [self._save(f"{name}.{variable.name}", variable) for variable in state]
+        for name, variable in saved_variables(self.blueprint, parts, self.blueprint.saved).items():
+            lines.append(self._save(name, variable))
         b2.device.insert_code("before_end", "\n".join([*lines, "io::finish();"]))
 
     def _load(self, name: str, variable: ArrayVariable) -> str:
@@ -150,6 +189,19 @@ class Driver:
 
     def _upload(self, variable: ArrayVariable) -> str:
         return self.dialect.upload(_array(variable), _size(variable))
+
+
+def saved_variables(
+    blueprint: Blueprint, parts: dict[str, Any], owners: Collection[str]
+) -> dict[str, ArrayVariable]:
+    """Select what a network keeps of these parts: all that can change, and all that was drawn."""
+    drawn = drawn_once(blueprint.blocks)
+    return {
+        f"{owner}.{variable.name}": variable
+        for owner in owners
+        for variable in stored_variables(parts[owner])
+        if not variable.constant or f"{owner}.{variable.name}" in drawn
+    }
 
 
 def stored_variables(owner: Any) -> list[ArrayVariable]:

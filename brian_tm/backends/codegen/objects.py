@@ -1,16 +1,18 @@
 """A blueprint and its arrays as Brian2 objects in the user's own process, on any device."""
 
 from collections.abc import Collection
+from typing import Any
 
 import brian2 as b2
 import numpy as np
+from brian2.core.variables import ArrayVariable
 from brian2.devices.device import RuntimeDevice
 
 from ...model.arrays import Arrays
 from ...model.blueprint import Blueprint
 from ...support.errors import InputError
 from .assembly import Assembler
-from .driver import stored_variables
+from .driver import saved_variables, stored_variables
 
 
 class Objects:
@@ -64,13 +66,13 @@ class Objects:
         return state
 
     def _read(self, owners: Collection[str], constants: bool = False) -> Arrays:
-        try:
-            return {
-                f"{name}.{variable.name}": np.array(variable.get_value())
-                for name in owners
-                for variable in stored_variables(self.parts[name])
-                if constants or not (variable.constant or variable.scalar)
+        variables = saved_variables(self.blueprint, self.parts, owners)
+        if constants:
+            variables = {
+                f"{n}.{v.name}": v for n in owners for v in stored_variables(self.parts[n])
             }
+        try:
+            return {name: np.array(variable.get_value()) for name, variable in variables.items()}
         except NotImplementedError:
             raise InputError(
                 "a standalone device has no values yet; run or build it first"
@@ -80,7 +82,7 @@ class Objects:
         for name in self.parts.keys() & set(owners):
             for variable in stored_variables(self.parts[name]):
                 if (values := arrays.get(f"{name}.{variable.name}")) is not None:
-                    variable.set_value(np.asarray(values, variable.dtype))
+                    _set(self.parts[name], variable, values)
 
     def _start_at(self, step: int) -> None:
         """Training goes on from where it ended, since traces are kept with their times."""
@@ -88,3 +90,12 @@ class Objects:
         network.t_ = step * self.blueprint.dt
         if step and not self.runtime:
             b2.device.insert_code("main", f"{network.name}.t = {clock.name}.t[0] = {network.t_!r};")
+
+
+def _set(owner: Any, variable: ArrayVariable, values: np.ndarray) -> None:
+    """Set a variable. As in a compiled program, a NaN leaves its place as it is."""
+    if (unset := np.isnan(values)).any():
+        setting = getattr(owner, f"{variable.name}_")
+        setting[np.flatnonzero(~unset)] = values[~unset]
+    else:
+        variable.set_value(np.asarray(values, variable.dtype))

@@ -26,20 +26,31 @@ GAP_FLOOR_MS = 5.0
 
 # The renditions of each song.
 Renditions = Mapping[Elements, list[Rendition]]
+# A recording's fast intervals and its median one, in ms.
+Pace = tuple[float, float]
 
 
 @dataclass(frozen=True)
 class Rhythm:
     heard: Renditions
     held_out: Renditions
+    # Of the recordings that the network heard in earlier trainings, and still sings.
+    earlier_paces: tuple[Pace, ...] = ()
 
     @classmethod
-    def of(cls, renditions: Renditions, heard: Repertoire, held_out: Repertoire) -> Self:
+    def of(
+        cls,
+        renditions: Renditions,
+        heard: Repertoire,
+        held_out: Repertoire,
+        earlier: tuple[Pace, ...],
+    ) -> Self:
         """Split the renditions as the songs are split. A song's last ones are held out."""
         kept = {song: max(1, len(renditions[song]) - held_out[song]) for song in heard}
         return cls(
             {song: renditions[song][: kept[song]] for song in heard},
             {song: renditions[song][-count:] for song, count in held_out.items()},
+            earlier,
         )
 
     @cached_property
@@ -52,42 +63,53 @@ class Rhythm:
         return np.array([i for own in self.heard.values() for one in own for i in one.intervals])
 
     @cached_property
-    def _fast_and_median(self) -> tuple[float, float]:
+    def pace(self) -> Pace:
+        """The pace of the songs that are heard now."""
         apart = self.intervals[self.intervals > 0]
         fast, median = np.percentile(apart if apart.size else [SCALED_FAST_MS], [5, 50])
         return float(fast), float(median)
 
     @property
+    def paces(self) -> tuple[Pace, ...]:
+        """The paces of all that the network has heard."""
+        return tuple(dict.fromkeys([*self.earlier_paces, self.pace]))
+
+    @property
     def longest_gap_ms(self) -> float:
-        return float(f"{max(LONG_GAP_MS, LONG_GAP_INTERVALS * self._fast_and_median[1]):.2g}")
+        slowest = max(median for _, median in self.paces)
+        return float(f"{max(LONG_GAP_MS, LONG_GAP_INTERVALS * slowest):.2g}")
+
+    @property
+    def listening_scale(self) -> float:
+        """The ms of the present songs that are heard in one ms of the network."""
+        return _time_scale(*self.pace)
 
     def time_scale(self, tempo: float = 1) -> float:
-        """Give the ms of a song that pass in one ms of the network."""
-        fast, median = (interval / tempo for interval in self._fast_and_median)
-        if FAST_RANGE_MS[0] <= fast <= FAST_RANGE_MS[1] and median <= SLOWEST_MEDIAN_MS:
-            return 1.0
-        return float(f"{max(fast / SCALED_FAST_MS, median / SLOWEST_MEDIAN_MS):.2g}")
+        """Give the ms that are sung in one ms of the network, as the fastest recording needs."""
+        return min(_time_scale(fast / tempo, median / tempo) for fast, median in self.paces)
 
     def simulated_interval_ms(self, tempo: float = 1) -> float:
-        """Give about the mean time from one onset to the next, on the network's clock."""
-        intervals = np.minimum(self.intervals, 2 * self.longest_gap_ms) / tempo
-        return float(np.maximum(intervals / self.time_scale(tempo), SHORTEST_INTERVAL_MS).mean())
+        """Give about the mean time from one sung onset to the next, on the network's clock."""
+        scale = tempo * self.time_scale(tempo)
+        intervals = np.minimum(self.intervals, 2 * self.longest_gap_ms) / scale
+        earlier = (median / scale for _, median in self.earlier_paces)
+        return max([float(np.maximum(intervals, SHORTEST_INTERVAL_MS).mean()), *earlier])
 
     def as_heard(self, rendition: Rendition) -> tuple[np.ndarray, np.ndarray]:
         """Give the intervals and the durations of a song on the network's clock, in ms."""
         intervals, durations = self._as_given(rendition)
         durations[:-1] = np.minimum(durations[:-1], intervals)
         intervals = np.minimum(intervals, durations[:-1] + self.longest_gap_ms)
-        scale = self.time_scale()
+        scale = self.listening_scale
         return np.maximum(intervals / scale, SHORTEST_INTERVAL_MS), durations / scale
 
     def described(self, trains: bool, tempo: float) -> Iterator[str]:
         """Say what is learned, and which rules change it."""
         learned = "gaps and durations" if self.has_offsets else "intervals between onsets"
-        yield f"{learned}; the median interval is {self._fast_and_median[1]:.3g} ms"
+        yield f"{learned}; the median interval is {self.pace[1]:.3g} ms"
         if trains:
             yield from self._changes()
-        scales = {"heard": self.time_scale()} if trains else {}
+        scales = {"heard": self.listening_scale} if trains else {}
         for what, scale in (scales | {"sung": self.time_scale(tempo)}).items():
             if scale != 1:
                 yield f"{scale:g} ms are {what} in 1 ms of the network; onset_ms is in real time"
@@ -95,7 +117,7 @@ class Rhythm:
     def _changes(self) -> Iterator[str]:
         given = (self._as_given(one) for own in self.heard.values() for one in own)
         gaps = np.concatenate([intervals - durations[:-1] for intervals, durations in given])
-        shortest = SHORTEST_INTERVAL_MS * self.time_scale()
+        shortest = SHORTEST_INTERVAL_MS * self.listening_scale
         rules = {
             "overlaps end at the next onset": gaps < 0,
             f"longer silences are heard as {self.longest_gap_ms:g} ms": gaps > self.longest_gap_ms,
@@ -106,6 +128,12 @@ class Rhythm:
     def _as_given(self, rendition: Rendition) -> tuple[np.ndarray, np.ndarray]:
         ends = rendition.offsets if self.has_offsets else rendition.onsets
         return np.diff(rendition.onsets), np.subtract(ends, rendition.onsets, dtype=float)
+
+
+def _time_scale(fast: float, median: float) -> float:
+    if FAST_RANGE_MS[0] <= fast <= FAST_RANGE_MS[1] and median <= SLOWEST_MEDIAN_MS:
+        return 1.0
+    return float(f"{max(fast / SCALED_FAST_MS, median / SLOWEST_MEDIAN_MS):.2g}")
 
 
 def merged(song: Elements, rendition: Rendition) -> Rendition:

@@ -16,7 +16,7 @@ from ...model.network import Network, training_state
 from ...model.outputs import SimulationOutput
 from ...support.errors import SimulationError
 from .contexts import element_of
-from .stages import TIMERS, SongStage
+from .stages import LONGEST_BOUND, TIMERS, SongStage
 from .task import Songs
 
 ENDED, DIED, ENDLESS = "ended", "died", "endless"
@@ -42,10 +42,7 @@ def until_silent(stage: SongStage, output: SimulationOutput) -> SimulationOutput
     if not stage.singing:
         return output
     calls = output.events["calls"]["t"]
-    if calls.size % 2 or (stage.kind.cued and calls.size < 2 * stage.singing.wanted):
-        raise SimulationError(
-            "the clock ran out before the last song; lower replay.trials or replay.longest"
-        )
+    _check_finished(stage, calls)
     last = calls.max(initial=0)
     events = {
         name: {key: v[: columns["t"].searchsorted(last, "right")] for key, v in columns.items()}
@@ -56,6 +53,22 @@ def until_silent(stage: SongStage, output: SimulationOutput) -> SimulationOutput
         for name, s in output.snapshots.items()
     }
     return replace(output, events=events, snapshots=snapshots)
+
+
+def _check_finished(stage: SongStage, calls: np.ndarray) -> None:
+    """Raise SimulationError if the stage reached its bound before it had sung what was wanted."""
+    assert stage.singing
+    fewest_songs = stage.singing.wanted if stage.kind.cued else min(1, stage.singing.wanted)
+    if not calls.size % 2 and calls.size >= 2 * fewest_songs:
+        return
+    if stage.stop == LONGEST_BOUND:
+        cure = "replay.trials or replay.longest" if stage.kind.cued else "training.practice"
+        raise SimulationError(f"the clock ran out before the last song; lower {cure}")
+    raise SimulationError(
+        f"{stage.kind.name} stalled after {calls.size // 2:,} songs, as the conductor made no "
+        "further call; check your copies of song_conductor.toml and song_rhythm_conductor.toml "
+        "against those of `brian-tm init --equations DIR`"
+    )
 
 
 def read_songs(stage: SongStage, events: Mapping[str, Arrays]) -> list[Song]:

@@ -1,4 +1,8 @@
-"""Listening, practice and singing. Each begins at time 0, with only what has been learned."""
+"""Listening, practice and singing.
+
+Listening goes on where the last listening ended. The other two begin at time 0, with only what
+the network has drawn and learned.
+"""
 
 import itertools
 from dataclasses import dataclass, replace
@@ -12,13 +16,16 @@ from ...experiment.stage_kinds import StageKind
 from ...formats.notation import END, START
 from ...model.monitors import Monitor, common_monitors
 from ...model.stage import MAX_STEPS, Signal, Stage
-from ...model.training_state import TrainingState
+from ...model.training_state import ROUNDING, TrainingState
+from ...support.errors import InputError
 from ...support.units import MS, MV, SI
 from .paradigm import PAUSE_MS, SILENCE_MS, SongParadigm
 from .rhythm import GAP_FLOOR_MS, Rhythm
 
 # Up to this is added to a pause under periodic noise, or the songs would lock to that.
 JITTER_MS = 200.0
+# The most steps that a stage may take if the network sets the pace.
+LONGEST_BOUND = MAX_STEPS - 10**6
 CALLS = {"calls": Monitor("conductor", "spike")}
 # From these it is read which context has won each race, and whether another fired with it.
 RACES = {
@@ -71,7 +78,7 @@ class SongStage(Stage):
             singing = Singing(replay.trials, cue, state, replay.longest or songs.longest)
             most_elements = singing.wanted * singing.most_steps
         else:
-            return cls.listening(experiment, realization)
+            return cls.listening(experiment, realization, clock, episodes)
         slowest = SILENCE_MS + PAUSE_MS + JITTER_MS
         slowest += 2 * paradigm.sung_ms_per_element if paradigm.rhythm else 0
         bound = experiment.model.steps((most_elements + 2) * slowest)
@@ -81,7 +88,7 @@ class SongStage(Stage):
             experiment=experiment,
             realization=realization,
             start=0,
-            stop=min(bound, MAX_STEPS - 10**6),
+            stop=min(bound, LONGEST_BOUND),
             times=no_stimuli,
             elements=no_stimuli,
             firsts=no_stimuli,
@@ -92,14 +99,17 @@ class SongStage(Stage):
         )
 
     @classmethod
-    def listening(cls, experiment: Experiment, realization: int) -> Self:
+    def listening(cls, experiment: Experiment, realization: int, clock: int, episodes: int) -> Self:
         """Present the states of each song: at the song's own pace, if its rhythm is learned."""
-        stage = replace(cls.training(experiment, realization, 0, 0), keeps_state=False)
+        stage = cls.training(experiment, realization, clock, episodes)
         if not (rhythm := SongParadigm(experiment).rhythm):
             return stage
         assert stage.order is not None
         # The renditions of a song take turns.
-        turns = [itertools.cycle(own) for own in rhythm.heard.values()]
+        turns = [
+            itertools.islice(itertools.cycle(own), episodes * count % len(own), None)
+            for own, count in zip(rhythm.heard.values(), experiment.task.counts, strict=True)
+        ]
         songs = (_in_steps(experiment, *rhythm.as_heard(next(turns[k]))) for k in stage.order.flat)
         pauses, durations = map(np.concatenate, zip(*songs, strict=True))
         times = stage.times[0] + np.cumsum(np.append(0, pauses))
@@ -115,8 +125,11 @@ class SongStage(Stage):
     @property
     def time_scale(self) -> float:
         """The ms of a song that pass in one ms of the network."""
-        tempo = self.experiment.replay.tempo if self.kind.cued else 1
-        return self.rhythm.time_scale(tempo) if self.rhythm else 1
+        if not self.rhythm:
+            return 1
+        if not self.singing:
+            return self.rhythm.listening_scale
+        return self.rhythm.time_scale(self.experiment.replay.tempo if self.kind.cued else 1)
 
     @cached_property
     def signals(self) -> dict[str, Signal]:
@@ -128,6 +141,14 @@ class SongStage(Stage):
     @property
     def announcer(self) -> tuple[str, tuple[str, ...]]:
         return ("conductor", ("song_perturbation",)) if self.singing else super().announcer
+
+    def check_keepable(self, presented_until: int) -> None:
+        if not self.singing and self.plastic and presented_until < self.stop:
+            raise InputError(
+                "to_network: a network counts every song of its task as heard, and this circuit "
+                "has not listened to them all; run it with its own stimuli for its whole "
+                '`duration`, or edit a trained network with stage="replay"'
+            )
 
     def conditions(self) -> dict[str, bool]:
         sings, is_timed = self.singing is not None, self.rhythm is not None
@@ -185,10 +206,14 @@ class SongStage(Stage):
         }
 
     def training_after(self, before: TrainingState, reached: TrainingState) -> TrainingState:
-        """Keep what has been learned, and neither the neurons' state nor a clock."""
-        names = self.experiment.definition.saved.learned
-        learned = {name: values for name, values in reached.variables.items() if name in names}
-        return replace(reached, clock_ms=0.0, variables=before.variables | learned)
+        """Keep only what singing has taught, beside the state in which listening ended."""
+        if not self.singing:
+            return reached
+        names = {*self.experiment.definition.saved.learned, *reached.draws.rules, ROUNDING}
+        variables = before.variables | {n: v for n, v in reached.variables.items() if n in names}
+        return replace(
+            before, equations=reached.equations, variables=variables, draws=reached.draws
+        )
 
 
 def _in_steps(

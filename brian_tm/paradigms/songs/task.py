@@ -29,7 +29,15 @@ ENOUGH_SONGS, ENOUGH_ELEMENTS = 20, 1000
 # A song counts as endless at so many times the length of the longest heard.
 ENDLESS = 4
 # What a saved network settles: its states, the songs of its earlier trainings, and their split.
-HISTORY = ("states", "earlier", "earlier_is_table", "earlier_timing", "unchecked_split")
+HISTORY = (
+    "states",
+    "earlier",
+    "earlier_is_table",
+    "earlier_timing",
+    "earlier_paces",
+    "unchecked_split",
+)
+Interval = Annotated[Number, Field(gt=0, le=1e12)]
 
 
 @dataclass(frozen=True)
@@ -75,6 +83,7 @@ class Songs(Task):
     earlier_is_table: bool | None = setting(None, "")
     # What the network has learned of the earlier songs' times.
     earlier_timing: Literal["onsets", "offsets"] | None = setting(None, "")
+    earlier_paces: tuple[tuple[Interval, Interval], ...] | None = setting(None, "")
     # Networks and results that were saved without `copies` keep the split that they were made with.
     unchecked_split: bool | None = setting(None, "")
 
@@ -108,7 +117,8 @@ class Songs(Task):
         """The times that are learned. A network that has learned songs without them has none."""
         if not self.times or self.timing is False or (self.earlier and not self.earlier_timing):
             return None
-        return Rhythm.of(self.renditions, self.corpus.heard, self.corpus.held_out)
+        corpus = self.corpus
+        return Rhythm.of(self.renditions, corpus.heard, corpus.held_out, self.earlier_paces or ())
 
     @property
     def learned_timing(self) -> str | None:
@@ -212,6 +222,7 @@ class Songs(Task):
             "earlier": {" ".join(song): n for song, n in self.all_heard(episodes).items()},
             "earlier_is_table": only_tables or None,
             "earlier_timing": self.learned_timing,
+            "earlier_paces": self.rhythm.paces if self.rhythm else None,
         }
 
     def warnings(self) -> Iterator[str]:

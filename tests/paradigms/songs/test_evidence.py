@@ -101,6 +101,7 @@ def test_a_network_that_was_saved_with_copies_keeps_the_songs_that_it_heard(tmp_
     about = json.loads(str(arrays["about"]))
     sequences = list(map(" ".join, long_songs(60)))
     about["experiment"]["task"] |= {"sequences": sequences, "frequencies": [10] * 60}
+    about["equations"] = None  # The arrays are those of other songs, so none can be checked.
     np.savez(tmp_path / "old.npz", **arrays | {"about": json.dumps(about)})
     tm.Network.load(tmp_path / "old.npz").save(tmp_path / "again.npz")
     saved = tm.Network.load(tmp_path / "again.npz").experiment

@@ -50,6 +50,17 @@ template <class T> bool load(const char* name, T* data, size_t size) {
     return load_bytes(name, data, size * sizeof(T));
 }
 
+// A NaN leaves its place as it is: a neuron that a network has just gained has no state yet.
+inline bool load(const char* name, double* data, size_t size) {
+    if (!promised().count(name)) return false;
+    constexpr uint64_t NAN_BITS = 0x7ff8ull << 48;  // std::isnan would not survive -ffast-math
+    std::vector<uint64_t> bits(size);
+    load_bytes(name, bits.data(), size * sizeof(double));
+    for (size_t k = 0; k < size; k++)
+        if (~bits[k] & NAN_BITS) std::memcpy(data + k, &bits[k], sizeof(double));
+    return true;
+}
+
 // An empty vector takes the size of its file.
 template <class Vector> bool load(const char* name, Vector& vector) {
     if (!promised().count(name)) return false;
@@ -123,6 +134,52 @@ struct Snapshots {
     }
 };
 
+// A group's spikes that have yet to arrive, as pairs of an age in steps and a neuron.
+struct UnderWay {
+    const char* name;
+    int32_t* space;  // the neurons that fire in one step, and at `neurons` their number
+    int neurons, longest_delay;
+    std::vector<int32_t> earlier, latest;
+    void (*fetch)() = nullptr;
+    static inline std::vector<UnderWay*> followed;
+
+    UnderWay(const char* name, int32_t* space, int neurons, int longest_delay)
+        : name(name), space(space), neurons(neurons), longest_delay(longest_delay) {}
+
+    // Send the spikes that the stage before has left, the oldest first.
+    void resume(void (*send)(int age)) {
+        if (!load(name, earlier) || earlier.empty()) return;
+        for (int age = longest_delay; age > 0; age--) {
+            int count = 0;
+            for (size_t k = 0; k + 1 < earlier.size(); k += 2) {
+                if (earlier[k] != age) continue;
+                if (count == neurons || earlier[k + 1] < 0 || earlier[k + 1] >= neurons)
+                    fail(name, "this input names a neuron that does not exist");
+                space[count++] = earlier[k + 1];
+            }
+            space[neurons] = count;
+            send(age);
+        }
+        space[neurons] = 0;
+    }
+
+    void follow(void (*fetch_spikes)()) { fetch = fetch_spikes, followed.push_back(this); }
+
+    // Note the spikes of the step just simulated, which are so old when the stage ends.
+    void note(int64_t age) {
+        if (age > longest_delay) return;
+        fetch();
+        for (int k = 0; k < space[neurons]; k++) latest.insert(latest.end(), {int32_t(age), space[k]});
+    }
+
+    void write(int64_t steps) {
+        for (size_t k = 0; k + 1 < earlier.size(); k += 2)
+            if (earlier[k] + steps <= longest_delay)
+                latest.insert(latest.end(), {int32_t(earlier[k] + steps), earlier[k + 1]});
+        save(name, latest);
+    }
+};
+
 // `advance` returns the step that it has reached.
 // `left`, if given, counts down from its first value; at 0 the run ends before `stop`.
 // If nobody reads the progress any more, SIGPIPE ends the program.
@@ -134,10 +191,14 @@ void simulate(const Control& control, Advance advance, double (*left)() = nullpt
     const double all = left ? left() : 1;
     double now = all;
     auto told = started;
+    // The last steps are taken one by one, since their spikes are still under way at the end.
+    int64_t single = control.stop;
+    for (const UnderWay* group : UnderWay::followed) single = std::min(single, control.stop - group->longest_delay);
     for (int64_t first = control.start, last; first < control.stop && now > 0; first = last) {
         const int64_t due = reached.size() < checkpoints.size() ? checkpoints[reached.size()] : INT64_MAX;
-        last = std::min({first + chunk, control.stop, due});
+        last = std::min({first + chunk, std::max(single, first + 1), due});
         if (advance(first, last) != last) fail("main", "stopped before its last step; run it again");
+        for (UnderWay* group : UnderWay::followed) group->note(control.stop - last + 1);
         if (last == due) reached.push_back(due), observe();
         now = left ? std::max(0.0, left()) : double(control.stop - last) / steps;
         // Each line wakes Python, which a sweep of short jobs would feel.
@@ -147,6 +208,7 @@ void simulate(const Control& control, Advance advance, double (*left)() = nullpt
         std::printf("progress %.4f\n", 1 - now / all);
         std::fflush(stdout);
     }
+    for (UnderWay* group : UnderWay::followed) group->write(steps);
     seconds = std::chrono::duration<double>(std::chrono::steady_clock::now() - started).count();
 }
 

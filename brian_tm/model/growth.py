@@ -1,0 +1,95 @@
+"""Adding subpopulations to a network, which keeps all that it has drawn and learned."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ..experiment import Experiment, sizes
+from .network import SYNAPSE_ARRAYS, Network, training_state, with_training_state
+from .training_state import Wiring
+from .wiring import draw_network, is_rewired, own_seed, random_projections, wiring_of
+
+Arrays = dict[str, np.ndarray]
+
+
+def grown(network: Network, experiment: Experiment) -> Network:
+    """Add the subpopulations that further training needs, if it needs any."""
+    if not network.experiment or network.experiment.neurons == experiment.neurons:
+        return network
+    smaller = experiment.model_copy(update={"task": network.experiment.task})
+    state, preset = training_state(network), experiment.definition
+    synapses, variables = _grown_recurrent(network, experiment, smaller.neurons)
+    for name in preset.groups:
+        variables |= _grown_group(network, smaller, experiment, name)
+    wiring, random = {}, random_projections(experiment)
+    for name in preset.projections:
+        if name != "ee" and (name in random or _variables_of(network, name)):
+            wiring[name], own = _grown_projection(network, smaller, experiment, name)
+            variables |= own
+    draws = replace(
+        state.draws,
+        earlier_neurons=(*state.draws.earlier_neurons, smaller.neurons),
+        wiring={name: wiring[name] for name in random},
+    )
+    shared = {name: values for name, values in state.variables.items() if values.size == 1}
+    larger = replace(
+        network, pre=synapses["pre"], post=synapses["post"], weight_pA=synapses["weight_pA"]
+    )
+    return with_training_state(larger, variables=shared | variables, draws=draws)
+
+
+def _grown_recurrent(
+    network: Network, experiment: Experiment, neurons: int
+) -> tuple[Arrays, Arrays]:
+    """Give the arrays and the variables of `ee`. The old neurons keep their synapses."""
+    seeded = experiment.model_copy(update={"seed": own_seed(network, experiment)})
+    larger = draw_network(seeded, network.realization)
+    new, drawn = (
+        (larger.pre >= neurons) | (larger.post >= neurons),
+        training_state(larger).variables,
+    )
+    variables = {
+        name: np.append(values, drawn[name][new])
+        if name in drawn
+        else np.pad(values, (0, new.sum()))
+        for name, values in _variables_of(network, "ee").items()
+        if values.size == network.pre.size
+    }
+    arrays = {n: np.append(getattr(network, n), getattr(larger, n)[new]) for n in SYNAPSE_ARRAYS}
+    return arrays, variables
+
+
+def _grown_group(network: Network, smaller: Experiment, larger: Experiment, group: str) -> Arrays:
+    """Give a group's variables. NaN tells a program to leave a new neuron at its initial value."""
+    before, after = (sizes.group_size(experiment, group) for experiment in (smaller, larger))
+    return {
+        name: np.pad(values, (0, after - before), constant_values=np.nan if is_real else 0)
+        for name, values in _variables_of(network, group).items()
+        for is_real in [values.dtype.kind == "f"]
+        if values.size == before
+    }
+
+
+def _grown_projection(
+    network: Network, smaller: Experiment, larger: Experiment, name: str
+) -> tuple[Wiring, Arrays]:
+    """Give a projection's wiring and variables, with the synapses of the new neurons added."""
+    projection = larger.definition.projections[name]
+    old, drawn = (wiring_of(network, experiment, name) for experiment in (smaller, larger))
+    sources, targets = (
+        sizes.group_size(smaller, g) for g in (projection.source, projection.target)
+    )
+    new = (drawn.pre >= sources) | (drawn.post >= targets)
+    pre, post = np.append(old.pre, drawn.pre[new]), np.append(old.post, drawn.post[new])
+    order = np.lexsort((post, pre))
+    variables = {
+        variable: np.pad(values, (0, new.sum()))[order]
+        for variable, values in _variables_of(network, name).items()
+        if values.size == old.pre.size and not is_rewired(network, smaller, name)
+    }
+    return Wiring(pre[order], post[order], drawn.layout), variables
+
+
+def _variables_of(network: Network, owner: str) -> Arrays:
+    variables = training_state(network).variables
+    return {name: values for name, values in variables.items() if name.startswith(f"{owner}.")}
