@@ -3,7 +3,7 @@
 import inspect
 import logging
 import textwrap
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from numbers import Integral
 from pathlib import Path
@@ -12,7 +12,6 @@ from typing import TYPE_CHECKING, Any, TypeVar, Unpack
 import pandas as pd
 
 from .experiment import Experiment, layers, presets
-from .experiment.experiment import input_files
 from .experiment.loading import reading_of
 from .experiment.template import template
 from .formats.observed import observe
@@ -20,17 +19,20 @@ from .formats.settings import Reading
 from .formats.writing import free_path, writer_for
 from .inference import prediction
 from .model.equations import OWN_PRESET, copy_shipped
-from .model.network import Network, without_source_file
+from .model.network import Network, source_file, without_source_file
 from .noise.kinds import NOISE_KINDS
 from .paradigms.page import PageView, player
 from .paradigms.results import Printed, results_of
 from .result import Result, check_timeline, opened_run
+from .store.folder import LISTS, NETWORK_AFTER
 from .study.arguments import ExperimentLike, NetworkLike, as_text
 from .study.execution import run_into_folder, run_plan
+from .study.inputs import files_read, observed_files
 from .study.options import Options, PathLike, RunOptions
 from .study.request import make_plan
 from .study.summary import describe
 from .support.errors import InputError, suggestion
+from .support.overlap import Output, check_files
 
 if TYPE_CHECKING:
     from .live import Circuit
@@ -285,11 +287,12 @@ def run_command(
     start: Network | None,
     announce: Callable[[str], None],
     show: Callable[[Result], None],
+    extras: Sequence[Output] = (),
     **options: Unpack[RunOptions],
 ) -> Path:
     """As the command line has it: always into a folder, and `train` with the whole sweep.
 
-    `show` gets the tables as soon as they are there.
+    `show` gets the tables as soon as they are there. The caller is going to write `extras`.
     """
     chosen = Options(**options)
     plan = make_plan(STAGES[name], experiment, start, chosen)
@@ -297,20 +300,34 @@ def run_command(
     folder = Path(chosen.out or Path("results", f"{name}-{plan.identity[:8]}"))
     for line in describe(plan):
         announce(line)
-    run_into_folder(plan, chosen, folder, pictures=True, show=show)
+    run_into_folder(plan, chosen, folder, pictures=True, show=show, extras=extras)
     return folder
 
 
 def check_outputs(
     experiment: Experiment, annotations: Path | None, wav: Path | None, overwrite: bool
-) -> None:
-    """Refuse before a run what `to_annotations` or `to_wav` would refuse after it."""
-    for path in filter(None, (annotations, wav)):
+) -> list[Output]:
+    """Refuse before a run what `to_annotations` or `to_wav` would refuse, and list their files."""
+    asked = {"--annotations": annotations, "--wav": wav}
+    if annotations or wav:
         check_timeline(experiment)
-        if free_path(path, overwrite).resolve() in input_files(experiment):
-            raise InputError(f"{path} holds this run's sequences; choose another name")
+    outputs = [Output(free_path(path, overwrite), flag) for flag, path in asked.items() if path]
     if annotations:
         writer_for(annotations, None)
+    return outputs
+
+
+def check_writes(
+    paths: Iterable[Path],
+    observed: Iterable[Path] = (),
+    experiment: Experiment | None = None,
+    network: Network | None = None,
+    equations: Path | None = None,
+) -> None:
+    """Refuse the files of a command without a result folder, if they would replace its inputs."""
+    reads = [path for source in observed for path in observed_files(source)]
+    reads += files_read(experiment, source_file(network) if network else None, equations)
+    check_files(reads, list(map(Output, paths)))
 
 
 def player_of(result: Result) -> str:
@@ -323,7 +340,9 @@ def player_of(result: Result) -> str:
 
 def summary_of(result: Result) -> Iterator[str | Printed]:
     """Give the sentences and tables that a command prints of its result."""
-    return results_of(result.experiment).summary(opened_run(result))
+    yield from results_of(result.experiment).summary(opened_run(result))
+    for name in {NETWORK_AFTER, LISTS[NETWORK_AFTER]}.intersection(result.manifest["files"]):
+        yield f"Replay has changed the weights. For the network as it is now, see {name}."
 
 
 def page_view(experiment: Experiment) -> PageView:

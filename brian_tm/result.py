@@ -17,15 +17,18 @@ from .model.network import Network, without_source_file
 from .model.variables import WEIGHTS, resolve, short_name, table_of, variable_of
 from .paradigms.results import results_of
 from .plots.catalogue import RECORDING_PICTURES, VARIABLE, Picture
-from .store.manifest import read_manifest
+from .store.folder import NETWORK_AFTER
+from .store.manifest import MANIFEST, read_manifest
 from .store.saved_run import SavedRun
 from .support.display import as_html, as_line
 from .support.errors import InputError, WrongType, listed, suggestion
+from .support.overlap import Output, check_files
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 
+WITH_PLASTICITY = "it comes from a replay with replay.plasticity = true"
 _KEPT_UNTIL_EXIT: list["Result"] = []
 
 
@@ -115,7 +118,24 @@ class Result:
     @cached_property
     def networks(self) -> pd.DataFrame:
         """A table with the `file` of each network of a sweep, for `Network.load`."""
-        table = self._table("networks")
+        return self._network_files("networks")
+
+    @cached_property
+    def network_after(self) -> Network:
+        """The network as a replay with `replay.plasticity` has left it, if there is only one."""
+        if NETWORK_AFTER not in self.manifest["files"]:
+            several = "networks_after" in self._run.table_names
+            cure = "`networks_after` lists those of a sweep" if several else WITH_PLASTICITY
+            raise InputError(f"this result has no network_after; {cure}")
+        return without_source_file(Network.load(self.folder / NETWORK_AFTER))
+
+    @cached_property
+    def networks_after(self) -> pd.DataFrame:
+        """A table with the `file` of each network that a sweep's replays have changed."""
+        return self._network_files("networks_after")
+
+    def _network_files(self, name: str) -> pd.DataFrame:
+        table = self._table(name)
         # A temporary folder goes with its result, but these paths may outlive the caller's handle.
         _KEPT_UNTIL_EXIT.append(self)
         return table.assign(file=[str(self.folder / file) for file in table["file"]])
@@ -298,7 +318,8 @@ class Result:
         >>> tm.read_sequences(result.to_annotations("sung.TextGrid"))["sequence"].nunique()
         5
         """
-        return write_annotations(timeline_of(self), path, format, overwrite=overwrite)
+        table, path = timeline_of(self), self._free_path(path, overwrite)
+        return write_annotations(table, path, format, overwrite=overwrite)
 
     def to_wav(self, path: str | os.PathLike[str], *, overwrite: bool = False) -> Path:
         """Write the sung songs one after the other as sound, with a tone for each element.
@@ -323,7 +344,7 @@ class Result:
         >>> result.to_wav("sung.wav").read_bytes()[:4]
         b'RIFF'
         """
-        table, path = timeline_of(self), free_path(path, overwrite)
+        table, path = timeline_of(self), self._free_path(path, overwrite)
         with new_file(path) as file:
             write_wav(table, self.experiment.task.labels, file)
         return path
@@ -348,6 +369,12 @@ class Result:
         from .store.neo_export import to_neo
 
         return to_neo(self.spikes, self._run.stages())
+
+    def _free_path(self, given: object, overwrite: bool) -> Path:
+        """Give the path of a file to write, which must be none of this result's own."""
+        path, own = free_path(given, overwrite), [MANIFEST, *self.manifest["files"]]
+        check_files([self.folder / name for name in own], [Output(path, "path")])
+        return path
 
     def _recorded_table(self, name: str) -> str:
         record = self.manifest["record"]
@@ -374,6 +401,9 @@ class Result:
             cure = "its experiment has no [perturbations.NAME]"
         elif name == "networks":
             cure = "only a sweep that trains has several networks; use `network`"
+        elif name == "networks_after":
+            single = NETWORK_AFTER in self.manifest["files"]
+            cure = "it has just one; use `network_after`" if single else WITH_PLASTICITY
         elif any(name in picture.tables for picture in RECORDING_PICTURES):
             asked = WEIGHTS if name == table_of(WEIGHTS) else name.removeprefix(VARIABLE)
             cure = f'run with --record {asked}, or record="{asked}"'

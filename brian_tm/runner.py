@@ -63,7 +63,7 @@ def stage_of_job(job: Job) -> Stage:
 
 
 def build_output(item: BatchItem, output: SimulationOutput, simulator: Simulator) -> JobOutput:
-    """Turn what a program has written into the job's tables, and after training its network."""
+    """Turn what a program has written into the job's tables, and its network if it learns."""
     stage, results = item.stage, results_of(item.stage.experiment)
     output = results.trimmed(stage, output)
     known = recordable(stage, simulator.equations) if simulator.record else {}
@@ -75,7 +75,7 @@ def build_output(item: BatchItem, output: SimulationOutput, simulator: Simulator
     tables[WINDOWS] = window_table(stage, output)
     if stage.kind.cued:
         tables["trials"] = tables["trials"].assign(**perturbed_columns(stage, output))
-    return JobOutput(tables, output.seconds, network if stage.kind.trains else None)
+    return JobOutput(tables, output.seconds, network if stage.plastic else None)
 
 
 def _with_more_learning(network: Network, curve: Arrays) -> Network:

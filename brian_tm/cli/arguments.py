@@ -1,6 +1,5 @@
 """Arguments and options that several commands share."""
 
-import tomllib
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Annotated, Any
@@ -8,6 +7,7 @@ from typing import Annotated, Any
 from typer import Argument, Option
 
 from ..support.errors import InputError
+from ..support.spelling import parse_value
 
 ExperimentFile = Annotated[
     Path | None, Argument(metavar="EXPERIMENT", help="A file of settings; see `brian-tm init`.")
@@ -67,10 +67,7 @@ def parse_assignments(assignments: Iterable[str]) -> dict[str, Any]:
         key, equals, text = (part.strip() for part in assignment.partition("="))
         if not equals or not key:
             raise InputError(f"--set {assignment}: expected KEY=VALUE, such as replay.trials=50")
-        try:
-            settings[key] = tomllib.loads(f"value = {text}")["value"]
-        except (tomllib.TOMLDecodeError, RecursionError, ValueError):
-            settings[key] = text
+        settings[key] = parse_value(key, text)
     return settings
 
 

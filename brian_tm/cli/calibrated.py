@@ -14,12 +14,10 @@ def write(path: Path, found: "tm.Calibration", strategy: str, trials: int) -> No
     write_text(path, head + found.experiment.to_toml())
 
 
-def check_replaceable(path: Path, given: Path | None, overwrite: bool) -> None:
+def check_replaceable(path: Path, overwrite: bool) -> None:
     if not path.exists():
         return
-    if given and path.samefile(given):
-        raise tm.InputError(f"{path} is this run's experiment file; choose another --out")
-    if not path.read_bytes().startswith(CALIBRATED.encode()):
+    if path.is_dir() or not path.read_bytes().startswith(CALIBRATED.encode()):
         raise tm.InputError(f"{path} is not from a calibration; move it, or choose another --out")
     if not overwrite:
         raise tm.InputError(f"{path} exists; choose another --out, or add --overwrite")

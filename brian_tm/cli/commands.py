@@ -162,10 +162,12 @@ def calibrate(
     """Find the noise for a strategy, and write it to calibrated.toml."""
     given, loaded = _load(experiment, settings, None, None, network)
     assert loaded is not None
+    from ..api import check_writes
     from .report import print_calibration
 
     path = (out or (network if network.is_dir() else network.parent)) / "calibrated.toml"
-    calibrated.check_replaceable(path, experiment, overwrite)
+    check_writes([path], (), given, loaded, equations)
+    calibrated.check_replaceable(path, overwrite)
     _collect_garbage_again()
     found = tm.calibrate(
         loaded,
@@ -179,7 +181,7 @@ def calibrate(
         scheduler=scheduler,
         progress=True,
     )
-    calibrated.check_replaceable(path, experiment, overwrite)
+    calibrated.check_replaceable(path, overwrite)
     calibrated.write(path, found, strategy, trials)
     print_calibration(found, given, tolerance, path)
 
@@ -215,10 +217,12 @@ def fit(
     reading, others = arg.reading_apart(settings or ())
     given, loaded = _load(experiment, others, None, None, network)
     assert loaded is not None
+    from ..api import check_writes
     from . import findings
     from .report import note, print_fit
 
-    findings.check_free(out, findings.FIT_FILES, overwrite, [observed])
+    check_writes(findings.planned(out, findings.FIT_FILES), [observed], given, loaded, equations)
+    findings.check_free(out, findings.FIT_FILES, overwrite)
     _collect_garbage_again()
     found = tm.fit(
         loaded,
@@ -235,7 +239,7 @@ def fit(
         scheduler=scheduler,
         progress=True,
     )
-    findings.check_free(out, findings.FIT_FILES, overwrite, [observed])
+    findings.check_free(out, findings.FIT_FILES, overwrite)
     tables = [found.table, found.curve, found.observed]
     folder = findings.write(found, tables, findings.FIT_FILES, out)
     print_fit(found)
@@ -254,10 +258,12 @@ def compare(
     reading, others = arg.reading_apart(settings or ())
     if others:
         raise tm.InputError(f"--set {others[0]}: only the keys of [reading] matter here")
+    from ..api import check_writes
     from . import findings
     from .report import note, print_comparison
 
-    findings.check_free(out, findings.COMPARISON_FILES, overwrite, [a, b])
+    check_writes(findings.planned(out, findings.COMPARISON_FILES), [a, b])
+    findings.check_free(out, findings.COMPARISON_FILES, overwrite)
     found = tm.compare(a, b, reading=reading)
     tables = [found.table, found.transitions, found.elements]
     folder = findings.write(found, tables, findings.COMPARISON_FILES, out)
@@ -415,9 +421,11 @@ def _simulate(
     from ..api import check_outputs, run_command
     from .report import note, print_result
 
-    check_outputs(loaded, annotations, wav, chosen["overwrite"])
+    extras = check_outputs(loaded, annotations, wav, chosen["overwrite"])
     _collect_garbage_again()
-    folder = run_command(command, loaded, network, note, print_result, **chosen, progress=True)
+    folder = run_command(
+        command, loaded, network, note, print_result, extras, **chosen, progress=True
+    )
     note(f"Results are in {folder}")
     if annotations:
         path = tm.Result.load(folder).to_annotations(annotations, overwrite=chosen["overwrite"])

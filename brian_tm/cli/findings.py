@@ -1,7 +1,6 @@
 """The tables and the picture that `fit` and `compare` write into a folder."""
 
 import hashlib
-from collections.abc import Iterable
 from pathlib import Path
 
 import pandas as pd
@@ -21,18 +20,21 @@ COMPARISON_FILES = (
 )
 
 
-def check_free(
-    folder: Path | None, names: Iterable[str], overwrite: bool, inputs: Iterable[Path]
-) -> None:
-    """Refuse to replace a file unasked, or one of the command's own inputs at all."""
-    if folder and folder.exists() and not folder.is_dir():
-        raise tm.InputError(f"--out: {folder} is a file; name a folder")
-    taken = [folder / name for name in names if (folder / name).exists()] if folder else []
-    for path in taken:
-        if any(given.exists() and given.samefile(path) for given in inputs):
-            raise tm.InputError(f"{path} is an input of this command; choose another --out")
-    if taken and not overwrite:
-        raise tm.InputError(f"{taken[0]} exists; choose another --out, or add --overwrite")
+def planned(out: Path | None, names: tuple[str, ...]) -> list[Path]:
+    """List the files to be written. Without `out`, their folder's name is not known yet."""
+    return [(out or _default_folder(names, "")) / name for name in names]
+
+
+def check_free(out: Path | None, names: tuple[str, ...], overwrite: bool) -> None:
+    """Refuse to replace a file unasked, or a folder at all."""
+    for path in filter(Path.exists, planned(out, names) if out else ()):
+        if path.is_dir() or not overwrite:
+            cure = "" if path.is_dir() else ", or add --overwrite"
+            raise tm.InputError(f"{path} exists; choose another --out{cure}")
+
+
+def _default_folder(names: tuple[str, ...], digest: str) -> Path:
+    return Path("results", f"{Path(names[0]).stem}-{digest[:8]}")
 
 
 def write(
@@ -46,7 +48,7 @@ def write(
     Without `out`, the folder's name follows from the tables, and files that it has are kept.
     """
     digest = hashlib.sha256("".join(table.to_csv() for table in tables).encode()).hexdigest()
-    folder = out or Path("results", f"{Path(names[0]).stem}-{digest[:8]}")
+    folder = out or _default_folder(names, digest)
     *csvs, picture = (folder / name for name in names)
     for path, table in zip(csvs, tables, strict=True):
         if out or not path.exists():

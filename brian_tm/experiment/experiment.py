@@ -22,6 +22,7 @@ from .loading import (
     enable_configured_noise,
     fitting_preset,
     forget_history,
+    preset_file,
     read_experiment,
     reading_of,
     task_file,
@@ -71,7 +72,7 @@ class Experiment(Settings):
         except ValidationError as error:
             raise InputError(explain(error, Experiment, other_keys=_keys_of_tasks())) from None
         self._mark_as_defaults(defaults, given)
-        self._inputs = Inputs().with_any(task_file(tables))
+        self._inputs = Inputs().with_any(task_file(tables), preset_file(tables))
 
     if not TYPE_CHECKING:
 
@@ -151,7 +152,8 @@ class Experiment(Settings):
             tables = layers.overlay(tables, {"task": read_task(sequences, reading)})
         experiment = cls(**layers.overlay(tables, overrides, reading))
         sources = sequences, task_file(file, Path(path or "").parent), task_file(overrides)
-        experiment._inputs = (base._inputs if base else Inputs()).with_any(*sources)
+        inherited = base._inputs.paths if base else ()
+        experiment._inputs = experiment._inputs.with_any(path, *sources, list(inherited))
         reads = any(source is not None for source in sources)
         if "reading" in overrides and not (reads or layers.swept_files(experiment.sweep)):
             log.warning("reading: no effect without --sequences or task.file")
@@ -303,7 +305,7 @@ def with_frozen_task(experiment: Experiment) -> Experiment:
 
 
 def input_files(experiment: Experiment, *others: str) -> frozenset[Path]:
-    """Give the files of sequences that the experiment was read from, together with `others`."""
+    """Give the files that the experiment was read from, together with those of `others`."""
     return experiment._inputs.with_any(*others).paths
 
 

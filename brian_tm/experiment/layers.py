@@ -13,6 +13,7 @@ from ..formats.settings import Reading
 from ..formats.text import INVISIBLE, read_text
 from ..support.errors import InputError
 from ..support.section import UNSET
+from ..support.spelling import parse_tables
 
 MAX_BYTES = 10**7
 TYPOGRAPHY = str.maketrans({"“": '"', "”": '"', "„": '"', "‘": "'", "’": "'", "\xa0": " "})
@@ -23,12 +24,12 @@ TomlTable = dict[str, Any]
 def read_toml(path: Path) -> TomlTable:
     text = read_text(path, MAX_BYTES)
     try:
-        return tomllib.loads(text)
+        return parse_tables(text)
     except (tomllib.TOMLDecodeError, RecursionError, ValueError):
         pass
     try:
         # Word processors curl quotes. Only a file that is broken otherwise gets straightened.
-        return tomllib.loads(text.translate(TYPOGRAPHY))
+        return parse_tables(text.translate(TYPOGRAPHY))
     except (tomllib.TOMLDecodeError, RecursionError, ValueError) as error:
         raise InputError(
             f'{path}: {error}; write TOML, with text and quantities in quotes: sigma = "26 pA"'

@@ -1,6 +1,5 @@
 """What must be settled about layers of settings before they make an experiment."""
 
-import os
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -9,6 +8,7 @@ from pydantic import ValidationError
 
 from ..formats.notation import split_all
 from ..formats.settings import Reading
+from ..formats.sources import files_of
 from ..support.errors import InputError
 from ..support.section import Section, setting
 from . import layers, presets
@@ -22,17 +22,21 @@ class _WithReading(Section):
 
 @dataclass(frozen=True)
 class Inputs:
-    """The files of sequences that an experiment came from, which no run of it may replace."""
+    """The files that an experiment came from, which no run of it may replace."""
 
     paths: frozenset[Path] = field(default=frozenset(), compare=False)
 
     def with_any(self, *sources: object) -> "Inputs":
-        paths = (Path(s).resolve() for s in sources if isinstance(s, str | os.PathLike))
+        paths = (path.absolute() for source in sources for path in files_of(source))
         return Inputs(self.paths.union(paths))
 
 
 def task_file(layer: layers.TomlTable, folder: Path = Path()) -> Path | None:
     return folder / str(layer["task"]["file"]) if layers.names_file(layer) else None
+
+
+def preset_file(layer: layers.TomlTable) -> Path | None:
+    return Path(str(layer["preset"])) if presets.names_file(layer) else None
 
 
 def read_experiment(path: Path) -> layers.TomlTable:

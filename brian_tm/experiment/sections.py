@@ -80,6 +80,9 @@ class Replay(Section):
         examples=[500],
     )
     tempo: Number = setting(1.0, "a factor on the speed of a learned rhythm", ge=0.01, le=100)
+    criterion: Literal["path", "paper"] = setting(
+        "path", 'names an outcome after the path taken; "paper" goes by its end alone'
+    )
     plasticity: bool = setting(False, "go on learning during replay")
     keep_state: bool = setting(False, "start from the neurons' variables and traces after training")
     inhibition: bool = setting(True, "false lets all competitors fire")

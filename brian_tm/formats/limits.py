@@ -1,6 +1,7 @@
 """How large a source may be. Each limit is checked before the work that it protects."""
 
-from collections.abc import Iterable, Mapping
+import itertools
+from collections.abc import Collection, Mapping
 from typing import Any
 
 from ..support.errors import InputError
@@ -13,6 +14,7 @@ MAX_FILES = 10_000
 MAX_DEPTH = 8
 # A list or an object of JSON takes as much memory as so many cells.
 CELLS_PER_LIST = 4
+SAMPLES, SAMPLE_LETTERS = 200, 1000
 
 WORD_OR_SPACE = bytes(ord(" " if byte in b" \t\r\n,;|" else "x") for byte in range(256))
 
@@ -41,11 +43,25 @@ def check_words(data: bytes, name: str) -> None:
         check_cells(max(words, data.count(b"\n"), data.count(b"\r")), name)
 
 
-def check_letters(text: str, first_lines: Iterable[str], name: str) -> None:
-    """Estimate the elements of a long text from its first lines, as each letter may be one."""
-    if len(text) > MAX_CELLS and (sample := [line[:1000] for line in first_lines]):
-        density = sum(map(len, split_all(sample))) / len("\n".join(sample))
-        check_cells(density * len(text), name)
+def check_letters(text: str, name: str) -> None:
+    """Estimate the elements of a long text from lines all through it, as each letter may be one."""
+    if len(text) > MAX_CELLS:
+        pieces = (text[k : k + SAMPLE_LETTERS] for k in range(0, len(text), len(text) // SAMPLES))
+        # A piece's first and last line are cut, but they may be all that it has.
+        lines = [own[1:-1] or own for piece in pieces if (own := piece.splitlines())]
+        _check_estimate([line for own in lines for line in own], len(text), name)
+
+
+def check_texts(texts: Collection[str], where: str) -> None:
+    """Estimate the elements of these sequences before they are split."""
+    if (letters := sum(map(len, texts)) + len(texts)) > MAX_CELLS:
+        sample = itertools.islice(texts, 0, None, max(1, len(texts) // SAMPLES))
+        _check_estimate([text[:SAMPLE_LETTERS] for text in sample], letters, where)
+
+
+def _check_estimate(sample: list[str], letters: int, name: str) -> None:
+    elements = sum(map(len, split_all(filter(str.strip, sample))))
+    check_cells(letters * elements / (sum(map(len, sample)) + len(sample)), name)
 
 
 def check_depth(depth: int, name: str) -> None:

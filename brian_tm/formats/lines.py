@@ -6,7 +6,7 @@ import re
 from ..support.errors import InputError
 from . import ambiguity, cells, forms, long
 from .delimited import Lines, without_header
-from .limits import check_cells
+from .limits import check_texts
 from .names import role_of
 from .notation import split_letters
 from .parsed import ParsedFile, Row, counts_up, table_of
@@ -54,7 +54,7 @@ def as_sequences(
             [""], [[text.strip('"')] for _, text in lines], [n for n, _ in lines], where
         )
         return long.read(table, table.columns[0], reading)
-    check_cells(sum(map(len, texts)) // 2, where)
+    check_texts(texts, where)
     split = cells.split(texts, reading.separator)
     rows = [
         Row(n, split[text], w)

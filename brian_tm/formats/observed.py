@@ -179,7 +179,7 @@ def _sequences(found: ParsedFile, reading: Reading, left_out: Counter[str]) -> I
 def _cleaned(found: ParsedFile, reading: Reading, left_out: Counter[str]) -> Iterator[Row]:
     ignored = set(cells.labels(reading.ignore).values())
     for row in found.rows:
-        if "" in row.elements or "..." in row.elements:
+        if not found.verbatim and ("" in row.elements or "..." in row.elements):
             raise InputError(
                 f"{found.where} {row.line}: this list has a gap or is cut short; write it out whole"
             )

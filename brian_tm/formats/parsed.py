@@ -45,6 +45,8 @@ class ParsedFile:
     obeyed: set[str] = field(default_factory=set)
     # Whether the file itself says what its elements are, so that the form was no guess.
     declared: bool = False
+    # Whether its elements are as we wrote them, so that none is in doubt.
+    verbatim: bool = False
     # The value of `reading.form` that asks for this reading.
     rows_are: str = "sequences"
 

@@ -26,7 +26,7 @@ Doubt = Callable[[list[Elements], Counter[str]], str | None]
 
 def check(files: list[ParsedFile], reading: Reading, is_file: bool) -> None:
     """Doubt the sequences of these files, of which the first has some."""
-    if reading.form:
+    if reading.form or files[0].verbatim:
         return
     found = files[0]
     rows = list(itertools.islice((row for file in files for row in file.rows), SAMPLE_ROWS))

@@ -5,7 +5,7 @@ import math
 from collections import Counter
 
 from . import cells
-from .limits import check_cells
+from .limits import check_texts
 from .names import words_of
 from .parsed import Column, ParsedFile, Row, Table
 from .settings import Reading
@@ -21,7 +21,7 @@ def read(table: Table, column: Column, reading: Reading) -> ParsedFile:
     weight = weight_column(table, reading, used=[column])
     weights = row_weights(table, weight, [column])
     texts = {column.cells[row] for row in weights}
-    check_cells(sum(map(len, texts)) // 2, table.where)
+    check_texts(texts, table.where)
     for row in weights:
         if cells.DATE.match(column.cells[row]):
             cure = "a spreadsheet may have made one of a sequence; format the column as text"

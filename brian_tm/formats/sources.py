@@ -4,12 +4,13 @@ import glob
 import os
 import re
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeGuard
 
 from ..support.errors import InputError
-from . import annotations, containers, forms, lines, objects
+from . import annotations, containers, forms, lines, objects, verbatim
 from .document import Document
 from .limits import MAX_BYTES, MAX_FILES, check_cells, check_letters, check_words
 from .parsed import ParsedFile
@@ -25,33 +26,45 @@ PACKED = ("", ".gz", ".bz2", ".xz")
 
 def find(source: Any, reading: Reading) -> tuple[str, list[ParsedFile]]:
     """Read a file, folder, glob or object, and give its name and what each of its files holds."""
-    if (
-        isinstance(source, list | tuple)
-        and source
-        and all(isinstance(s, os.PathLike) for s in source)
-    ):
-        return f"{len(source)} files", _read_files([Path(path) for path in source], reading)
+    if _is_list_of_paths(source):
+        return f"{len(source)} files", _read_files(files_of(source), reading)
     if not isinstance(source, str | os.PathLike):
         return (name := f"the {type(source).__name__}"), [objects.read(source, name, reading)]
-    path = Path(source).expanduser()
-    if path.is_dir():
-        entries = [
-            entry for entry in sorted(path.iterdir()) if not entry.name.startswith((".", "~$"))
-        ]
-        suffixes = tuple(suffix + packed for suffix in SUFFIXES for packed in PACKED)
-        paths = [e for e in entries if e.name.lower().endswith(suffixes) and e.is_file()]
-    elif not path.exists() and glob.has_magic(str(path)):
-        entries = [Path(p) for p in sorted(glob.glob(str(path), recursive=True))]  # noqa: PTH207
-        paths = [entry for entry in entries if entry.is_file()]
-    else:
-        return str(source), _read_files([path], reading)
-    if not paths:
+    if (entries := _entries(Path(source).expanduser())) is None:
+        return str(source), _read_files(files_of(source), reading)
+    if not (paths := files_of(source)):
         raise InputError(
             f"{source} has no files of sequences; check it, or give a glob such as 'DIR/*.txt'"
         )
     found = _read_files(paths, reading)
     found[0].left_out += Counter({"other file or folder": len(entries) - len(paths)})
     return f"{len(paths):,} {'files' if len(paths) > 1 else 'file'} of {source}", found
+
+
+def files_of(source: object) -> list[Path]:
+    """List the files that reading this source opens. An object in memory has none."""
+    if _is_list_of_paths(source):
+        return [Path(path) for path in source]
+    if not isinstance(source, str | os.PathLike):
+        return []
+    if (entries := _entries(path := Path(source).expanduser())) is None:
+        return [path]
+    suffixes = tuple(s + packed for s in SUFFIXES for packed in PACKED) if path.is_dir() else ""
+    return [entry for entry in entries if entry.name.lower().endswith(suffixes) and entry.is_file()]
+
+
+def _is_list_of_paths(source: object) -> TypeGuard[Sequence[os.PathLike[str]]]:
+    items = source if isinstance(source, list | tuple) else ()
+    return bool(items) and all(isinstance(item, os.PathLike) for item in items)
+
+
+def _entries(path: Path) -> list[Path] | None:
+    """List what a folder holds or a glob matches, or give None for the path of one file."""
+    if path.is_dir():
+        return [entry for entry in sorted(path.iterdir()) if not entry.name.startswith((".", "~$"))]
+    if not path.exists() and glob.has_magic(str(path)):
+        return [Path(p) for p in sorted(glob.glob(str(path), recursive=True))]  # noqa: PTH207
+    return None
 
 
 def _read_files(paths: list[Path], reading: Reading) -> list[ParsedFile]:
@@ -86,6 +99,8 @@ def _read_data(data: bytes, path: Path, reading: Reading) -> ParsedFile:
     if data.startswith(annotations.SIGNATURES):
         return _read_document(Document(name, reading, data=data))
     check_words(data, name)
+    if verbatim.is_marked(data):
+        return verbatim.read(data, name)
     text = FENCE.sub("", decode(data, path, reading.encoding))
     if text.lstrip().startswith(("<?xml", "<!DOCTYPE", "<html", "{\\rtf", "%PDF")):
         raise InputError(f"{name} is markup, which is not read; export it as CSV or plain text")
@@ -97,7 +112,7 @@ def _read_data(data: bytes, path: Path, reading: Reading) -> ParsedFile:
 
 
 def _read_document(document: Document) -> ParsedFile:
-    check_letters(document.text, (line for _, line in document.head), document.name)
+    check_letters(document.text, document.name)
     if found := annotations.read(document):
         # A TextGrid is text too, but no table.
         return with_subjects(found, document.table if "header" in found.obeyed else None)

@@ -143,8 +143,14 @@ def copy_shipped(folder: Path, preset: str | None) -> None:
         write_text(path, original.read_text(encoding="utf-8"))
 
 
+def files_in(folder: str | os.PathLike[str] | None) -> list[Path]:
+    """List the files that are opened in a folder of edited equations, if one is given."""
+    found = () if folder is None else Path(folder).glob("*.toml")
+    return [path for path in found if not path.name.startswith(".")]
+
+
 def _own_files(folder: Path, shipped: list[str], experiment: Experiment) -> dict[str, Path]:
-    paths = {p.stem: p for p in folder.glob("*.toml") if not p.name.startswith(".")}
+    paths = {path.stem: path for path in files_in(folder)}
     if not paths:
         raise InputError(
             f"--equations: {folder} holds no equation files; "

@@ -5,7 +5,7 @@ A file is ours only if the folder's manifest lists it, and it has not changed si
 
 import contextlib
 import re
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -14,10 +14,13 @@ from filelock import Timeout
 
 from ..support import files, locks
 from ..support.errors import InputError
+from ..support.overlap import Output, check_files
 from .jobs import KEY, STAGING, JobStore, read_frame
 from .manifest import MANIFEST, read_manifest
 
-NETWORK = "network.npz"
+NETWORK, NETWORK_AFTER = "network.npz", "network_after.npz"
+# In a sweep, a table that lists the networks' files stands in the place of each.
+LISTS = {NETWORK: "networks.parquet", NETWORK_AFTER: "networks_after.parquet"}
 UNFINISHED, LOCK = ".brian-tm-unfinished.json", ".brian-tm.lock"
 
 
@@ -29,16 +32,16 @@ class WritePlan:
     identity: str
     writes: Collection[str]
     overwrite: bool = False
-    # The file that the run's network was read from, and whether the run leaves that network as is.
-    source: Path | None = None
-    keeps_source: bool = False
-    # The other files that it has read.
     inputs: Collection[Path] = ()
+    # The input that holds the run's network, if the run leaves that network as it is.
+    unchanged_source: Path | None = None
+    # What the command writes beside its result, such as a sound.
+    extras: Sequence[Output] = ()
 
     @property
     def kept(self) -> set[str]:
         """A replay into its network's folder has that very file as its result's network."""
-        return {NETWORK} if self.keeps_source and self.source == self.path(NETWORK) else set()
+        return {NETWORK} if self.unchanged_source == self.path(NETWORK) else set()
 
     def path(self, name: str) -> Path:
         return (self.folder / name).resolve()
@@ -53,12 +56,18 @@ def holds(folder: Path, identity: str) -> bool:
     )
 
 
+def check_extras(writing: WritePlan) -> None:
+    """Check the files of a command whose result is already there, and so is only read."""
+    check_files([*writing.inputs, *_replaced(writing)], writing.extras)
+
+
 @contextlib.contextmanager
 def hold(writing: WritePlan) -> Iterator[None]:
     """Hold the folder for one run. An earlier result stays whole until the new one replaces it."""
     folder = writing.folder
+    check_files(writing.inputs, [*map(Output, _replaced(writing)), *writing.extras])
     with _locked(folder):
-        _check(writing)
+        _check_ours(writing)
         files.remove(folder / STAGING)  # only the lock's holder writes there
         _mark(writing, _swapping(folder))
         try:
@@ -91,9 +100,9 @@ def publish(writing: WritePlan, staging: Path, manifest: dict[str, Any]) -> None
 def own_keys(folder: Path) -> set[str]:
     """Of the jobs and networks that belong to the folder's result, and not to a shared store."""
     store, listed = JobStore(folder), []
-    if "networks.parquet" in _listed(folder):
+    for name in _listed(folder).intersection(LISTS.values()):
         with contextlib.suppress(OSError, ValueError, KeyError):
-            listed = read_frame(folder / "networks.parquet")["file"].tolist()
+            listed += read_frame(folder / name)["file"].tolist()
     copies = {key for file in listed if not store.about(key := Path(file).stem)}
     return {key for key in copies if KEY.fullmatch(key)} | store.private_keys()
 
@@ -107,10 +116,6 @@ def _locked(folder: Path) -> Iterator[None]:
         raise InputError(
             f"--out: another run is writing to {folder}; wait, or choose another"
         ) from None
-    except (FileExistsError, NotADirectoryError, PermissionError) as error:
-        raise InputError(
-            f"--out: cannot write to {folder} ({error.strerror}); choose another"
-        ) from None
     with lock:
         try:
             yield
@@ -118,15 +123,17 @@ def _locked(folder: Path) -> Iterator[None]:
             (folder / LOCK).unlink(missing_ok=True)
 
 
-def _check(writing: WritePlan) -> None:
+def _replaced(writing: WritePlan) -> list[Path]:
+    """List the folder's files that the run may write or remove."""
+    folder, store = writing.folder, JobStore(writing.folder)
+    names = {*_listed(folder), *writing.writes, MANIFEST, UNFINISHED, LOCK, STAGING} - writing.kept
+    networks = map(store.network_path, sorted(own_keys(folder)))
+    return [*(folder / name for name in sorted(names)), *filter(Path.exists, networks)]
+
+
+def _check_ours(writing: WritePlan) -> None:
+    """Refuse to replace a file that no run has written, or another run's without `overwrite`."""
     folder, listed = writing.folder, _listed(writing.folder)
-    networks = {f"networks/{key}.npz" for key in own_keys(folder)} if writing.source else set()
-    replaced = set(map(writing.path, {*listed, *writing.writes, *networks} - writing.kept))
-    if read := sorted(replaced.intersection([writing.source, *writing.inputs])):
-        raise InputError(
-            f"--out: writing to {folder} would replace {read[0]}, which this run reads; "
-            "choose another folder"
-        )
     for name in sorted({*writing.writes, MANIFEST} - listed - writing.kept):
         if (folder / name).exists() or (folder / name).is_symlink():
             raise InputError(

@@ -5,13 +5,15 @@ import shutil
 import tempfile
 import time
 import weakref
+from collections.abc import Sequence
 from pathlib import Path
 
 from ..model.limits import check_batch
 from ..result import Result
-from ..store.folder import hold, holds
+from ..store.folder import WritePlan, check_extras, hold, holds
 from ..store.jobs import JobStore
 from ..support.machine import cores, memory
+from ..support.overlap import Output, check_writable
 from ..support.progress import Meter
 from .dispatch import Dispatcher
 from .options import Options
@@ -36,32 +38,41 @@ def run_plan(plan: Plan, options: Options) -> Result:
 
 
 def run_into_folder(
-    plan: Plan, options: Options, folder: Path, pictures: bool, show: Show = lambda _: None
+    plan: Plan,
+    options: Options,
+    folder: Path,
+    pictures: bool,
+    show: Show = lambda _: None,
+    extras: Sequence[Output] = (),
 ) -> Result:
+    """Run a plan, unless the folder has its result. The caller is going to write `extras`."""
+
     def report(result: Result) -> None:
         if plan.trains:
             warn_of_unlearned(result)
         show(result)
 
     warn_of_the_task(plan)
+    writing = plan_writes(plan, options, folder, pictures, extras)
     if options.overwrite or not holds(folder, plan.identity):
-        _simulate_and_write(plan, options, folder, pictures, report)
+        _simulate_and_write(plan, options, writing, pictures, report)
     else:
+        check_extras(writing)
         report(Result.load(folder))
     return Result.load(folder)
 
 
 def _simulate_and_write(
-    plan: Plan, options: Options, folder: Path, pictures: bool, show: Show
+    plan: Plan, options: Options, writing: WritePlan, pictures: bool, show: Show
 ) -> None:
     started = time.perf_counter()
-    store = JobStore(Path(options.store or folder), shared=bool(options.store))
-    writing = plan_writes(plan, folder, options.overwrite, pictures)
+    store = JobStore(Path(options.store or writing.folder), shared=bool(options.store))
     batch = _batch(plan, options)
     with _workers(plan, options, plan.job_memory * batch) as workers, hold(writing):
         with Meter(options.progress) as meter:
             dispatcher = Dispatcher(plan, store, batch, meter, workers)
             if dispatcher.has_work():
+                check_writable(store.root, "store")
                 dispatcher.run(meanwhile=prepare_to_draw if pictures else None)
         write_result(plan, store, writing, started, show)
 

@@ -236,7 +236,8 @@ def collect(project: PathLike, out: PathLike | None = None, *, overwrite: bool =
     plan, folder = _plan_of(project), Path(out or project / "result")
     store = JobStore(folder)
     outputs = {stage: program.read_outputs(project / stage) for stage in plan.stages}
-    with hold(writing := plan_writes(plan, folder, overwrite, pictures=True)):
+    writing = plan_writes(plan, Options(overwrite=overwrite), folder, pictures=True)
+    with hold(writing):
         for stage in plan.stages:
             batch = _as_it_ran(project, plan, store, stage)
             unpacked = unpack(batch, plan.simulator.blueprint(batch), outputs.pop(stage))

@@ -11,6 +11,7 @@ from ..analysis.frequencies import Tally, frequency_table
 from ..analysis.perturbed import WINDOWS, perturbed_in
 from ..experiment.perturbations import COLUMN_PREFIX
 from ..experiment.settings import is_swept, perturbations_in
+from ..formats.sequence_lines import write_lines
 from ..model.variables import table_of
 from ..paradigms.results import results_of
 from ..paradigms.tables import FREQUENCIES, ResultTable
@@ -124,9 +125,9 @@ def _frequencies(plan: Plan, store: JobStore) -> pd.DataFrame:
 
 def _write_lines(table: Path, column: str, path: Path) -> None:
     """Write one column of a table as text, with a line for each row."""
-    with table.open("rb") as source, path.open("w", encoding="utf-8", newline="\n") as file:
-        for batch in pq.ParquetFile(source).iter_batches(ROW_GROUP, columns=[column]):
-            file.writelines(f"{text}\n" for text in batch[column].to_pylist())
+    with table.open("rb") as source:
+        batches = pq.ParquetFile(source).iter_batches(ROW_GROUP, columns=[column])
+        write_lines((text for batch in batches for text in batch[column].to_pylist()), path)
 
 
 def write_frame(frame: pd.DataFrame, path: Path) -> None:

@@ -1,47 +1,64 @@
 """Assemble a result folder from finished jobs. The manifest comes last, and marks it whole."""
 
 import importlib
+import os
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
-from ..experiment.experiment import input_files
 from ..experiment.paradigm import paradigm_of
 from ..model.network import Network, network_digest, source_file
 from ..paradigms.results import results_of
 from ..result import Result, opened_run
-from ..store.folder import NETWORK, WritePlan, own_keys, publish
+from ..store.folder import LISTS, NETWORK, NETWORK_AFTER, WritePlan, own_keys, publish
 from ..store.jobs import STAGING, JobStore
 from ..store.manifest import FORMAT
+from ..support.overlap import Output
 from ..support.version import versions
 from . import tables
+from .inputs import files_read
+from .options import Options
 from .plan import Plan
 
 Show = Callable[[Result], None]
 
 
-def plan_writes(plan: Plan, folder: Path, overwrite: bool, pictures: bool) -> WritePlan:
+def plan_writes(
+    plan: Plan, options: Options, folder: Path, pictures: bool, extras: Sequence[Output] = ()
+) -> WritePlan:
     """List the files that a run is going to write, and those that it reads."""
     planned = tables.planned_tables(plan)
-    writes = ["networks.parquet" if plan.trains and plan.size > 1 else NETWORK]
+    writes = [name if plan.size == 1 else LISTS[name] for name in _learning_stages(plan)]
+    writes += [] if plan.trains else [NETWORK]
     writes += [file for table in planned for file in table.files]
     if pictures:
         drawn = results_of(plan.experiment).saved_pictures([table.name for table in planned])
         writes += [f"{name}.png" for name in drawn]
     source = _source(plan.start, folder)
-    inputs = input_files(plan.experiment, *plan.grid.files)
-    return WritePlan(folder, plan.identity, writes, overwrite, source, not plan.trains, inputs)
+    inputs = files_read(plan.experiment, source, options.equations)
+    unchanged = None if plan.trains else source
+    return WritePlan(folder, plan.identity, writes, options.overwrite, inputs, unchanged, extras)
 
 
 def _source(network: Network | None, folder: Path) -> Path | None:
-    """The file in `folder` that the network came from, if it still holds that network."""
+    """Give the file that the network came from, unless a run into `folder` has replaced that."""
     source = source_file(network) if network else None
-    if not (network and source and source.is_relative_to(folder.resolve()) and source.exists()):
+    if not (network and source and source.exists()):
         return None
+    if not source.is_relative_to(os.path.realpath(folder)):
+        return source
     return source if network_digest(Network.load(source)) == network_digest(network) else None
+
+
+def _learning_stages(plan: Plan) -> dict[str, str]:
+    """Give the name of each new network of the result, with the stage that leaves it."""
+    stages = {NETWORK: plan.last_training} if plan.trains else {}
+    if plan.replays and any(point.experiment.replay.plasticity for point in plan.points()):
+        stages[NETWORK_AFTER] = "replay"
+    return stages
 
 
 def write_result(
@@ -90,23 +107,30 @@ def _finish(
 
 
 def _keep_networks(plan: Plan, store: JobStore, writing: WritePlan, staging: Path) -> None:
-    if not plan.trains:
-        assert plan.start is not None
-        if not writing.kept:
-            plan.start.save(staging / NETWORK)
-    elif plan.size == 1:
-        (run,) = plan
-        store.copy_network(run.keys[plan.last_training], run.point.experiment, staging / NETWORK)
-    else:
-        rows, copied, own = [], set(), JobStore(writing.folder)
-        for run in plan:
-            key = run.keys[plan.last_training]
-            if key not in copied:  # a network of several points has the first one's settings
-                own.take_network(key, run.point.experiment, store)
-                copied.add(key)
-            file = own.network_path(key).relative_to(writing.folder).as_posix()
-            rows.append({**run.point.labels, "realization": run.realization, "file": file})
-        tables.write_frame(pd.DataFrame(rows), staging / "networks.parquet")
+    if plan.start and not plan.trains and not writing.kept:
+        plan.start.save(staging / NETWORK)
+    for name, stage in _learning_stages(plan).items():
+        if plan.size == 1:
+            (run,) = plan
+            store.copy_network(run.keys[stage], run.point.experiment, staging / name)
+        else:
+            listed = _take_networks(plan, stage, store, JobStore(writing.folder))
+            tables.write_frame(listed, staging / LISTS[name])
+
+
+def _take_networks(plan: Plan, stage: str, store: JobStore, own: JobStore) -> pd.DataFrame:
+    """Put the networks that one stage of a sweep has left into its folder, and list them."""
+    rows, copied = [], set()
+    for run in plan:
+        if stage == "replay" and not run.point.experiment.replay.plasticity:
+            continue
+        key = run.keys[stage]
+        if key not in copied:  # a network of several points has the first one's settings
+            own.take_network(key, run.point.experiment, store)
+            copied.add(key)
+        file = own.network_path(key).relative_to(own.root).as_posix()
+        rows.append({**run.point.labels, "realization": run.realization, "file": file})
+    return pd.DataFrame(rows)
 
 
 def _manifest(plan: Plan, store: JobStore) -> dict[str, Any]:

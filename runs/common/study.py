@@ -23,6 +23,7 @@ Tables = dict[str, pd.DataFrame]
 Settings = Mapping[str, Any]
 
 NO_NOISE = {"replay.noise.kind": "none"}
+PAPERS_CRITERION = {"replay.criterion": "paper"}
 UNCORRELATED = {"replay.noise.correlation": 0}
 THREE_NOISES: dict[str, Settings] = {
     "no noise": NO_NOISE,
@@ -53,7 +54,7 @@ class Study:
     def experiment(self, *layers: Settings) -> tm.Experiment:
         """The paper's size: five realizations. A quick run cuts everything down."""
         given = {key: value for layer in layers for key, value in layer.items()}
-        settings = {"seed": self.seed, "realizations": 5, **given}
+        settings = {"seed": self.seed, "realizations": 5, **PAPERS_CRITERION, **given}
         if self.quick:
             settings["realizations"] = min(2, settings["realizations"])
             settings["training.episodes"] = min(20, settings.get("training.episodes", 151))

@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from ...experiment import presets
 from ...experiment.parameters import Model
 from ...experiment.preset import Preset
+from ...experiment.sections import Training
 from ...experiment.settings import Settings
 from ...experiment.task import Task
 from ...support.errors import listed
@@ -16,6 +17,7 @@ NO_OTHER = (
     "No other preset is known to learn these sequences whole; --preset syntax learns their "
     "statistics, and sings them (docs/songs.md)"
 )
+WITH_FREQUENCIES = "--preset syntax learns such sequences with their frequencies (docs/songs.md)"
 
 
 def check(experiment: Settings) -> None:
@@ -36,8 +38,15 @@ def advice(experiment: Settings) -> str:
     other = _other_preset(experiment)
     if beyond := _beyond(experiment.task, experiment.definition):
         return f"Preset {experiment.preset} is not made for {beyond}. {other or NO_OTHER}"
-    cure = "Raise training.episodes or model.subpopulation_size, or try another seed"
-    return f"{cure}. {other}" if other else cure
+    cures = ["Raise training.episodes or model.subpopulation_size, or try another seed"]
+    if experiment.definition.learns.frequencies and (shared := _shared_middles(experiment.task)):
+        hard = (
+            f"Preset {experiment.preset} can fail where sequences meet and part again, as in "
+            f"{listed(shared, 3)}. {WITH_FREQUENCIES}"
+        )
+        usual = Training(**experiment.definition.defaults.get("training", {})).episodes
+        cures = [hard] if experiment.training.episodes >= usual else [*cures, hard]
+    return ". ".join([*cures, other] if other else cures)
 
 
 def _repeats(experiment: Settings) -> str:
@@ -106,6 +115,16 @@ def _longest_run(task: Task) -> tuple[int, str]:
     return max(
         (len(list(run)), " ".join(s)) for s in task.shares for _, run in itertools.groupby(s)
     )
+
+
+def _shared_middles(task: Task) -> list[str]:
+    """List the transitions that follow several histories, and after which the sequences part."""
+    pasts, futures = defaultdict(set), defaultdict(set)
+    for sequence in _trained(task):
+        for place, pair in enumerate(itertools.pairwise(sequence)):
+            pasts[" ".join(pair)].add(sequence[:place])
+            futures[" ".join(pair)].add(sequence[place + 2 :])
+    return [pair for pair in pasts if len(pasts[pair]) > 1 and len(futures[pair]) > 1]
 
 
 def _recurring(task: Task) -> list[str]:

@@ -58,7 +58,7 @@ def transition_table(stage: SequenceStage, samples: Arrays) -> pd.DataFrame:
     for (*history, element), row in stimuli.items():
         k = task.elements.index(element)
         predicted = {e for e, n in zip(task.elements, plateaus[row], strict=True) if n > enough}
-        wrong = " ".join(sorted(predicted - task.successors[tuple(history)]))
+        wrong = " ".join(sorted(predicted - task.listed_successors[tuple(history)]))
         rows.append(
             (
                 " ".join(history),

@@ -39,6 +39,10 @@ TREE = Picture(
     height=lambda weights: 6 if len(weights) > 20 else HEIGHT,
     saved_with=("weight_history",),  # to keep other runs short
 )
+REMEMBERED = (
+    "A network that is trained on keeps what it has learned before. If that is wanted, list the "
+    "earlier sequences with a frequency of 0; if not, train a new network"
+)
 
 
 class SequenceResults(Results):
@@ -97,7 +101,10 @@ class SequenceResults(Results):
             return None
         row = (missed if len(missed) else wrong).iloc[0]
         point = next(p for p in run.grid if all(row[k] == v for k, v in p.labels.items()))
-        return f"{'; '.join(findings)}. {advice(point.experiment)}"
+        only_remembers = missed.empty and run.manifest["start"]
+        return (
+            f"{'; '.join(findings)}. {REMEMBERED if only_remembers else advice(point.experiment)}"
+        )
 
     def predictions(self, network: Network, words: Elements, simulator: Simulator) -> pd.DataFrame:
         experiment, noise = self.experiment, Noise(kind="none")

@@ -50,6 +50,11 @@ class Sequences(Task):
         return _successors(tuple(s for s, n in zip(self.presented, self.counts, strict=True) if n))
 
     @cached_property
+    def listed_successors(self) -> dict[Elements, set[str]]:
+        """The same with the sequences of frequency 0, which an earlier training may have shown."""
+        return _successors(self.presented)
+
+    @cached_property
     def predictions_by_history(self) -> dict[str, list[int]]:
         """For each element and each history that it follows: how often an episode predicts it."""
         reached: Counter[Elements] = Counter()

@@ -31,6 +31,7 @@ class SongParadigm(Paradigm[Songs]):
     unused_settings = (
         *(f"task.{name}" for name in ("sequences_per_episode", "episode", "markers")),
         *(f"replay.{name}" for name in ("hold", "cue_interval", "cue_interval_max", "keep_state")),
+        "replay.criterion",
     )
     history = HISTORY
     offered = ("songs",)

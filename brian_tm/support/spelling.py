@@ -1,0 +1,43 @@
+"""Reading TOML so that a label such as 1.10 keeps its spelling, though it looks like a number."""
+
+import re
+import tomllib
+from dataclasses import dataclass
+from typing import Any
+
+# The settings whose values are names, also within a sweep or a preset.
+NAMING_KEY = re.compile(
+    r"(.*\.)?(replay\.cue|perturbations\.[^.]+\.elements|task\.(sequences|file)"
+    r"|reading\.(ignore|start_symbol|separator|sheet|tier|(id_|count_)?column))"
+)
+
+
+@dataclass(frozen=True)
+class _Decimal:
+    spelling: str
+
+
+def parse_tables(text: str) -> dict[str, Any]:
+    """Parse a TOML document."""
+    tables = tomllib.loads(text, parse_float=_Decimal)
+    return {key: _settled(value, key) for key, value in tables.items()}
+
+
+def parse_value(key: str, text: str) -> Any:
+    """Parse one setting's value, which is TOML or else bare text such as 26pA."""
+    try:
+        value = tomllib.loads(f"value = {text}", parse_float=_Decimal)["value"]
+    except (tomllib.TOMLDecodeError, RecursionError, ValueError):
+        return text
+    is_bare_name = NAMING_KEY.fullmatch(key) and not isinstance(value, str | list | dict)
+    return text if is_bare_name else _settled(value, key)
+
+
+def _settled(value: Any, key: str) -> Any:
+    if isinstance(value, dict):
+        return {name: _settled(item, f"{key}.{name}") for name, item in value.items()}
+    if isinstance(value, list):
+        return [_settled(item, key) for item in value]
+    if isinstance(value, _Decimal):
+        return value.spelling if NAMING_KEY.fullmatch(key) else float(value.spelling)
+    return value
