@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any, TypeVar, Unpack
 import pandas as pd
 
 from .experiment import Experiment, layers, presets
+from .experiment.differences import toml_over, unusual_in_replay
 from .experiment.loading import reading_of
 from .experiment.template import template
 from .formats.observed import observe
@@ -21,7 +22,7 @@ from .inference import prediction
 from .model.equations import OWN_PRESET, copy_shipped
 from .model.network import Network, source_file, without_source_file
 from .noise.kinds import NOISE_KINDS
-from .paradigms.page import PageView, player
+from .paradigms.page import PageView
 from .paradigms.results import Printed, results_of
 from .result import Result, check_timeline, opened_run
 from .store.folder import LISTS, NETWORK_AFTER
@@ -331,11 +332,12 @@ def check_writes(
 
 
 def player_of(result: Result) -> str:
-    """Give the HTML of a player for a result's first songs, or "" if it has none."""
+    """Give the HTML of the players for a result's first songs, or "" if it has none."""
     results = results_of(result.experiment)
     if not results.has_timeline:
         return ""
-    return player(results.timeline(opened_run(result)), result.experiment.task.labels)
+    sung, cue = results.timeline(opened_run(result)), result.trials["cue"].iloc[0]
+    return results.page.players(result.experiment, cue, sung)
 
 
 def summary_of(result: Result) -> Iterator[str | Printed]:
@@ -348,6 +350,16 @@ def summary_of(result: Result) -> Iterator[str | Printed]:
 def page_view(experiment: Experiment) -> PageView:
     """Give what the page shows of this experiment's paradigm."""
     return results_of(experiment).page
+
+
+def file_for(network: Network, experiment: Experiment) -> str:
+    """Write the experiment file with which `replay` of this network has just these settings."""
+    return toml_over(experiment, network.experiment)
+
+
+def unusual_settings(network: Network, experiment: Experiment) -> dict[str, str]:
+    """Give the settings that set this replay apart from the preset's replay of the network."""
+    return unusual_in_replay(experiment, network.experiment)
 
 
 def noise_settings() -> dict[str, list[str]]:

@@ -9,9 +9,13 @@ from ..support.files import write_text
 CALIBRATED = "# Calibrated for"
 
 
-def write(path: Path, found: "tm.Calibration", strategy: str, trials: int) -> None:
+def write(
+    path: Path, found: "tm.Calibration", network: "tm.Network", strategy: str, trials: int
+) -> None:
+    from ..api import file_for
+
     head = f"{CALIBRATED} {strategy}: distance {found.distance:.3f} on {trials} new trials.\n"
-    write_text(path, head + found.experiment.to_toml())
+    write_text(path, head + file_for(network, found.experiment))
 
 
 def check_replaceable(path: Path, overwrite: bool) -> None:

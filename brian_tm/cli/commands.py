@@ -182,7 +182,7 @@ def calibrate(
         progress=True,
     )
     calibrated.check_replaceable(path, overwrite)
-    calibrated.write(path, found, strategy, trials)
+    calibrated.write(path, found, loaded, strategy, trials)
     print_calibration(found, given, tolerance, path)
 
 

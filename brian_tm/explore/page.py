@@ -21,9 +21,12 @@ from bokeh.models import (
 from bokeh.palettes import Set3
 from bokeh.plotting import figure
 
+import brian_tm as tm
+
 from ..api import page_view
-from .controls import READS, Controls
-from .replays import Answer, Exploration, News, Replays
+from .controls import READS, Controls, Exploration
+from .replays import Answer, News, Replays
+from .window import Window, query_of
 
 FILE = "experiment.toml"
 # Each one's title, start, end and step.
@@ -36,10 +39,10 @@ SLIDERS = {
     "inhibition": ("inhibition (% of the network's)", 0, 200, 5),
     "current": ("current into one element (pA)", -100, 100, 5),
 }
-INTRODUCTION = (
-    "<h2>brian-tm</h2>Without noise, a cue replays the commonest sequence. Noise that is shared "
-    "within a subpopulation lets the others through, and more of it explores."
-)
+# Where the window is too narrow for both, the results move below the controls.
+SIDE_BY_SIDE = {"flex-wrap": "wrap", "padding": "16px", "box-sizing": "border-box"}
+LEFT, RIGHT = ({"flex": flex, "min-width": "0"} for flex in ("1 1 340px", "1000 1 480px"))
+WIDE: dict[str, Any] = {"sizing_mode": "stretch_width"}
 MAX_BANDS_NAMED = 30
 ERROR_COLOUR = "#d62728"
 
@@ -50,36 +53,53 @@ def _text(html: str = "", name: str = "text", style: str = "") -> Div:
     return Div(text=html, disable_math=True, sizing_mode="stretch_width", **looks)
 
 
+def _coloured(text: str, error: bool) -> str:
+    return f'<span style="color: {ERROR_COLOUR if error else "#333"}">{escape(text)}</span>'
+
+
 class Page:
     def __init__(self, exploration: Exploration, document: Any) -> None:
-        self.experiment, self.document = exploration.experiment, document
-        self.view = page_view(self.experiment)
-        self.replays, first = Replays(exploration, self._tell), Controls.of(exploration.experiment)
-        self._make_controls(first)
+        self.exploration, self.experiment = exploration, exploration.experiment
+        self.view, self.document = page_view(self.experiment), document
+        self.replays = Replays(exploration, self._tell)
+        self.notice, self.unshown, self.status, self.player, self.outcomes, self.link = (
+            _text(name=name, style=self.view.style)
+            for name in ("notice", "unshown", "status", "player", "outcomes", "file")
+        )
+        self._make_controls(self._first_controls())
         self._make_raster()
-        self.status, self.player, self.outcomes, self.link = (
-            _text(name=n, style=self.view.style) for n in ("status", "player", "outcomes", "file")
-        )
-        controls = (
-            _text("noise"),
-            self.kind,
-            *self.sliders.values(),
-            self.element,
-            self.cue,
-            self.link,
-        )
-        left = column(_text(INTRODUCTION), *controls, width=380, spacing=8)
-        right = column(
-            self.status, self.raster, self.player, self.outcomes, sizing_mode="stretch_width"
-        )
-        document.add_root(row(left, right, sizing_mode="stretch_width", spacing=24, margin=16))
-        document.title = "brian-tm"
+        self.window = Window(document, self._layout())
         document.on_session_destroyed(lambda _, replays=self.replays: replays.close())
         self._changed()
 
+    def _first_controls(self) -> Controls:
+        try:
+            return Controls.from_query(self.exploration, query_of(self.document))
+        except ValueError as error:
+            self.notice.text = _coloured(
+                f"The settings in this address are not used: {error}.", True
+            )
+            return Controls.of(self.exploration)
+
+    def _layout(self) -> Any:
+        heading = _text(f"<h2>brian-tm</h2>{self.view.introduction(self.experiment)}")
+        controls = (_text("noise"), self.kind, *self.sliders.values(), self.element, self.cue)
+        left = column(
+            heading, self.notice, *controls, self.unshown, self.link, spacing=8, styles=LEFT
+        )
+        right = column(self.status, self.raster, self.player, self.outcomes, styles=RIGHT)
+        return row(left, right, spacing=24, styles=SIDE_BY_SIDE, **WIDE)
+
     def _make_controls(self, first: Controls) -> None:
-        self.kinds = list(dict.fromkeys([*READS, first.kind]))
-        self.kind = RadioButtonGroup(labels=self.kinds, active=self.kinds.index(first.kind))
+        self.kinds = self.exploration.kinds
+        self.kind = RadioButtonGroup(
+            labels=self.kinds,
+            active=self.kinds.index(first.kind),
+            stylesheets=[
+                ".bk-btn-group { flex-wrap: wrap; } .bk-btn { padding: 6px 4px; width: auto; }"
+            ],
+            **WIDE,
+        )
         self.values = {name: getattr(first, name) for name in SLIDERS}
         self.sliders = {
             name: Slider(
@@ -88,16 +108,16 @@ class Page:
                 end=max(end, self.values[name]),
                 step=step,
                 value=self.values[name],
-                width=360,
                 css_classes=[name],
+                **WIDE,
             )
             for name, (title, start, end, step) in SLIDERS.items()
         }
         cues = dict.fromkeys([*self.view.cues(self.experiment.task), first.cue])
         options = [(cue, cue or "none: whole songs") for cue in cues]
-        self.cue = Select(title="cue", options=options, value=first.cue, width=360)
+        self.cue = Select(title="cue", options=options, value=first.cue, **WIDE)
         labels = list(self.experiment.task.labels)
-        self.element = Select(title="into", options=labels, value=first.element, width=360)
+        self.element = Select(title="into", options=labels, value=first.element, **WIDE)
         for name, slider in self.sliders.items():
             slider.on_change("value_throttled", partial(self._slid, name))
         self.kind.on_change("active", lambda attr, old, new: self._changed())
@@ -141,16 +161,29 @@ class Page:
             cue=self.cue.value,
             element=self.element.value,
             **self.values,
-        )
+        ).settled()
+        self.values["correlation"] = self.sliders["correlation"].value = controls.correlation
         for name, slider in self.sliders.items():
             slider.visible = name in ("inhibition", "current", *READS.get(controls.kind, ()))
         self.sliders["correlation"].step = (
             1 if controls.kind == "failure" else SLIDERS["correlation"][-1]
         )
-        address = escape(f"{FILE}?{urlencode(asdict(controls))}")
+        self.window.remember(query := urlencode(asdict(controls)))
+        self.unshown.text = self._unshown(controls)
+        for part in (self.notice, self.unshown):
+            part.visible = bool(part.text)
+        address = escape(f"{FILE}?{query}")
         self.link.text = f'<a href="{address}" download="{FILE}">Save these settings as {FILE}</a>'
         self._say("Replaying …", current=False)
         self.replays.ask(controls)
+
+    def _unshown(self, controls: Controls) -> str:
+        try:
+            settings = controls.unshown(self.exploration)
+        except tm.InputError:  # which the replay is going to report
+            return ""
+        items = "".join(f"<li>{escape(key)}: {escape(text)}</li>" for key, text in settings.items())
+        return f"These settings act too:<ul>{items}</ul>" if items else ""
 
     def _tell(self, wish: int, news: News) -> None:
         """From another thread."""
@@ -172,14 +205,11 @@ class Page:
             self.experiment.task, news.frequencies, news.trials, self.colours
         )
         count = f"{len(news.trials)} {self.view.trials_are_called}"
-        self._say(
-            f"{count}; the raster shows the first few." if news.final else f"{count} so far …"
-        )
+        shown = f"the raster shows the first {news.until_ms / 1000:.2g} s of the replay"
+        self._say(f"{count}; {shown}." if news.final else f"{count} so far …")
 
     def _say(self, text: str, current: bool = True, error: bool = False) -> None:
         """What belongs to earlier settings is pale."""
-        self.status.text = (
-            f'<span style="color: {ERROR_COLOUR if error else "#333"}">{escape(text)}</span>'
-        )
-        for view in (self.raster, self.outcomes):
+        self.status.text = _coloured(text, error)
+        for view in (self.raster, self.player, self.outcomes):
             view.styles = {"opacity": "1" if current else "0.45"}

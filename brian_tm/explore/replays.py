@@ -3,25 +3,17 @@
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
-from pathlib import Path
 
 import pandas as pd
 
 import brian_tm as tm
 
 from ..api import page_view, player_of
-from .controls import Controls
+from .controls import Controls, Exploration
 
 # The raster shows only the first trials.
 RASTER_TRIALS = 4
 COMPILING = "Compiling for these settings, once: some ten seconds. The controls still work."
-
-
-@dataclass(frozen=True)
-class Exploration:
-    network: tm.Network
-    experiment: tm.Experiment
-    equations: Path | None
 
 
 @dataclass(frozen=True)
@@ -66,7 +58,7 @@ class Replays:
 
         try:
             follow("starting", 0)
-            experiment = controls.applied(self.exploration.experiment)
+            experiment = controls.applied(self.exploration)
             wanted, few = (
                 experiment.replay.trials,
                 page_view(experiment).first_trials,

@@ -18,9 +18,8 @@ from tornado.web import OutputTransform, RequestHandler
 
 import brian_tm as tm
 
-from .controls import Controls, single
+from .controls import Controls, Exploration, single
 from .page import FILE, Page
-from .replays import Exploration
 
 LOOPBACK = "127.0.0.1"
 
@@ -34,7 +33,9 @@ def serve(
 ) -> None:
     """Until interrupted. Port 0 takes a free one."""
     exploration, pages = Exploration(network, single(experiment), equations), list[Page]()
-    logging.getLogger("tornado.access").setLevel(logging.ERROR)
+    # Neither a refused request nor a page that was closed in mid-answer is worth a message.
+    for name in ("tornado.access", "bokeh.server.views.ws"):
+        logging.getLogger(name).setLevel(logging.ERROR)
     settings.resources = "server"
     try:
         sockets = bind_sockets(port, LOOPBACK)
@@ -113,14 +114,14 @@ class _NotInFrames(OutputTransform):
 
 class _ExperimentFile(RequestHandler):
     def initialize(self, exploration: Exploration) -> None:
-        self.base = exploration.experiment
+        self.exploration = exploration
 
     def get(self) -> None:
         self.set_header("Content-Type", "text/plain; charset=utf-8")
         self.set_header("X-Content-Type-Options", "nosniff")
         texts = {name: self.get_query_argument(name) for name in self.request.query_arguments}
         try:
-            self.write(Controls.of(self.base).with_texts(texts).applied(self.base).to_toml())
+            self.write(Controls.from_query(self.exploration, texts).as_file(self.exploration))
         except ValueError as error:
             self.set_status(400)
             self.write(f"{error}\n")

@@ -10,6 +10,7 @@ from html import escape
 import pandas as pd
 
 from ..analysis.frequencies import conditions_in
+from ..experiment import Experiment
 from ..experiment.perturbations import COLUMN_PREFIX
 from ..experiment.task import Task
 from ..formats.sound import write_wav
@@ -20,10 +21,12 @@ BLUE, RED = "#1f6fb4", "#d62728"
 STYLE = f"""
 table {{ border-collapse: collapse; width: 100%; font-size: 14px; }}
 th {{ text-align: left; font-weight: normal; color: #555; }}
-td, th {{ padding: 4px 14px 4px 0; }}
-.outcome {{ overflow-wrap: anywhere; }}
+td, th {{ padding: 4px 10px 4px 0; }}
+.outcome {{ overflow-wrap: anywhere; min-width: 6em; }}
 .number {{ font-variant-numeric: tabular-nums; width: 4em; }}
-.track {{ position: relative; height: 18px; background: #eee; min-width: 200px; }}
+.track {{ position: relative; height: 18px; background: #eee; min-width: 70px; }}
+figure {{ margin: 0; }}
+audio {{ width: 100%; height: 36px; }}
 .bar {{ height: 100%; background: {BLUE}; }}
 .mark {{ position: absolute; top: -3px; bottom: -3px; border-left: 3px solid {RED}; }}
 """
@@ -37,6 +40,19 @@ class PageView:
     # A first answer has so few trials that it comes at once. A full one has at most so many.
     first_trials, most_trials = 10, 300
     longest_raster_ms = math.inf
+
+    def introduction(self, experiment: Experiment) -> str:
+        """Say in two sentences what the noise does to this kind of network."""
+        if not experiment.definition.learns.frequencies:
+            return "This preset stores no frequencies, so a cue replays all its sequences together."
+        return (
+            "Without noise, a cue replays the commonest sequence. Noise that is shared within a "
+            "subpopulation lets the others through, and more of it explores."
+        )
+
+    def players(self, experiment: Experiment, cue: str, replayed: pd.DataFrame) -> str:
+        """Give the HTML with which to listen to a replay's timeline."""
+        return player(replayed, experiment.task.labels, "replayed")
 
     def cues(self, task: Task) -> list[str]:
         """List the cues on offer: the beginnings of sequences, the short ones first."""
@@ -53,13 +69,15 @@ class PageView:
         return _frequencies_as_html(frequencies)
 
 
-def player(timeline: pd.DataFrame, labels: Sequence[str]) -> str:
+def player(timeline: pd.DataFrame, labels: Sequence[str], name: str) -> str:
     """Give the HTML of a player for the first seconds of some songs."""
     if (first := timeline[timeline["onset_s"] < PLAYED_S]).empty:
-        return ""
+        return "<div></div>"
     write_wav(first, labels, sound := io.BytesIO())
     source = f"data:audio/wav;base64,{base64.b64encode(sound.getvalue()).decode()}"
-    return f'<audio controls src="{source}"></audio>'
+    caption = f"Listen to what was {name}: up to {PLAYED_S} s, with a tone for each element"
+    audio = f'<audio controls aria-label="{caption}" src="{source}"></audio>'
+    return f'<figure class="{name}"><figcaption>{caption}</figcaption>{audio}</figure>'
 
 
 def count_beginnings(task: Task, longest: int | None) -> Counter[str]:

@@ -46,7 +46,17 @@ def expand(app: Any, name: str, source: list[str]) -> None:
     source[0] = text + (navigation(text) if name == app.config.root_doc else "")
 
 
+def setting_role(role: str, raw: str, key: str, line: int, inliner: Any, *_: Any, **__: Any) -> Any:
+    """Show a setting's name, with an anchor to which a search for its key leads."""
+    from docutils import nodes
+
+    name, anchor = key.rpartition(".")[2], f"setting-{key}"
+    inliner.document.settings.env.get_domain("std").note_object("confval", key, anchor)
+    return [nodes.inline("", "", nodes.literal(name, name), ids=[anchor])], []
+
+
 def setup(app: Any) -> dict[str, Any]:
+    app.add_role("setting", setting_role)
     app.connect("source-read", expand)
     app.connect("autodoc-process-docstring", interface.link_pages)
     return {"parallel_read_safe": True}

@@ -23,9 +23,9 @@ def page() -> str:
     """Write a table of settings for each table of an experiment file."""
     tables: dict[str, list[str]] = defaultdict(list)
     for key, (field, defaults) in all_settings().items():
-        table, _, name = key.rpartition(".")
-        meaning = f"{field.description}{_bounds(field)}"
-        tables[table].append(f"| `{name}` | {_defaults(defaults)} | {meaning} |")
+        table = key.rpartition(".")[0]
+        meaning = f"{field.description}{_bounds(field)}{_example(field, defaults)}"
+        tables[table].append(f"| {{setting}}`{key}` | {_defaults(defaults)} | {meaning} |")
     return "\n\n".join(
         f"## {f'`[{table}]`' if table else 'At the top of the file'}\n\n"
         "| key | default | meaning |\n|---|---|---|\n" + "\n".join(rows)
@@ -67,6 +67,13 @@ def _defaults(by_preset: dict[str, Any]) -> str:
         return "<br>".join(f"{value} in {', '.join(names)}" for value, names in shared.items())
     is_common = len(by_preset) == len(presets.NAMES)
     return next(iter(shared)) + ("" if is_common else f"<br>(used by {', '.join(by_preset)})")
+
+
+def _example(field: FieldInfo, defaults: dict[str, Any]) -> str:
+    """Show how to write a setting that has no default, which also tells its unit."""
+    if not field.examples or any(value not in (None, [], {}) for value in defaults.values()):
+        return ""
+    return f"; for example `{json.dumps(field.examples[0])}`"
 
 
 def _bounds(field: FieldInfo) -> str:

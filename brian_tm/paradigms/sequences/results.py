@@ -40,8 +40,8 @@ TREE = Picture(
     saved_with=("weight_history",),  # to keep other runs short
 )
 REMEMBERED = (
-    "A network that is trained on keeps what it has learned before. If that is wanted, list the "
-    "earlier sequences with a frequency of 0; if not, train a new network"
+    "If an earlier training has taught these, the network keeps them: list those sequences with a "
+    "frequency of 0, or train a new network. If not: "
 )
 
 
@@ -101,10 +101,8 @@ class SequenceResults(Results):
             return None
         row = (missed if len(missed) else wrong).iloc[0]
         point = next(p for p in run.grid if all(row[k] == v for k, v in p.labels.items()))
-        only_remembers = missed.empty and run.manifest["start"]
-        return (
-            f"{'; '.join(findings)}. {REMEMBERED if only_remembers else advice(point.experiment)}"
-        )
+        earlier = REMEMBERED if missed.empty and run.manifest["start"] else ""
+        return f"{'; '.join(findings)}. {earlier}{advice(point.experiment)}"
 
     def predictions(self, network: Network, words: Elements, simulator: Simulator) -> pd.DataFrame:
         experiment, noise = self.experiment, Noise(kind="none")

@@ -1,23 +1,28 @@
 """What the page shows of a network that sings: its songs, as coloured strips."""
 
 import itertools
+import math
 from collections.abc import Iterable, Mapping
 from html import escape
 from typing import cast
 
 import pandas as pd
 
+from ...experiment import Experiment
 from ...experiment.task import Task
-from ...formats.notation import START
-from ..page import MAX_CUES, PageView, count_beginnings
+from ...formats.notation import START, Elements
+from ...formats.renditions import Rendition
+from ...formats.sound import end_to_end
+from ..page import MAX_CUES, PageView, count_beginnings, player
 from .singing import ENDED
 from .task import Songs
 
-MAX_SONGS, MAX_SUNG, LONGEST_CUE = 12, 26, 3
+MAX_SONGS, LONGEST_CUE = 12, 3
 SONG_STYLE = """
-.sides { display: grid; grid-template-columns: 1fr 1fr; gap: 16px; }
-.song { margin: 2px 0; }
-.song span { display: inline-block; min-width: 1em; padding: 0 1px; text-align: center; }
+.sides { display: grid; grid-template-columns: repeat(auto-fit, minmax(260px, 1fr)); gap: 16px; }
+.song { margin: 5px 0; padding-left: 1em; text-indent: -1em; }
+.song span { display: inline-block; min-width: 1em; padding: 0 1px; text-align: center;
+  text-indent: 0; }
 """
 
 
@@ -28,6 +33,21 @@ class SongPage(PageView):
     trials_are_called = "songs"
     first_trials, most_trials = 4, 30
     longest_raster_ms = 2500
+
+    def introduction(self, experiment: Experiment) -> str:
+        return (
+            "Under the noise that it has practised with, the network makes each choice about as "
+            "often as it has heard it. Without noise it always makes the same choice, and so may "
+            "sing one endless song. More noise explores."
+        )
+
+    def players(self, experiment: Experiment, cue: str, replayed: pd.DataFrame) -> str:
+        labels, heard = experiment.task.labels, _spread(_heard(experiment.task, cue))
+        both = (
+            player(_timeline(experiment, heard), labels, "heard"),
+            player(replayed, labels, "sung"),
+        )
+        return f'<div class="sides">{"".join(both)}</div>'
 
     def cues(self, task: Task) -> list[str]:
         """List no cue at all, and then the commonest beginnings of songs."""
@@ -41,19 +61,36 @@ class SongPage(PageView):
         colours: Mapping[str, str],
     ) -> str:
         """Show the heard songs that begin with the cue beside the sung ones."""
-        cue = trials["cue"].iloc[0]
-        heard = [
-            " ".join(song)
-            for song in cast(Songs, task).all_heard().elements()
-            if cue == START or f"{' '.join(song)} ".startswith(f"{cue} ")
-        ]
-        spread = heard[:: max(1, len(heard) // MAX_SONGS)]
+        songs = _heard(task, trials["cue"].iloc[0])
+        heard, spread = (list(map(" ".join, some)) for some in (songs, _spread(songs)))
         endings = ["" if ending == ENDED else f" ({ending})" for ending in trials["ending"]]
         sides = (
             _side("heard", heard, zip(spread, itertools.repeat("")), colours),
             _side("sung", list(trials["song"]), zip(trials["song"], endings, strict=True), colours),
         )
         return f'<div class="sides">{"".join(sides)}</div>'
+
+
+def _heard(task: Task, cue: str) -> list[Elements]:
+    """List the heard songs that begin with the cue, each as often as it was heard."""
+    words = () if cue == START else tuple(cue.split(" "))
+    return [s for s in cast(Songs, task).all_heard().elements() if s[: len(words)] == words]
+
+
+def _spread(songs: list[Elements]) -> list[Elements]:
+    return songs[:: max(1, len(songs) // MAX_SONGS)][:MAX_SONGS]
+
+
+def _timeline(experiment: Experiment, songs: list[Elements]) -> pd.DataFrame:
+    """Lay songs end to end, with their recorded times or else at the pace of training."""
+    renditions, pace = cast(Songs, experiment.task).renditions, experiment.training.element_interval
+    rows = []
+    for number, song in enumerate(songs):
+        own = renditions.get(song) or [Rendition(tuple(pace * k for k in range(len(song))))]
+        events = itertools.zip_longest(song, *own[number % len(own)], fillvalue=math.nan)
+        rows += [(number, label, onset / 1000, offset / 1000) for label, onset, offset in events]
+    table = pd.DataFrame(rows, columns=["sequence", "label", "onset_s", "offset_s"])
+    return end_to_end(table) if rows else table
 
 
 def _side(
@@ -69,10 +106,8 @@ def _side(
 
 
 def _strip(song: str, remark: str, colours: Mapping[str, str]) -> str:
-    elements = song.split()
     cells = (
         f'<span style="background: {colours.get(e, "#ddd")}">{escape(e)}</span>'
-        for e in elements[:MAX_SUNG]
+        for e in song.split()
     )
-    rest = " …" if len(elements) > MAX_SUNG else ""
-    return f'<div class="song">{"".join(cells)}{rest}{remark}</div>'
+    return f'<div class="song">{"".join(cells)}{remark}</div>'
