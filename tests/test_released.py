@@ -17,6 +17,7 @@ import brian_tm as tm
 FORMAT_1 = ROOT / "tests" / "released" / "format-1"
 FORMAT_2 = FORMAT_1.with_name("format-2")
 FORMAT_3 = FORMAT_1.with_name("format-3")
+FORMAT_4 = FORMAT_1.with_name("format-4")
 
 
 def test_a_result_of_format_1_opens_whole():
@@ -95,6 +96,15 @@ def test_a_network_of_format_3_sings_as_it_did(caplog):
     result = tm.Result.load(FORMAT_3 / "songs")
     pd.testing.assert_frame_equal(tm.replay(result.network).generated, result.generated)
     assert "other equations" not in caplog.text
+
+
+@pytest.mark.long
+def test_a_result_of_format_4_opens_whole_and_replays_as_it_did():
+    result = tm.Result.load(FORMAT_4 / "result")
+    again = tm.replay(result.network)
+    pd.testing.assert_frame_equal(again.trials, result.trials)
+    assert (result.network_after.weight_pA != result.network.weight_pA).any()
+    np.testing.assert_allclose(again.network_after.weight_pA, result.network_after.weight_pA)
 
 
 def test_a_project_of_format_1_is_collected(tmp_path):

@@ -132,8 +132,9 @@ def test_perturbations_and_a_clock_act_as_on_cpp(trained, tmp_path):
     perturbations = {
         "a": {"elements": "B", "current": "40 pA", "start": "30 ms", "trials": 0.5},
         "b": {"silence": True, "neurons": 0.1, "duration": "150 ms"},
-        "c": {"weight_bits": 5, "trials": 0.5},
+        "c": {"weight_bits": 5, "weight_range": "12 pA", "trials": 0.5},
         "d": {"weight_spread": 0.1},
+        "e": {"threshold_spread": "0.2 mV"},
     }
     settings = experiment(
         {"replay": {"trials": 4, "clock": {"frequency": "30 Hz"}}, "perturbations": perturbations}

@@ -15,11 +15,17 @@ from brian_tm.runner import Job, prepare
 RARER = "A F B D"
 LIGHT = {"elements": ["B"], "current": "40 pA"}
 # One of each kind, so that the tests of all kinds share a program.
-NOTHING = {"a": {"current": "0 pA"}, "b": {"silence": False}, "c": {"weight_spread": 0}}
+NOTHING = {
+    "a": {"current": "0 pA"},
+    "b": {"silence": False},
+    "c": {"weight_spread": 0},
+    "d": {"threshold_spread": "0 mV"},
+}
 EVERYTHING = {
     "a": LIGHT | {"start": "30 ms", "duration": "60 ms", "trials": 0.5},
     "b": {"silence": True, "neurons": 0.1, "duration": "150 ms"},
     "c": {"weight_spread": 0.1, "trials": 0.5},
+    "d": {"threshold_spread": "0.3 mV", "trials": 0.5},
 }
 SONGS = SYNTAX | {"task.sequences": ["A B C B D", "A E C B D"], "training.practice": 0}
 
@@ -93,7 +99,10 @@ def test_silence_stops_just_its_share_of_neurons_within_its_window(trained):
 
 
 @pytest.mark.long
-@pytest.mark.parametrize("effect", [{"weight_bits": 2}, {"weight_spread": 0.2}])
+@pytest.mark.parametrize(
+    "effect",
+    [{"weight_bits": 2}, {"weight_bits": 2, "weight_range": "9 pA"}, {"weight_spread": 0.2}],
+)
 def test_weights_are_sent_as_hardware_would_hold_them(trained, effect):
     """A network that has the changed weights gives the spikes of one that is perturbed."""
     b2.prefs.codegen.target = "numpy"
@@ -101,7 +110,8 @@ def test_weights_are_sent_as_hardware_would_hold_them(trained, effect):
     synapses = tm.to_brian2(trained, settings).synapses["ee"]
     weights, draws = synapses.w[:] / b2.pA, synapses.weight_mismatch[:]
     assert draws.std() == pytest.approx(1, abs=0.01)
-    rounded = np.round(weights / (35 / 3)) * (35 / 3)
+    top = 9 if "weight_range" in effect else 35
+    rounded = np.round(weights.clip(max=top) / (top / 3)) * (top / 3)
     held = rounded if "weight_bits" in effect else weights * (1 + 0.2 * draws).clip(0)
     changed = tm.Network(synapses.i[:], synapses.j[:], held)
     result = tm.replay(trained, settings, record="daps")
@@ -111,6 +121,19 @@ def test_weights_are_sent_as_hardware_would_hold_them(trained, effect):
     pd.testing.assert_frame_equal(result.daps, expected)
     assert not expected.equals(exact)
     np.testing.assert_array_equal(result.network.weight_pA, before)
+
+
+@pytest.mark.long
+def test_each_neuron_fires_at_its_own_threshold(start):
+    """A steady current charges a neuron to 8 mV, so its first spike tells its threshold."""
+    alone = {"replay.inhibition": False, "replay.theta": "5 mV", "replay.trials": 1}
+    settings = perturbed(QUIET, alone, a={"current": "200 pA"}, b={"threshold_spread": "0.5 mV"})
+    silent = tm.Network(start.pre, start.post, 0 * start.weight_pA)
+    result = tm.replay(silent, settings, record="spikes")
+    first = result.spikes.query("150 <= neuron < 900").groupby("neuron")["time_ms"].min()
+    thresholds = 8 * (1 - np.exp(-(first - result.trials["cue_ms"][0]) / 10))
+    assert len(first) == 750 and thresholds.mean() == pytest.approx(5, abs=0.12)
+    assert thresholds.std() == pytest.approx(0.5, rel=0.1)
 
 
 @pytest.mark.long
@@ -176,7 +199,13 @@ def test_the_other_presets_can_be_silenced(preset, episodes):
 @pytest.mark.long
 def test_an_element_of_songs_is_all_its_contexts_in_an_export_too(tmp_path):
     lesion = {"elements": "B", "silence": True, "trials": 0.5}
-    settings = perturbed(SONGS, {"replay.trials": 40}, x=lesion, y={"weight_bits": 8})
+    settings = perturbed(
+        SONGS,
+        {"replay.trials": 40},
+        x=lesion,
+        y={"weight_bits": 8},
+        z={"threshold_spread": "0.1 mV"},
+    )
     result = tm.run(settings)
     assert (result.contexts["element"] == "B").sum() > 1
     has_b, silenced = result.trials["song"].str.contains("B"), result.trials["perturbed_x"]
