@@ -33,7 +33,7 @@ def shared_middles(study: Study) -> pd.DataFrame:
     """Give each network's share of trials that are one of the six sequences, and its distance."""
     task = {"task.sequences": list(SIX), "task.frequencies": list(SIX.values())}
     papers = study.run(BY_PATH, task, {"training.episodes": 250}).trials
-    songs = study.run(task, {"preset": "syntax", "replay.trials": 1000}).trials
+    songs = study.run(BY_PATH, task, {"preset": "syntax", "replay.trials": 1000}).trials
     shares = pd.Series(SIX) / sum(SIX.values())
     # The paper's model is given each cue equally often, where songs choose their own beginning.
     by_cue = (
@@ -77,8 +77,10 @@ def draw(tables: Tables) -> Figure:
     for place, (_, rows) in enumerate(tables["middles"].groupby("preset")):
         axes["B"].scatter(place + 0.06 * (rows["realization"] - 2), rows["trained"], color="black")
     axes["B"].set_xticks([0, 1], sorted(set(tables["middles"]["preset"])))
-    axes["B"].set(title="six sequences", xlabel="preset", xlim=(-0.5, 1.5), ylim=(-0.04, 1.04))
-    axes["B"].set_ylabel("trials that are one of them")
+    axes["B"].set(
+        title="one of the six sequences", xlabel="preset", xlim=(-0.5, 1.5), ylim=(-0.04, 1.04)
+    )
+    axes["B"].set_ylabel("share of the trials")
     looks.outcome_panel(axes["C"], tables["relearning"], "from 3:7 to 7:3", x="x")
     axes["C"].set_xlabel("presentations at 7:3")
     return looks.with_legend(figure, axes["A"])

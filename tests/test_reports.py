@@ -32,7 +32,7 @@ def test_an_outcome_is_the_path_that_was_taken(caplog):
     trials = result.trials.query("outcome != 'none'")
     for _, trial in trials.iterrows():
         for name in trial["outcome"].split(" + "):
-            assert name[0] == trial["cue"] and all(trial[f"active_{e}"] > 5 for e in name.split())
+            assert name[0] == trial["cue"] and all(trial[f"active_{e}"] > 2 for e in name.split())
     assert trials["outcome"].str.contains("A B C D E F R S").any()
     papers = result.experiment.with_settings({"replay.criterion": "paper"})
     by_ends = tm.replay(result.network, papers).trials.query("cue == 'A'")

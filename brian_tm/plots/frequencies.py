@@ -38,17 +38,17 @@ def plot_frequencies(ax: Axes, panel: Panel) -> None:
 
 
 def _worth_showing(table: pd.DataFrame) -> pd.DataFrame:
-    """Of many joint outcomes, or of a bird's many songs, only the commonest."""
-    counts = table.groupby("outcome", sort=False)["count"].sum()
-    if sum(JOIN not in str(outcome) for outcome in counts.index) > MAX_SINGLE_OUTCOMES:
+    """Of many joint or untrained outcomes, or of a bird's many songs, keep only the commonest."""
+    outcomes = table.groupby("outcome", sort=False)
+    counts, is_trained = outcomes["count"].sum(), outcomes["trained"].max() > 0
+    if is_trained.sum() > MAX_SINGLE_OUTCOMES:
         return table[table["outcome"].isin(counts.nlargest(MAX_OUTCOMES).index)]
-    joint = counts[[JOIN in str(outcome) for outcome in counts.index]]
-    if len(joint) <= 1:
+    others = counts[~is_trained & (counts.index != NONE)]
+    if len(others) <= 1:
         return table
-    room = max(3, MAX_OUTCOMES - (len(counts) - len(joint)))
-    return table[
-        ~table["outcome"].isin(joint.index.difference(joint[joint > 0].nlargest(room).index))
-    ]
+    room = max(3, MAX_OUTCOMES - (len(counts) - len(others)))
+    rare = others.index.difference(others[others > 0].nlargest(room).index)
+    return table[~table["outcome"].isin(rare)]
 
 
 def _named(columns: list[str], values: Any) -> str:

@@ -50,8 +50,8 @@ class _Replay:
         self.ends = np.append(stage.times[stage.firsts[1:]], stage.stop)
         # Spikes within lag_min are one volley, for plasticity as here.
         self.lag = model.steps(model.lag_min)
-        # A volley has more spikes than this. Half as many can still hand a replay on.
-        self.full, self.weak = model.rho // 2, model.rho // 4
+        # A volley has more spikes than this. A few spikes can still hand a replay on.
+        self.full, self.weak = model.rho // 2, model.rho // 10
 
     def ended_in_order(self) -> np.ndarray:
         """Tell for each trial and sequence whether the elements after the cue fired in turn."""
