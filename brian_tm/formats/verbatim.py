@@ -3,8 +3,6 @@
 We write the mark only where a reader would else take a label for a comment, a quote or a count.
 """
 
-import codecs
-
 from ..support.errors import InputError
 from .parsed import ParsedFile, Row
 from .rows import FORM
@@ -14,7 +12,7 @@ MARK = b"# brian-tm: each line below is one sequence, with spaces between its el
 
 def is_marked(data: bytes) -> bool:
     """Tell whether a file's first line is the mark."""
-    return data[: len(MARK) + 3].removeprefix(codecs.BOM_UTF8).startswith(MARK)
+    return data[:200].decode("utf-8-sig", "replace").split()[:5] == MARK.decode().split()[:5]
 
 
 def read(data: bytes, name: str) -> ParsedFile:
@@ -22,9 +20,9 @@ def read(data: bytes, name: str) -> ParsedFile:
     rows, where = [], f"{name}, line"
     for number, line in enumerate(data.splitlines()[1:], 2):
         try:
-            elements = tuple(word.decode() for word in line.split())
+            elements = tuple(line.decode().split())
         except UnicodeDecodeError:
             raise InputError(f"{where} {number}: this is not UTF-8; save the file so") from None
-        if elements and not line.startswith(MARK):  # files may have been joined
+        if elements and not is_marked(line):  # files may have been joined
             rows.append(Row(number, elements))
     return ParsedFile(FORM, rows, where, declared=True, verbatim=True)

@@ -114,6 +114,17 @@ def test_a_batch_trains_as_on_cpp_and_can_be_resumed():
         np.testing.assert_allclose(*weights, rtol=0, atol=1e-9)
 
 
+def test_spikes_under_way_are_saved_and_delivered_as_on_cpp():
+    noisy = {"training.noise": {"sigma": "900 pA", "correlation": 0}}
+    settings = experiment(TINY, noisy, {"model.j_ei": "-100 pA"})
+    start = tm.train(settings)
+    on_cpp, on_cuda = (tm.train(start=start, device=device, batch=1) for device in ("cpp", "cuda"))
+    assert len(start._under_way["excitatory"]) and len(on_cpp._under_way["excitatory"])
+    spikes = (sorted(network._under_way["excitatory"].tolist()) for network in (on_cpp, on_cuda))
+    assert next(spikes) == next(spikes)
+    np.testing.assert_allclose(on_cuda._state["excitatory.y"], on_cpp._state["excitatory.y"], 1e-6)
+
+
 @pytest.mark.parametrize("preset", ["2022", "2025"])
 def test_the_other_presets_give_their_reference_and_replay_from_a_context(preset, tmp_path):
     file = REFERENCE / f"preset-{preset}.npz"

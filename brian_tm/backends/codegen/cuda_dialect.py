@@ -26,17 +26,20 @@ class CudaDialect(Dialect):
         return f"random_number_buffer.set_seed({value});"
 
     def latest_spikes(self, space: str, size: int) -> str:
-        on_device = f"dev{space}[previous_idx{space}]"
-        return _copy(space, on_device, str(size + 1), "cudaMemcpyDeviceToHost")
+        return _copy(space, _slot(space, "1"), str(size + 1), "cudaMemcpyDeviceToHost")
 
     def send_again(self, space: str, size: int, pushes: list[str]) -> str:
         """Fill the ring of recent steps' spikes, which brian2cuda has in place of queues."""
-        ring = f"dev{space}"
-        slot = f"{ring}[(current_idx{space} + {ring}.size() - age) % {ring}.size()]"
-        return _copy(slot, space, str(size + 1), "cudaMemcpyHostToDevice")
+        return _copy(_slot(space, "age"), space, str(size + 1), "cudaMemcpyHostToDevice")
 
     def advance(self, code_objects: list[str], dt: float) -> str:
         return super().advance(code_objects, dt) + " CUDA_SAFE_CALL(cudaDeviceSynchronize());"
+
+
+def _slot(space: str, age: str) -> str:
+    """Name the place in the ring that holds the spikes of so many steps ago."""
+    ring = f"dev{space}"
+    return f"{ring}[(current_idx{space} + {ring}.size() - {age}) % {ring}.size()]"
 
 
 def _copy(to: str, source: str, size: str, direction: str) -> str:
