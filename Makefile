@@ -7,7 +7,7 @@ DEVICE ?= cpp
 # Without bytecode, every child process would compile Brian2 and pandas from source again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: run test lint test-long test-interactive chromium test-cuda test-slow docs paper claims beyond perturbations presets songs rhythm redraw benchmark
+.PHONY: run test lint test-long test-interactive chromium test-cuda test-slow docs paper claims beyond perturbations presets songs rhythm redraw checks benchmark
 
 run: $(VENV)/with-core
 	$(BIN)/brian-tm run
@@ -76,6 +76,9 @@ redraw: $(VENV)/with-core
 	$(BIN)/python runs/presets.py --redraw
 	$(BIN)/python runs/songs.py --redraw
 	$(BIN)/python runs/rhythm.py --redraw
+
+checks: $(VENV)/with-core
+	$(BIN)/python benchmarks/inference.py $(if $(SONGS),--songs "$(SONGS)") $(ARGS)
 
 benchmark: $(VENV)/with-test $(if $(filter cuda,$(DEVICE)),$(VENV)/with-cuda)
 	$(BIN)/python benchmarks/$(if $(filter cuda,$(DEVICE)),on_gpu,against_nest).py $(ARGS)

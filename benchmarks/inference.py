@@ -1,68 +1,66 @@
-"""Whether the intervals of `fit` cover the truth, and whether `compare` alarms only by its level.
+"""Measure the false alarms, the power and the coverage of `compare`, `fit` and the scores.
 
-Give files of songs to have `compare` tried on random halves of each; give none to try `fit`.
+Each part writes its rows to figures/tables/checks.PART.csv, from which docs/checks.md quotes.
 """
 
-import sys
-import time
-from collections import Counter
+import argparse
+from collections.abc import Callable, Iterator
+from pathlib import Path
 
-import numpy as np
+import check_compare
+import check_fit
 import pandas as pd
+from check_fit import Row
 
-import brian_tm as tm
-
-SIGMAS_PA, SUBJECTS, CHOICES, SPLITS = (6, 12, 26, 52), 200, 200, 200
-# Enough replays for the choices of all subjects, although some trials are undecided.
-REPLAYS, TRIALS = 10, 4900
-CURVE_SEEDS = (1, 2, 3)
+TABLES = Path(__file__).parents[1] / "figures" / "tables"
+RUNS, SIMULATED_RUNS = 200, 60
+TWO, THREE = {"A F B D": 3, "A F C E": 7}, {"A F B D": 2, "A F C E": 3, "A F G H": 5}
 
 
-def simulated_subjects(network: tm.Network, sigma: float) -> list[Counter[str]]:
-    """Give subjects whose choices are the network's own decided trials, none used twice."""
-    assert network.experiment
-    seeds = [1000 * sigma + k for k in range(REPLAYS)]
-    settings = {"replay.noise.sigma": f"{sigma} pA", "replay.trials": TRIALS, "sweep.seed": seeds}
-    outcomes = tm.replay(network, network.experiment.with_settings(settings)).trials["outcome"]
-    decided = outcomes[outcomes.isin(network.experiment.task.names)].to_numpy()
-    return [Counter(own) for own in decided[: SUBJECTS * CHOICES].reshape(SUBJECTS, CHOICES)]
+def of_compare(songs: Path | None) -> Iterator[Row]:
+    """Of several tests in one case, give the mean rate and the highest."""
+    kinds = {"false alarms": check_compare.FALSE_ALARMS, "power": check_compare.POWER}
+    for kind, cases in kinds.items():
+        for name, case in cases.items():
+            rates = check_compare.rates(case, RUNS)
+            yield kind, name, RUNS, rates.mean()
+            if len(rates) > 1:
+                yield f"{kind} of the worst test", name, RUNS, rates.max()
+    if songs:
+        yield from check_compare.recordings(songs)
 
 
-def try_fit() -> None:
-    network = tm.train()
-    assert network.experiment
-    subjects = {
-        f"{sigma} {number}": choices
-        for sigma in SIGMAS_PA
-        for number, choices in enumerate(simulated_subjects(network, sigma))
-    }
-    truth = pd.Series(np.repeat(SIGMAS_PA, SUBJECTS), name="sigma (pA)")
-    coverage = {}
-    for seed in CURVE_SEEDS:
-        table = tm.fit(network, subjects, network.experiment.with_settings({"seed": seed})).table
-        covered = truth.between(table["low"], table["high"])
-        coverage[f"curve {seed}"] = covered.groupby(truth).mean()
-    print(f"The share of intervals that cover the truth:\n{pd.DataFrame(coverage)}")
-    for count in (1, 100):
-        started = time.perf_counter()
-        tm.fit(network, dict(list(subjects.items())[:count]))
-        print(f"Subjects: {count}, fitted in {time.perf_counter() - started:.1f} s")
+def of_sequences(songs: Path | None) -> Iterator[Row]:
+    for frequencies, trials in ((TWO, 300), (THREE, 100)):
+        yield from check_fit.sequences(20, frequencies, trials)
+    yield from check_fit.scaling()
 
 
-def false_alarms(path: str) -> pd.Series:
-    songs = tm.read_sequences(path).groupby("sequence")["label"].agg(list).to_numpy()
-    rng, alarms = np.random.default_rng(1), []
-    for _ in range(SPLITS):
-        one, other = np.array_split(rng.permutation(songs), 2)
-        found = tm.compare(list(one), list(other))
-        lists = {"transitions": len(found.transitions) > 0, "elements": len(found.elements) > 0}
-        alarms.append((found.table.set_index("measure")["p_value"] < 0.05).to_dict() | lists)
-    return pd.DataFrame(alarms).mean()
+def of_the_tutorial(songs: Path | None) -> Iterator[Row]:
+    yield from check_fit.tutorial(SIMULATED_RUNS, subjects_of_a_curve=2)
 
+
+def of_songs(songs: Path | None) -> Iterator[Row]:
+    bird = min(songs.glob("*prelesion.txt"), default=None) if songs else None
+    yield from check_fit.default_range(bird or check_fit.EXAMPLE, 4, SIMULATED_RUNS // 4)
+
+
+PARTS: dict[str, Callable[[Path | None], Iterator[Row]]] = {
+    "compare": of_compare,
+    "sequences": of_sequences,
+    "tutorial": of_the_tutorial,
+    "songs": of_songs,
+}
 
 if __name__ == "__main__":
-    if sys.argv[1:]:
-        table = pd.DataFrame({path.rpartition("/")[2]: false_alarms(path) for path in sys.argv[1:]})
-        print(f"The share of {SPLITS} random splits with an alarm at 5%:\n{table.to_string()}")
-    else:
-        try_fit()
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--songs", type=Path, help="a folder with a NAME.txt for each recording")
+    parser.add_argument("--only", choices=PARTS, action="append", help="run just this part")
+    arguments = parser.parse_args()
+    for part in arguments.only or PARTS:
+        rows = []
+        for row in PARTS[part](arguments.songs):
+            print("{}, {} ({} runs): {:.3f}".format(*row), flush=True)
+            rows.append(row)
+        table = pd.DataFrame(rows, columns=["measure", "case", "runs", "value"])
+        table.to_csv(TABLES / f"checks.{part}.csv", index=False, float_format="%.4g")

@@ -2,8 +2,6 @@
 
 import numpy as np
 
-TREND_LEVEL = 0.01
-
 
 def smooth_frequencies(
     measured_at: np.ndarray, counts: np.ndarray, wanted_at: np.ndarray, width: float
@@ -26,26 +24,13 @@ def smoothing_weights(
     wanted_at: np.ndarray,
     width: float,
     degree: int = 1,
+    term: int = 0,
 ) -> np.ndarray:
-    """Give each measured point's (columns) weight in a local polynomial at each wanted value."""
+    """Give each measured point's (columns) weight in a local polynomial at each wanted value.
+
+    Term 0 of the polynomial is its value there, and term 1 its slope.
+    """
     offsets = (measured_at - wanted_at[:, None]) / width
     roots = np.sqrt(trials * np.exp(-(offsets**2) / 2))
     design = roots[..., None] * offsets[..., None] ** np.arange(degree + 1)
-    return np.linalg.pinv(design)[:, 0] * roots
-
-
-def has_trend(measured_at: np.ndarray, counts: np.ndarray) -> bool:
-    """Test whether the frequencies (columns) follow a parabola better than chance would have it."""
-    from scipy import special  # slow to import
-
-    seen = counts.any(axis=1)
-    counts, places = counts[seen][:, counts.any(axis=0)], measured_at[seen]
-    if min(counts.shape) < 2:
-        return False
-    trials = counts.sum(axis=1)
-    expected = np.outer(trials, counts.sum(axis=0) / trials.sum())
-    residuals = (counts - expected) / np.sqrt(expected)
-    # The part of Pearson's chi-square that a line and a parabola explain.
-    basis = np.linalg.qr(np.sqrt(trials)[:, None] * np.vander(places, 3, increasing=True))[0][:, 1:]
-    explained = ((basis.T @ residuals) ** 2).sum()
-    return bool(special.chdtrc(basis.shape[1] * (counts.shape[1] - 1), explained) < TREND_LEVEL)
+    return np.linalg.pinv(design)[:, term] * roots

@@ -11,8 +11,9 @@ from ..formats.renditions import Rendition
 
 INTERVAL_DISTANCE = "interval distance"
 
-# How often each song's row of intervals occurs.
-Rhythms = Counter[tuple[float, ...]]
+# Those of one song in ms, and how often each such row occurs.
+Intervals = tuple[float, ...]
+Rhythms = Counter[Intervals]
 
 
 def interval_table(renditions: Mapping[Elements, Iterable[Rendition]]) -> pd.DataFrame:
@@ -44,7 +45,7 @@ def rhythms_of(intervals: pd.DataFrame) -> Rhythms:
     return Counter(map(rounded, (own for _, own in intervals.groupby("song")["interval_ms"])))
 
 
-def rounded(intervals: Iterable[float]) -> tuple[float, ...]:
+def rounded(intervals: Iterable[float]) -> Intervals:
     """Keep three digits of each, so that a test need count only a few thousand values."""
     return tuple(float(f"{interval:.3g}") for interval in intervals)
 

@@ -63,7 +63,7 @@ def _counted(songs: Iterable[Any], argument: str) -> Repertoire:
     return Counter([*split_all(texts), *lists])
 
 
-def tally_parts(songs: Repertoire, parts: Callable[[Elements], Iterable[Any]]) -> Counter[Any]:
+def tally_parts(songs: Counter[Any], parts: Callable[[Any], Iterable[Any]]) -> Counter[Any]:
     """Count the parts that a function finds in each song, as often as the song occurs."""
     tally: Counter[Any] = Counter()
     for song, times in songs.items():

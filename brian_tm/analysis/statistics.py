@@ -40,6 +40,22 @@ def total_variation(one: np.ndarray, other: np.ndarray) -> Any:
     return np.abs(one - other).sum(axis=-1) / 2
 
 
+def kolmogorov_distance(one: np.ndarray, other: np.ndarray) -> Any:
+    """Give the largest gap between two cumulative distributions, from counts on the last axis."""
+    first, second = (
+        side.cumsum(axis=-1) / side.sum(axis=-1, keepdims=True) for side in (one, other)
+    )
+    return np.abs(first - second).max(axis=-1)
+
+
+def conditional_entropy(pairs: np.ndarray, firsts: np.ndarray) -> Any:
+    """Give the entropy in bits of the second of a pair, from the counts of pairs and of firsts."""
+    from scipy import special  # slow to import
+
+    surprise = special.entr(pairs).sum(axis=-1) - special.entr(firsts).sum(axis=-1)
+    return surprise / pairs.sum(axis=-1) / np.log(2)
+
+
 def mean_interval(values: ArrayLike) -> tuple[Any, Any]:
     """Give Student's 95% interval for a mean over realizations.
 

@@ -14,6 +14,7 @@ from typing import Any, NoReturn
 
 from ..support.errors import BrianTMError, InputError
 from .commands import app
+from .resuming import RESUMABLE
 
 
 class _Messages(logging.Handler):
@@ -70,7 +71,8 @@ def main() -> None:
         _fail(f"{error}{cure}", 1)
     except SystemExit as stop:
         if stop.code == 128 + signal.SIGINT:
-            _fail("interrupted; the same command resumes from the last finished job", 1)
+            resumes = "; the same command resumes from the last finished job"
+            _fail("interrupted" + resumes * any(name in sys.argv[1:2] for name in RESUMABLE), 1)
         raise
 
 

@@ -15,6 +15,7 @@ import brian_tm as tm
 
 from . import arguments as arg
 from . import calibrated
+from .resuming import kept_jobs
 
 app = typer.Typer(
     help="The spiking temporal memory of Bouhadjar et al. (2023): learn sequences, and replay "
@@ -169,20 +170,22 @@ def calibrate(
     check_writes([path], (), given, loaded, equations)
     calibrated.check_replaceable(path, overwrite)
     _collect_garbage_again()
-    found = tm.calibrate(
-        loaded,
-        strategy,
-        given,
-        trials=trials,
-        tolerance=tolerance,
-        equations=equations,
-        device=device,
-        jobs=jobs,
-        scheduler=scheduler,
-        progress=True,
-    )
-    calibrated.check_replaceable(path, overwrite)
-    calibrated.write(path, found, loaded, strategy, trials)
+    with kept_jobs(path.parent, "calibrate", network, strategy) as store:
+        found = tm.calibrate(
+            loaded,
+            strategy,
+            given,
+            trials=trials,
+            tolerance=tolerance,
+            equations=equations,
+            device=device,
+            jobs=jobs,
+            scheduler=scheduler,
+            store=store,
+            progress=True,
+        )
+        calibrated.check_replaceable(path, overwrite)
+        calibrated.write(path, found, loaded, strategy, trials)
     print_calibration(found, given, tolerance, path)
 
 
@@ -224,25 +227,27 @@ def fit(
     check_writes(findings.planned(out, findings.FIT_FILES), [observed], given, loaded, equations)
     findings.check_free(out, findings.FIT_FILES, overwrite)
     _collect_garbage_again()
-    found = tm.fit(
-        loaded,
-        observed,
-        given,
-        parameter=parameter,
-        bounds=bounds,
-        trials=trials,
-        reading=reading,
-        equations=equations,
-        device=device,
-        jobs=jobs,
-        batch=batch,
-        scheduler=scheduler,
-        progress=True,
-    )
-    findings.check_free(out, findings.FIT_FILES, overwrite)
-    tables = [found.table, found.curve, found.observed]
-    folder = findings.write(found, tables, findings.FIT_FILES, out)
-    print_fit(found)
+    with kept_jobs(out or Path("results"), "fit", network, observed, parameter, others) as store:
+        found = tm.fit(
+            loaded,
+            observed,
+            given,
+            parameter=parameter,
+            bounds=bounds,
+            trials=trials,
+            reading=reading,
+            equations=equations,
+            device=device,
+            jobs=jobs,
+            batch=batch,
+            scheduler=scheduler,
+            store=store,
+            progress=True,
+        )
+        print_fit(found)
+        findings.check_free(out, findings.FIT_FILES, overwrite)
+        tables = [found.table, found.curve, found.observed]
+        folder = findings.write(found, tables, findings.FIT_FILES, out)
     note(f"Results are in {folder}")
 
 
@@ -254,17 +259,20 @@ def compare(
     out: arg.Out = None,
     overwrite: arg.Overwrite = False,
 ) -> None:
-    """Test whether two sets of songs differ. The settings are those of [reading]."""
+    """Test whether two sets of songs differ. It takes task.copies and the keys of [reading]."""
     reading, others = arg.reading_apart(settings or ())
-    if others:
-        raise tm.InputError(f"--set {others[0]}: only the keys of [reading] matter here")
+    copies = (rest := arg.parse_assignments(others)).pop("task.copies", "once")
+    if rest:
+        raise tm.InputError(
+            f"--set {[*rest][0]}: only task.copies and the keys of [reading] matter here"
+        )
     from ..api import check_writes
     from . import findings
     from .report import note, print_comparison
 
     check_writes(findings.planned(out, findings.COMPARISON_FILES), [a, b])
     findings.check_free(out, findings.COMPARISON_FILES, overwrite)
-    found = tm.compare(a, b, reading=reading)
+    found = tm.compare(a, b, reading=reading, copies=copies)
     tables = [found.table, found.transitions, found.elements]
     folder = findings.write(found, tables, findings.COMPARISON_FILES, out)
     print_comparison(found)

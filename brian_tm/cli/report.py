@@ -44,7 +44,7 @@ def print_table(table: pd.DataFrame, rounded: Collection[str] = ()) -> None:
 
 
 def _rounded(column: str, value: float) -> str:
-    return "<0.001" if column == "p_value" and value < 0.001 else f"{value:.3f}"
+    return "<0.001" if column.startswith("p_value") and value < 0.001 else f"{value:.3f}"
 
 
 def print_result(result: Result) -> None:
@@ -114,13 +114,30 @@ def print_calibration(found: Calibration, given: Experiment, tolerance: float, p
 def print_fit(found: "Fit") -> None:
     unit = f", in {found.unit}" if found.unit else ""
     note(f"Fitted {found.parameter}{unit}, with its 95% interval from low to high.")
-    table = found.table if found.table["note"].any() else found.table.drop(columns="note")
-    print_table(table, ("estimate", "low", "high", "p_value", "undecided"))
+    numbers = ["estimate", "low", "high", "p_value"]
+    columns = ["subject", *numbers, "sequences", "undecided"] + ["note"] * any(found.table["note"])
+    print_table(found.table[columns], [*numbers, "undecided"])
 
 
 def print_comparison(found: "Comparison") -> None:
-    print_table(found.table.dropna(subset="value"), ("value", "chance", "p_value"))
-    for name, table in (("transitions", found.transitions), ("elements", found.elements)):
-        print(f"\n{len(table) or 'No'} {name} differ, corrected for their number.")
-        if len(table):
-            print_table(table, ("a", "b", "p_value"))
+    print(
+        f"The unit of evidence is {found.unit}: {found.units[0]:,} in A, {found.units[1]:,} in B."
+    )
+    if "subjects" not in found.unit:
+        print(
+            "So the tests speak of these two recordings, and cannot tell a treatment from a drift."
+        )
+    numbers = ["value", "chance", "p_value", "drift_a", "drift_b"]
+    numbers += ["p_value_of_songs"] * ("subjects" in found.unit)
+    table = found.table.dropna(subset="value")[["measure", *numbers]].dropna(axis=1, how="all")
+    print()
+    print_table(table, numbers)
+    choices = found.transitions.rename(columns={"context": "after"})
+    lists = {
+        "transitions": choices[["after", "target", "a", "b", "p_value"]],
+        "elements": found.elements,
+    }
+    for name, rows in lists.items():
+        print(f"\n{len(rows) or 'No'} {name} differ, corrected for their number.")
+        if len(rows):
+            print_table(rows, ("a", "b", "p_value"))

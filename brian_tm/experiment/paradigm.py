@@ -111,13 +111,14 @@ class Paradigm(ABC, Generic[TaskType]):
         """The most that a learned weight can be, if the model says so."""
         return self.settings.model.j_max or self.settings.model.j_mature
 
-    def choices_in(self, sequence: Elements) -> Iterable[tuple[str, str]]:
+    def choices_in(self, sequence: Elements) -> list[tuple[str, str] | None]:
         """List the choices that a sequence shows, each as a situation and what was chosen in it.
 
-        A sequence that the network has no way of giving shows none.
+        None stands for a choice that the network has no way of making.
         """
         name = " ".join(self.task.without_repeats(sequence))
-        return [(cue, name) for cue in self.settings.cues if name in self.task.beginning_with(cue)]
+        cues = [cue for cue in self.settings.cues if name in self.task.beginning_with(cue)]
+        return [(cue, name) for cue in cues] if cues else [None]
 
     def stages_for(self, asked: Sequence[str]) -> tuple[str, ...]:
         """List the stages that must run when these are asked for."""

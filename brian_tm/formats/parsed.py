@@ -22,8 +22,9 @@ class Row(NamedTuple):
     weight: float = 1
     onsets: Sequence[float] = ()
     offsets: Sequence[float] = ()
-    # Who gave it, if a column says so.
+    # Who gave it and under which condition, if columns say so; and who alone.
     subject: str = ""
+    individual: str = ""
 
     def part(self, start: int, stop: int) -> "Row":
         cut = slice(start, stop)

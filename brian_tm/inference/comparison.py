@@ -1,17 +1,30 @@
-"""Whether two sets of songs differ, and in which transitions and elements."""
+"""Whether two sets of songs differ, and in which choices and elements."""
 
 import logging
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import partial
+from itertools import chain
+from operator import attrgetter
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from ..analysis.permutation import Deals
+from ..analysis.differences import (
+    Measure,
+    Parts,
+    Tests,
+    changed_shares,
+    choices_in,
+    measures_of_order,
+    measures_of_rhythm,
+)
+from ..corpus.contexts import Automaton, element_of
 from ..formats.event_table import reading_from
 from ..formats.notation import MAX_ELEMENTS, Repertoire
 from ..support.errors import InputError
-from .observations import name_of, songs_of
+from .observations import Reader, name_of, repertoire_of
+from .units import Groups, Side, SingleSongs, Units, dependence_p_value
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -19,10 +32,11 @@ if TYPE_CHECKING:
 log = logging.getLogger("brian_tm")
 
 LEVEL = 0.05
-MAX_DIFFERENT_SONGS, MAX_LABELS = 20_000, 1000
+MAX_DIFFERENT_SONGS, MAX_LABELS, MAX_SUBJECTS = 20_000, 1000, 2000
+# Blocks cost little power, so a weak sign of dependence is reason enough for them.
+SUSPICION = 0.1
 # With fewer songs on a side, hardly any difference can be shown.
 FEW_SONGS = 5
-SIZE = (9, 4.8)
 
 
 @dataclass(frozen=True)
@@ -32,20 +46,25 @@ class Comparison:
     Attributes
     ----------
     table : DataFrame
-        A row for each measure.
+        A row for each measure. docs/compare.md explains the columns.
     transitions : DataFrame
-        Those that differ, with their probabilities in `a` and in `b`. Their p-values are corrected
-        for their number.
+        The choices that differ: from `source` to `target` at the end of a `context`, with their
+        probabilities in `a` and in `b`. Their p-values are corrected for their number.
     elements : DataFrame
         The same for the elements, with their shares of all elements.
+    unit : str
+        What the p-values count as independent: songs, blocks of songs, or subjects.
+    units : two ints
+        How many of those each side has.
     """
 
     table: pd.DataFrame
     transitions: pd.DataFrame
     elements: pd.DataFrame
-    _all_transitions: pd.DataFrame = field(repr=False)
-    _songs: Repertoire = field(repr=False)
-    _names: tuple[str, str] = field(repr=False)
+    unit: str
+    units: tuple[int, int]
+    _sides: Mapping[str, Repertoire] = field(repr=False)
+    _automaton: Automaton = field(repr=False)
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draw the transition diagrams of both sides, with the changes marked.
@@ -65,34 +84,27 @@ class Comparison:
         >>> found = tm.compare({"a b c": 40, "a b d": 10}, {"a b c": 10, "a b d": 40})
         >>> found.plot().figure.savefig("comparison.png")
         """
-        from ..plots.diagram import draw_diagrams
-        from ..plots.style import drawn, short
+        from ..plots.diagram import diagram_of_changes
+        from ..plots.style import drawn
 
-        everything, changed = (
-            t.set_index(["source", "target"]) for t in (self._all_transitions, self.transitions)
-        )
-        sides = {
-            f"{side.upper()}: {short(name)}".rstrip(": "): everything[side].dropna().to_dict()
-            for side, name in zip("ab", self._names, strict=True)
-        }
-        labels = sorted({element for song in self._songs for element in song})
-        rose = (changed["b"] > changed["a"]).to_dict()
-        return drawn(
-            ax,
-            SIZE,
-            partial(draw_diagrams, sides=sides, songs=self._songs, labels=labels, changed=rose),
-        )
+        diagram = diagram_of_changes(self._sides, self._automaton, self.transitions)
+        return drawn(ax, diagram.size, diagram.draw)
 
 
-def compare(a: Any, b: Any, *, reading: dict[str, Any] | None = None) -> Comparison:
-    """Test whether two sets of songs differ, by dealing their whole songs out at random.
+def compare(
+    a: Any, b: Any, *, reading: dict[str, Any] | None = None, copies: str = "once"
+) -> Comparison:
+    """Test whether two sets of songs differ, by permuting their subjects or their whole songs.
 
     Parameters
     ----------
-    a, b : sequences in any form, a Result, or the path of a result's folder
-        The two sets of songs. If a table has weights, they must be counts.
+    a, b : sequences in any form, a Result, the path of a result's folder, or a dict by subject
+        The two sets of songs, in the order in which they were sung. A table may name its subjects
+        in a column such as `bird`. If it has weights, they must be counts.
     reading : dict, optional
         The settings of `[reading]`, for whichever of the two they have a meaning.
+    copies : "once" or "count"
+        Whether a long song that recurs counts once, as for `task.copies`.
 
     Returns
     -------
@@ -109,29 +121,133 @@ def compare(a: Any, b: Any, *, reading: dict[str, Any] | None = None) -> Compari
     0      b      c  0.8  0.2
     1      b      d  0.2  0.8
     """
-    settings = reading_from(reading or {}).insisting_on()
-    (one, rhythms), (other, other_rhythms) = songs_of(a, settings), songs_of(b, settings)
-    _check(deals := Deals(one, other))
-    table = deals.measures()
-    if rhythms and other_rhythms:
-        _check_size("different timed songs", len(rhythms | other_rhythms), MAX_DIFFERENT_SONGS)
-        table = pd.concat(
-            [table, Deals(rhythms, other_rhythms).interval_distance()], ignore_index=True
+    if copies not in ("once", "count"):
+        raise InputError(f'task.copies: give "once" or "count", not {copies!r:.40}')
+    reader = Reader(reading_from(reading or {}).insisting_on(), "individual", copies=copies)
+    one, other = ({n: s for n, s in reader.subjects(source).items() if s} for source in (a, b))
+    repertoires = [repertoire_of(chain(*side.values())) for side in (one, other)]
+    _check(repertoires[0], repertoires[1], len(one) + len(other))
+    aspects = _aspects(one, other)
+    drifts = {name: _drift(aspects, side, name) for name, side in (("a", one), ("b", other))}
+    songs = SingleSongs.between(one, other)
+    units = _groups(one, other, any(differs for _, differs in drifts.values())) or songs
+    table = _table(aspects, units, songs).join([columns for columns, _ in drifts.values()])
+    _warn_of_too_few(units, table)
+    table = table.assign(unit=units.name, units_a=units.counts[0], units_b=units.counts[1])
+    automaton = Automaton.of(repertoires[0] + repertoires[1])
+    titles = (f"{side}: {name_of(source)}".rstrip(": ") for side, source in (("A", a), ("B", b)))
+    sides = dict(zip(titles, repertoires, strict=True))
+    changes = _changes(aspects[0], units, automaton)
+    return Comparison(table.reset_index(), *changes, units.name, units.counts, sides, automaton)
+
+
+@dataclass(frozen=True)
+class _Aspect:
+    """What is measured of the songs: the order of their elements, or their rhythm."""
+
+    of: Callable[[Any], Any]
+    # The different values that it has, on either side.
+    songs: Sequence[Any]
+    measures: Mapping[str, Measure]
+
+    def tests(self, units: Units) -> Tests:
+        return Tests(self.measures, units.permutations(self.songs, self.of))
+
+
+def _aspects(a: Side, b: Side) -> list[_Aspect]:
+    observed = [one for side in (a, b) for series in side.values() for one in series]
+    songs = sorted({one.elements for one in observed})
+    aspects = [_Aspect(attrgetter("elements"), songs, measures_of_order(songs))]
+    if all(one.intervals is not None for one in observed):
+        rhythms = sorted({one.intervals or () for one in observed})
+        _check_size("different timed songs", len(rhythms), MAX_DIFFERENT_SONGS)
+        aspects.append(_Aspect(attrgetter("intervals"), rhythms, measures_of_rhythm(rhythms)))
+    return aspects
+
+
+def _drift(aspects: list[_Aspect], side: Side, name: str) -> tuple[pd.DataFrame, bool]:
+    """Compare a side's earlier songs with its later ones, and warn if they differ."""
+    columns = {"value": f"drift_{name}", "p_value": f"drift_{name}_p_value"}
+    if not (halves := SingleSongs.within(side)).strata:
+        return pd.DataFrame(columns=list(columns.values()), dtype=float), False
+    tests = [aspect.tests(halves) for aspect in aspects]
+    p_value = len(tests) * min(one.overall_p_value for one in tests)
+    if p_value < LEVEL:
+        log.warning(
+            f"{name.upper()} differs from itself: its earlier and later songs are unlike (p = "
+            f"{p_value:.2g}). A difference no larger than drift_{name} may be mere drift. If the "
+            "songs were sorted, give their counts instead"
         )
-    transitions = deals.transitions()
-    changed = (_that_differ(table) for table in (transitions, deals.elements()))
-    names = name_of(a), name_of(b)
-    return Comparison(table, next(changed), next(changed), transitions, deals.a + deals.b, names)
+    table = pd.concat([one.table for one in tests])
+    return table[list(columns)].rename(columns=columns), p_value < LEVEL
 
 
-def _check(deals: Deals) -> None:
-    one, other = ({element for song in side for element in song} for side in (deals.a, deals.b))
-    _check_size("different songs", len(deals.songs), MAX_DIFFERENT_SONGS)
-    _check_size("elements in different songs", sum(map(len, deals.songs)), MAX_ELEMENTS)
+def _groups(a: Side, b: Side, drifts: bool) -> Groups | None:
+    """Find the groups of songs that vary together, if single songs are not independent."""
+    if len(a) > 1 or len(b) > 1:
+        return Groups.of_subjects(a, b)
+    (one,), (other,) = a.values(), b.values()
+    if (p_value := dependence_p_value([one, other])) >= SUSPICION and not drifts:
+        return None
+    blocks = Groups.of_blocks(one, other)
+    if p_value < LEVEL:
+        remedy = "Blocks of songs allow for that, but not for a drift that outlasts a block"
+        log.warning(
+            f"the songs resemble their neighbours (p = {p_value:.2g}). "
+            + (
+                remedy
+                if blocks
+                else "They are too few to allow for that, so p-values are too small"
+            )
+        )
+    return blocks
+
+
+def _table(aspects: list[_Aspect], units: Units, songs: SingleSongs) -> pd.DataFrame:
+    table = pd.concat([aspect.tests(units).table for aspect in aspects])
+    by_songs = table if units is songs else pd.concat([one.tests(songs).table for one in aspects])
+    return table.assign(p_value_of_songs=by_songs["p_value"])
+
+
+def _warn_of_too_few(units: Units, table: pd.DataFrame) -> None:
+    if isinstance(units, Groups) and units.smallest_p_value >= LEVEL:
+        by_songs = table["p_value_of_songs"].dropna()
+        log.warning(
+            f"{units.counts[0]} and {units.counts[1]} {units.name} are too few to reach 5%: no "
+            f"p_value can be under {units.smallest_p_value:.2g}, and no change can be listed. "
+            "That takes 4 subjects on each side, or 6 that are on both. The songs alone can show "
+            f"only that these very recordings differ, as they do in {(by_songs < LEVEL).sum()} of "
+            f"{len(by_songs)} measures (p_value_of_songs). For their changes, compare one "
+            "subject's songs with one other's"
+        )
+
+
+def _changes(
+    order: _Aspect, units: Units, automaton: Automaton
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """List the choices and the elements that differ."""
+    permutations = units.permutations(order.songs, order.of)
+    choices = Parts.of(order.songs, partial(choices_in, automaton))
+    contexts, targets = map(list, zip(*choices.names, strict=True))
+    transitions = pd.DataFrame({"source": map(element_of, contexts), "target": targets})
+    transitions = transitions.join(changed_shares(choices, permutations)).assign(context=contexts)
+    elements = Parts.of(order.songs, lambda song: (("", element) for element in song))
+    shares = pd.DataFrame({"element": [element for _, element in elements.names]})
+    return _that_differ(transitions), _that_differ(
+        shares.join(changed_shares(elements, permutations))
+    )
+
+
+def _check(a: Repertoire, b: Repertoire, subjects: int) -> None:
+    one, other = ({element for song in side for element in song} for side in (a, b))
+    songs = a.keys() | b.keys()
+    _check_size("different songs", len(songs), MAX_DIFFERENT_SONGS)
+    _check_size("elements in different songs", sum(map(len, songs)), MAX_ELEMENTS)
     _check_size("different elements", len(one | other), MAX_LABELS)
+    _check_size("subjects", subjects, MAX_SUBJECTS)
     if not one & other:
         log.warning("the two sets have no element in common; check that they are labelled alike")
-    if (fewest := min(deals.a.total(), deals.b.total())) < FEW_SONGS:
+    if (fewest := min(a.total(), b.total())) < FEW_SONGS:
         log.warning(
             f"one set has only {fewest} songs, too few to show a difference; if a file is one long "
             "string, set reading.start_symbol"

@@ -1,9 +1,7 @@
 """Find the value of a replay setting under which each subject's choices are likeliest."""
 
-import logging
 import math
-from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import partial
 from numbers import Integral
@@ -12,34 +10,31 @@ from typing import TYPE_CHECKING, Any, Unpack
 import numpy as np
 import pandas as pd
 
-from ..analysis.frequencies import is_decided
-from ..analysis.likelihood import ChoiceCurve, Estimate
-from ..experiment import Experiment
+from ..analysis.choices import ChoiceCurve, Situations
+from ..analysis.likelihood import LEVEL, Estimate, estimate
 from ..experiment.paradigm import paradigm_of
 from ..formats.event_table import reading_from
-from ..formats.notation import Repertoire
 from ..study.arguments import ExperimentLike, NetworkLike
 from ..study.options import Options, RunOptions
-from ..support.errors import InputError, WrongType, listed
-from .observations import repertoires_by_subject
+from ..support.errors import InputError, WrongType
+from ..support.seeds import Stream, generator
+from .counting import Amounts, Choice, ChoiceCounter
+from .observations import Reader, Series
 from .parameter import Parameter
 from .replays import Replays
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-log = logging.getLogger("brian_tm")
-
-SEED = 4_000_000
 # The curve is smoothed over about so many steps between tried values; a whole number's, over none.
 SMOOTHING, NO_SMOOTHING = 1.75, 0.3
 # The curve ends where the network decides fewer trials than this share.
 LEAST_DECIDED = 0.05
-LEVEL = 0.05
 MAX_SUBJECTS = 10_000
-
-# How often each choice was made in each situation.
-Choices = Counter[tuple[str, str]]
+# A subject gets a note if at least so many of its choices are worth one independent choice.
+NOTED_DEPENDENCE = 2
+COLUMNS = ["subject", "estimate", "low", "high", "p_value", "sequences", "undecided", "note"]
+COLUMNS += ["choices", "sequences_left_out", "choices_left_out", "dependence"]
 
 
 @dataclass(frozen=True)
@@ -115,6 +110,7 @@ def fit(
         The trained network.
     observed : sequences in any form, a Result, or a dict of those by subject
         A table may name its subjects in a column such as `subject`. Weights must be counts.
+        Give each subject's sequences in their order, so that the interval can allow for it.
     experiment : Experiment or path of a TOML file, optional
         The other settings of replay; by default those saved in the network.
     parameter : str
@@ -134,6 +130,7 @@ def fit(
         Its `table` has `subject`, `estimate`, the 95% interval from `low` to `high` (infinite
         where it is open), the `p_value` of the test of the fit, the number of `sequences`, the
         share of the network's trials that are `undecided` at the estimate, and a `note`.
+        docs/fit.md explains these and the other columns.
 
     Examples
     --------
@@ -148,11 +145,18 @@ def fit(
     replays.check_frequencies_are_stored("fitted")
     replays = replays.with_noise() if parameter.startswith("replay.noise.") else replays
     base, varied = replays.base, Parameter.of(replays.base, parameter, bounds)
-    repertoires = repertoires_by_subject(observed, reading_from(reading or {}), base.task.labels)
-    subjects = _observed_choices(base, repertoires)
+    copies = getattr(base.task, "copies", "count")  # only songs are too long to recur by chance
+    reader = Reader(reading_from(reading or {}), labels=base.task.labels, copies=copies)
+    if len(subjects := reader.subjects(observed)) > MAX_SUBJECTS:
+        raise InputError(f"over {MAX_SUBJECTS:,} subjects, the limit; fit them in parts")
+    (counter := ChoiceCounter(base)).check(subjects)
     settings = list(map(varied.as_setting, varied.values))
-    table = replays.along(parameter, settings, trials or paradigm_of(base).trials_for_a_curve, SEED)
-    return _fitted(varied, subjects, *_simulated_choices(base, table))
+    # The points take consecutive seeds, which must be far from those of the next experiment.
+    seed = int(generator(base.seed, 0, Stream.CURVE).integers(2**62))
+    trials = trials or paradigm_of(base).trials_for_a_curve
+    return _fitted(
+        varied, counter, subjects, replays.trials_along(parameter, settings, trials, seed)
+    )
 
 
 def _check_arguments(trials: object, parameter: object, options: RunOptions) -> None:
@@ -164,99 +168,46 @@ def _check_arguments(trials: object, parameter: object, options: RunOptions) -> 
         raise WrongType('parameter: give the key of a setting, such as "replay.noise.sigma"')
 
 
-def _choices(experiment: Experiment, sequences: Repertoire) -> tuple[Choices, Repertoire]:
-    """Count the choices that the sequences show, and the sequences that show none."""
-    paradigm, choices, foreign = paradigm_of(experiment), Choices(), Repertoire()
-    for sequence, count in sequences.items():
-        if not (shown := Counter(paradigm.choices_in(sequence))):
-            foreign[sequence] = count
-        choices.update({choice: times * count for choice, times in shown.items()})
-    return choices, foreign
-
-
-def _observed_choices(
-    experiment: Experiment, repertoires: dict[str, Repertoire]
-) -> dict[str, tuple[Choices, int]]:
-    """Give each subject's choices, and the number of sequences that they come from."""
-    if len(repertoires) > MAX_SUBJECTS:
-        raise InputError(f"over {MAX_SUBJECTS:,} subjects, the limit; fit them in parts")
-    subjects, left_out = {}, Repertoire()
-    for name, sequences in repertoires.items():
-        choices, foreign = _choices(experiment, sequences)
-        subjects[name], left_out = (
-            (choices, sequences.total() - foreign.total()),
-            left_out + foreign,
-        )
-    named = listed((repr(" ".join(sequence)[:40]) for sequence in left_out), 3)
-    if not any(count for _, count in subjects.values()):
-        known = listed((repr(name[:40]) for name in experiment.task.names), 3)
-        raise InputError(
-            f"the network replays none of the observed sequences ({named}), but {known}; correct "
-            "their elements, or train a network on them"
-        )
-    if left_out:
-        log.warning(f"{left_out.total():,} sequences are left out, as no cue replays them: {named}")
-    return subjects
-
-
-def _simulated_choices(
-    experiment: Experiment, table: pd.DataFrame
-) -> tuple[list[Choices], np.ndarray]:
-    """Give the network's choices at each tried value, and the share of trials without one."""
-    each, undecided = [], []
-    for _, rows in table[table["count"] > 0].groupby("point"):
-        decided = Repertoire()
-        for cue, outcome, count in rows[["cue", "outcome", "count"]].itertuples(index=False):
-            # One cue may replay another's sequence, which is no choice of its own.
-            is_own = len(experiment.cues) == 1 or f"{outcome} ".startswith(f"{cue} ")
-            if is_decided(outcome) and is_own:
-                decided[tuple(outcome.split(" "))] += count
-        choices, foreign = _choices(experiment, decided)
-        each.append(choices)
-        undecided.append(1 - (decided.total() - foreign.total()) / rows["count"].sum())
-    return each, np.array(undecided)
-
-
 def _fitted(
-    varied: Parameter,
-    subjects: dict[str, tuple[Choices, int]],
-    simulated: list[Choices],
-    undecided_at: np.ndarray,
+    varied: Parameter, counter: ChoiceCounter, subjects: Mapping[str, Series], trials: pd.DataFrame
 ) -> Fit:
-    values = varied.fine_values
-    undecided = np.interp(varied.on_axis(values), varied.on_axis(varied.values), undecided_at)
-    values, undecided = (column[undecided <= 1 - LEAST_DECIDED] for column in (values, undecided))
-    if not values.size:
-        raise InputError(
-            f"at no value of {varied.key} does the network replay one sequence in "
-            f"{LEAST_DECIDED:.0%} of its trials; give another --range, or train it for longer"
-        )
-    names = sorted(set().union(*simulated, *(choices for choices, _ in subjects.values())))
-    curve = _curve(varied, values, names, simulated)
-    rows = []
-    for subject, (choices, sequences) in subjects.items():
-        estimate = curve.estimate(np.array([choices[name] for name in names], float))
-        row = _row(estimate, values, undecided) if sequences else {"note": "no sequence to fit"}
-        rows.append({"subject": subject, "sequences": sequences} | row)
-    columns = ["subject", "estimate", "low", "high", "p_value", "sequences", "undecided", "note"]
-    counts = [(s, *name, choices[name]) for s, (choices, _) in subjects.items() for name in names]
-    observed = pd.DataFrame(counts, columns=["subject", "situation", "choice", "count"])
-    curve_table = _curve_table(curve, values, undecided, names)
+    replayed, table = counter.replayed(trials), counter.table()
+    undecided_at = pd.Series([not one for one in replayed]).groupby(trials["point"]).mean()
+    values, undecided = _where_decided(varied, undecided_at.to_numpy())
+    curve = _curve(varied, values, table.by_batch(trials, replayed), table.situations)
+    rows, counts = [], []
+    for name, series in subjects.items():
+        amounts, subject = counter.amounts(series), table.subject(series)
+        found = estimate(curve, subject) if amounts.sequences else None
+        numbers = _numbers(found, values, undecided) if found else {}
+        note = "; ".join(_notes(found, values.size, amounts))
+        rows.append({"subject": name, "note": note} | amounts._asdict() | numbers)
+        counts += [(name, *c, int(n)) for c, n in zip(table.names, subject.counts, strict=True)]
     return Fit(
-        pd.DataFrame(rows, columns=columns),
-        curve_table,
-        observed,
+        pd.DataFrame(rows, columns=COLUMNS),
+        _curve_table(curve, values, undecided, table.names),
+        pd.DataFrame(counts, columns=["subject", "situation", "choice", "count"]),
         varied.key,
         varied.unit,
         varied.knee,
     )
 
 
+def _where_decided(varied: Parameter, undecided_at: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Give the values at which the network decides often enough, and the share that it does not."""
+    values = varied.fine_values
+    undecided = np.interp(varied.on_axis(values), varied.on_axis(varied.values), undecided_at)
+    if not (enough := undecided <= 1 - LEAST_DECIDED).any():
+        raise InputError(
+            f"at no value of {varied.key} does the network replay one sequence in "
+            f"{LEAST_DECIDED:.0%} of its trials; give another --range, or train it for longer"
+        )
+    return values[enough], undecided[enough]
+
+
 def _curve(
-    varied: Parameter, values: np.ndarray, names: list[tuple[str, str]], simulated: list[Choices]
+    varied: Parameter, values: np.ndarray, counts: np.ndarray, situations: Situations
 ) -> ChoiceCurve:
-    counts = np.array([[choices[name] for name in names] for choices in simulated], float)
-    situations = np.unique([situation for situation, _ in names], return_inverse=True)[1]
     measured_at = varied.on_axis(varied.values)
     steps = np.diff(measured_at)
     # The curve of a whole number may jump from one value to the next.
@@ -265,36 +216,46 @@ def _curve(
     return ChoiceCurve.through(measured_at, counts, situations, varied.on_axis(values), width)
 
 
-def _row(estimate: Estimate, values: np.ndarray, undecided: np.ndarray) -> dict[str, Any]:
+def _numbers(found: Estimate, values: np.ndarray, undecided: np.ndarray) -> dict[str, float]:
     """Give a subject's numbers. An interval that reaches an end of the curve is open there."""
-    open_below, open_above = estimate.first == 0, estimate.last == values.size - 1
-    notes = ["no value explains these choices"] if estimate.p_value < LEVEL else []
-    if sides := [
-        side for side, is_open in (("below", open_below), ("above", open_above)) if is_open
-    ]:
-        notes.append(f"the interval is open {' and '.join(sides)}")
     return {
-        "estimate": values[estimate.best],
-        "low": -math.inf if open_below and values[0] else values[estimate.first],
-        "high": math.inf if open_above and values[-1] else values[estimate.last],
-        "p_value": estimate.p_value,
-        "undecided": undecided[estimate.best],
-        "note": "; ".join(notes),
+        "estimate": values[found.best],
+        "low": -math.inf if found.first == 0 and values[0] else values[found.first],
+        "high": math.inf if found.last == values.size - 1 and values[-1] else values[found.last],
+        "p_value": found.p_value,
+        "undecided": undecided[found.best],
+        "dependence": found.dependence,
     }
 
 
+def _notes(found: Estimate | None, places: int, amounts: Amounts) -> Iterator[str]:
+    if found is None:
+        yield "no sequence to fit"
+        return
+    if found.p_value < LEVEL:
+        yield "no value explains these choices"
+    ends = {"below": found.first == 0, "above": found.last == places - 1}
+    if sides := [side for side, is_open in ends.items() if is_open]:
+        yield f"the interval is open {' and '.join(sides)}"
+    if found.dependence >= NOTED_DEPENDENCE:
+        yield f"its choices repeat or drift, so that {found.dependence:.0f} count as one"
+    if amounts.choices_left_out:
+        total = amounts.choices + amounts.choices_left_out
+        yield f"{amounts.choices_left_out:,} of {total:,} choices are left out"
+
+
 def _curve_table(
-    curve: ChoiceCurve, values: np.ndarray, undecided: np.ndarray, names: list[tuple[str, str]]
+    curve: ChoiceCurve, values: np.ndarray, undecided: np.ndarray, names: list[Choice]
 ) -> pd.DataFrame:
     situations, choices = (np.tile(column, values.size) for column in zip(*names, strict=True))
-    shares = curve.probabilities.ravel()
+    is_met = curve.trials > 0
     return pd.DataFrame(
         {
             "value": values.repeat(len(names)),
             "situation": situations,
             "choice": choices,
-            "probability": shares,
-            "error": np.sqrt(shares * (1 - shares) / curve.trials.ravel().clip(1)),
+            "probability": np.where(is_met, curve.probabilities, np.nan).ravel(),
+            "error": np.where(is_met, curve.errors, np.nan).ravel(),
             "undecided": undecided.repeat(len(names)),
         }
     )

@@ -1,19 +1,23 @@
-"""Sequences that `fit` and `compare` get: files, objects or results, perhaps by subject."""
+"""Sequences that `fit` and `compare` get: files, objects or results, by subject and in order."""
 
 import logging
 import os
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Mapping
+from dataclasses import dataclass
+from itertools import islice, repeat
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal, NamedTuple
 
-from ..analysis.intervals import Rhythms, rounded
+from ..analysis.intervals import Intervals, rounded
 from ..analysis.perturbed import perturbed_in
+from ..corpus import evidence
+from ..corpus.contexts import USUAL_STATES
 from ..formats.cells import is_list
 from ..formats.containers import json_content
 from ..formats.limits import MAX_BYTES
 from ..formats.names import role_of
-from ..formats.notation import Repertoire
+from ..formats.notation import Elements, Repertoire, split_all, split_words
 from ..formats.observed import observe
 from ..formats.parsed import Row
 from ..formats.renditions import Rendition
@@ -22,7 +26,7 @@ from ..formats.text import read_text
 from ..paradigms.results import results_of
 from ..result import Result, opened_run
 from ..store.manifest import MANIFEST
-from ..support.errors import InputError
+from ..support.errors import InputError, listed
 
 log = logging.getLogger("brian_tm")
 
@@ -30,39 +34,33 @@ MAX_SEQUENCES = 10**8
 # Keys that name the columns of one table, rather than subjects.
 COLUMN_ROLES = ("sequence", "labels", "label", "weight")
 ONE_SUBJECT = "all"
+# So many items of a list tell whether it holds sequences.
+SAMPLE = 20
 
 
-def songs_of(source: Any, reading: Reading) -> tuple[Repertoire, Rhythms | None]:
-    """Count the sequences of a source, whoever gave them; and their intervals, if it has times."""
-    if result := _as_result(source):
-        return _replayed(result), results_of(result.experiment).rhythms(opened_run(result))
-    rows, rhythms = _rows(source, reading), Rhythms()
-    if not all(row.onsets for row in rows):
-        return _counted(rows), None
-    for row in rows:
-        rhythms[rounded(Rendition.from_seconds(row.onsets, ()).intervals)] += int(row.weight)
-    return _counted(rows), +rhythms
+class Observation(NamedTuple):
+    """A sequence that was given so many times, with the intervals between its onsets if known."""
+
+    elements: Elements
+    times: int = 1
+    intervals: Intervals | None = None
 
 
-def repertoires_by_subject(
-    source: Any, reading: Reading, labels: Collection[str]
-) -> dict[str, Repertoire]:
-    """Count the sequences of each subject. `labels` are the elements that may occur."""
-    if (
-        isinstance(source, str | os.PathLike)
-        and Path(source).suffix == ".json"
-        and Path(source).is_file()
-    ):
-        content = json_content(read_text(Path(source), MAX_BYTES), str(source))
-        source = content if _is_by_subject(content, labels, paths=False) else source
-    if _is_by_subject(source, labels, paths=True):
-        return {str(name): _of_subject(name, own, reading) for name, own in source.items()}
-    if result := _as_result(source):
-        return {ONE_SUBJECT: _replayed(result)}
-    rows = defaultdict(list)
-    for row in _rows(source, reading):
-        rows[row.subject or ONE_SUBJECT].append(row)
-    return {name: _counted(own) for name, own in rows.items()}
+# One subject's observations, in the order of the source.
+Series = list[Observation]
+
+
+def is_in_order(series: Series) -> bool:
+    """Tell whether the sequences stand one by one. A table of counts has lost their order."""
+    return all(one.times == 1 for one in series)
+
+
+def repertoire_of(series: Iterable[Observation]) -> Repertoire:
+    """Count how often each sequence was given."""
+    counts: Repertoire = Counter()
+    for one in series:
+        counts[one.elements] += one.times
+    return counts
 
 
 def name_of(source: Any) -> str:
@@ -70,29 +68,111 @@ def name_of(source: Any) -> str:
     return Path(source).name if isinstance(source, str | os.PathLike) else ""
 
 
-def _is_by_subject(source: Any, labels: Collection[str], paths: bool) -> bool:
-    """Tell whether each value of a dict is a set of sequences, and not a count or one sequence."""
+@dataclass(frozen=True)
+class Reader:
+    """Reads the subjects of a source."""
 
-    def holds_sequences(value: Any) -> bool:
+    reading: Reading
+    # Whether one individual under two conditions is two subjects, or one.
+    by: Literal["subject", "individual"] = "subject"
+    # The elements that may occur, if they are known.
+    labels: Collection[str] | None = None
+    # As `task.copies`.
+    copies: str = "once"
+
+    def subjects(self, source: Any) -> dict[str, Series]:
+        """Give each subject's sequences. If the source names none, all are one subject's."""
+        source = self._opened(source)
+        if not self._is_by_subject(source, paths=True):
+            return self._of_one_source(source)
+        if twice := [name for name, n in Counter(map(str, source)).items() if n > 1]:
+            raise InputError(f"two subjects are called {listed(twice)}; give each its own name")
+        found: dict[str, Series] = {}
+        for name, own in source.items():
+            try:
+                within = self._of_one_source(own)
+            except InputError as error:
+                raise InputError(f"subject {name}: {error}") from None
+            for part, series in within.items():
+                found[f"{name} {part}" if len(within) > 1 else str(name)] = series
+        return found
+
+    def _opened(self, source: Any) -> Any:
+        """Give the content of a JSON file, if it is a dict by subject."""
+        path = Path(source) if isinstance(source, str | os.PathLike) else Path()
+        if path.suffix != ".json" or not path.is_file():
+            return source
+        content = json_content(read_text(path, MAX_BYTES), str(source))
+        return content if self._is_by_subject(content, paths=False) else source
+
+    def _is_by_subject(self, source: Any, paths: bool) -> bool:
+        """Tell whether each value of a dict is a set of sequences, and not a column or a count."""
+        if not (isinstance(source, Mapping) and source):
+            return False
+        if not all(self._may_be_a_set(value, paths) for value in source.values()):
+            return False
+        names_columns = any(
+            len(str(key)) > 1 and role_of(str(key)) in COLUMN_ROLES for key in source
+        )
+        # A subject may well be called "directed song", but a table has its sequences in one column.
+        return not names_columns or sum(map(self._shows_sequences, source.values())) > 1
+
+    def _may_be_a_set(self, value: Any, paths: bool) -> bool:
         if isinstance(value, str | os.PathLike):
             return paths and os.path.exists(value)  # noqa: PTH110
         if isinstance(value, list | tuple):
-            return not value or any(is_list(item) or str(item) not in labels for item in value)
+            return not value or any(is_list(item) or self._is_several(str(item)) for item in value)
         return is_list(value) or isinstance(value, Mapping | Result)
 
-    if not (isinstance(source, Mapping) and source and all(map(holds_sequences, source.values()))):
-        return False
-    return not any(len(str(key)) > 1 and role_of(str(key)) in COLUMN_ROLES for key in source)
+    def _is_several(self, text: str) -> bool:
+        return len(split_words(text)) > 1 if self.labels is None else text not in self.labels
+
+    def _shows_sequences(self, value: Any) -> bool:
+        if isinstance(value, str | os.PathLike | Result) or hasattr(value, "columns"):
+            return True
+        if getattr(value, "name", None) == "count":  # from `value_counts`
+            value = value.index
+        items = islice(value, SAMPLE)
+        texts = [" ".join(map(str, item)) if is_list(item) else str(item) for item in items]
+        if self.labels is None:
+            return any(map(self._is_several, texts))
+        return any(
+            len(s) > 1 and s[0] in self.labels and s[1] in self.labels for s in split_all(texts)
+        )
+
+    def _of_one_source(self, source: Any) -> dict[str, Series]:
+        if result := _as_result(source):
+            return _replayed(result, by_network=self.by == "individual")
+        name, rows = _rows(source, self.reading)
+        is_timed, found = all(row.onsets for row in rows), defaultdict[str, Series](list)
+        for row in rows:
+            intervals = (
+                rounded(Rendition.from_seconds(row.onsets, ()).intervals) if is_timed else None
+            )
+            own = found[getattr(row, self.by) or ONE_SUBJECT]
+            own += [Observation(row.elements, int(row.weight), intervals)] if row.weight else []
+        return dict(found) if self.copies == "count" else _without_copies(found, name)
 
 
-def _of_subject(name: object, source: Any, reading: Reading) -> Repertoire:
-    try:
-        return songs_of(source, reading)[0]
-    except InputError as error:
-        raise InputError(f"subject {name}: {error}") from None
+def _without_copies(subjects: Mapping[str, Series], name: str) -> dict[str, Series]:
+    """Keep the first occurrences of each song, as many as training would hear."""
+    kept, dropped = {subject: Series() for subject in subjects}, 0
+    for subject, series in subjects.items():
+        songs = repertoire_of(series)
+        room = evidence.without_copies(
+            songs, evidence.improbable_songs(songs, Counter(), USUAL_STATES)
+        )
+        dropped += songs.total() - room.total()
+        for one in series:
+            if times := min(one.times, room[one.elements]):
+                kept[subject].append(one._replace(times=times))
+                room[one.elements] -= times
+    if dropped:
+        log.warning(f"{name}: {evidence.left_out_as_copies(dropped)}")
+    return kept
 
 
-def _rows(source: Any, reading: Reading) -> list[Row]:
+def _rows(source: Any, reading: Reading) -> tuple[str, list[Row]]:
     observed = observe(source, reading, keep_singles=True)
     if isinstance(source, str | os.PathLike):
         log.info(observed.summary() if observed.weights else f"Read {observed.name}.")
@@ -107,14 +187,7 @@ def _rows(source: Any, reading: Reading) -> list[Row]:
         raise InputError(
             f"{observed.name}: give counts of 1 to {MAX_SEQUENCES:,} in all, the limit"
         )
-    return observed.rows
-
-
-def _counted(rows: Iterable[Row]) -> Repertoire:
-    counts: Repertoire = Counter()
-    for row in rows:
-        counts[row.elements] += int(row.weight)
-    return +counts
+    return observed.name, observed.rows
 
 
 def _as_result(source: Any) -> Result | None:
@@ -122,20 +195,26 @@ def _as_result(source: Any) -> Result | None:
     return Result.load(source) if is_folder else source if isinstance(source, Result) else None
 
 
-def _replayed(result: Result) -> Repertoire:
+def _replayed(result: Result, by_network: bool) -> dict[str, Series]:
     if result.experiment.sweep:
         raise InputError(
             f"{result.folder} is a sweep, whose points must not be pooled; replay one setting, or "
             "in Python give some rows of one column of its `trials`"
         )
-    trials = result.trials
+    trials, results = result.trials, results_of(result.experiment)
     if mixed := [name for name in perturbed_in(trials) if trials[name].nunique() > 1]:
         log.warning(f"{result.folder}: its trials are pooled, whatever their {mixed[0]}")
-    texts = results_of(result.experiment).sequences(trials)
-    if texts.empty:
+    if (texts := results.sequences(trials)).empty:
         raise InputError(
             f"{result.folder}: no trial has replayed one sequence; give another result"
         )
     if len(texts) < len(trials):
         log.warning(f"left out of {result.folder}: {len(trials) - len(texts):,} x undecided trial")
-    return Counter(tuple(text.split(" ")) for text in texts)
+    rhythms: Iterable[Intervals | None] = results.intervals(opened_run(result)) or repeat(None)
+    found = defaultdict(list)
+    for network, text, intervals in zip(
+        trials["realization"][texts.index], texts, rhythms, strict=False
+    ):
+        name = f"network {network}" if by_network else ONE_SUBJECT
+        found[name].append(Observation(tuple(text.split(" ")), 1, intervals))
+    return dict(found)

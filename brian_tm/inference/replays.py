@@ -9,6 +9,7 @@ from ..backends.simulator import Simulator
 from ..experiment import Experiment
 from ..experiment.presets import DEFAULT
 from ..model.network import Network
+from ..result import Result
 from ..study.arguments import ExperimentLike, NetworkLike, as_network
 from ..study.execution import run_plan
 from ..study.options import Options
@@ -51,14 +52,27 @@ class Replays:
 
     def along(self, key: str, values: list[Any], trials: int, seed: int) -> pd.DataFrame:
         """Give the frequencies at each value of a setting, whose place is the column `point`."""
-        table = self.at(self.base.model_copy(update={"sweep": {key: values}}), trials, seed)
-        return table.assign(point=table[key].factorize()[0])
+        return _by_point(self.at(self._swept(key, values), trials, seed), key)
+
+    def trials_along(self, key: str, values: list[Any], trials: int, seed: int) -> pd.DataFrame:
+        """Give the single trials instead."""
+        return _by_point(self._replayed(self._swept(key, values), trials, seed).trials, key)
 
     def at(self, experiment: Experiment, trials: int, seed: int) -> pd.DataFrame:
         """Give the frequencies under an experiment. `seed` is added to its own."""
+        return self._replayed(experiment, trials, seed).frequencies
+
+    def _swept(self, key: str, values: list[Any]) -> Experiment:
+        return self.base.model_copy(update={"sweep": {key: values}})
+
+    def _replayed(self, experiment: Experiment, trials: int, seed: int) -> Result:
         experiment = experiment.with_settings(
             {"replay.trials": trials, "seed": (self.base.seed + seed) % 2**63}
         )
         # Points that shared their noise would share their errors, which no curve averages out.
         plan = Plan(experiment, ("replay",), self.network, self.simulator, own_seeds=True)
-        return run_plan(plan, self.options).frequencies
+        return run_plan(plan, self.options)
+
+
+def _by_point(table: pd.DataFrame, key: str) -> pd.DataFrame:
+    return table.assign(point=table[key].factorize()[0])

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from ..analysis.frequencies import FREQUENCY_COLUMNS, is_decided, worth_printing
-from ..analysis.intervals import Rhythms
+from ..analysis.intervals import Intervals
 from ..analysis.recordings import weights_between_subpopulations
 from ..backends.simulator import Simulator
 from ..experiment import Experiment
@@ -80,8 +80,8 @@ class Results(ABC):
         """Give the sequence of each trial that has replayed just one."""
         return trials["outcome"][trials["outcome"].map(is_decided)]
 
-    def rhythms(self, run: SavedRun) -> Rhythms | None:
-        """Give the intervals of each trial, if the network has learned any."""
+    def intervals(self, run: SavedRun) -> list[Intervals] | None:
+        """Give the intervals of each of the `sequences`, if the network has learned any."""
         return None
 
     def timeline(self, run: SavedRun) -> pd.DataFrame:

@@ -27,7 +27,10 @@ def plot_fit(
     subjects = observed.assign(share=observed["count"] / totals).merge(fits, on="subject")
     ends, several = (curve["value"].min(), curve["value"].max()), curve["situation"].nunique() > 1
     handles = []
-    for place, (situation, choice) in enumerate(_most_telling(curve, observed)):
+    telling = _most_telling(curve, observed)
+    # The subjects' names stand where they have the most room.
+    named = subjects.groupby(["situation", "choice"])["share"].std()[telling].fillna(0).idxmax()
+    for place, (situation, choice) in enumerate(telling):
         colour, name = SEQUENCE_COLOURS[place], f"{situation} → {choice}" if several else choice
         rows, own = (
             t[(t["situation"] == situation) & (t["choice"] == choice)] for t in (curve, subjects)
@@ -35,7 +38,9 @@ def plot_fit(
         band = (rows["probability"] + side * 1.96 * rows["error"] for side in (-1, 1))
         ax.fill_between(rows["value"], *band, color=colour, alpha=0.2, linewidth=0)
         handles += ax.plot(rows["value"], rows["probability"], color=colour, label=short(name))
-        _subjects(ax, own.dropna(subset=["share", "estimate"]), colour, ends, named=not place)
+        _subjects(
+            ax, own.dropna(subset=["share", "estimate"]), colour, ends, named == (situation, choice)
+        )
     rest = curve.drop_duplicates("value")
     undecided = "undecided, of all trials"
     handles += ax.plot(rest["value"], rest["undecided"], ":", color=NONE_COLOUR, label=undecided)
@@ -52,9 +57,11 @@ def plot_fit(
 def _most_telling(curve: pd.DataFrame, observed: pd.DataFrame) -> list[tuple[str, str]]:
     """List the choices whose expected counts change most along the curve."""
     shares = curve.groupby(["situation", "choice"])["probability"]
+    errors = curve.groupby(["situation", "choice"])["error"].max()
     met = observed.groupby("situation")["count"].sum()
-    change = (shares.max() - shares.min()).mul(met, level="situation")
-    return sorted(change.nlargest(MAX_CHOICES).index)
+    # A choice that the network seldom meets wiggles by its error alone.
+    change = (shares.max() - shares.min() - 2 * errors).mul(met, level="situation")
+    return sorted(change.dropna().nlargest(MAX_CHOICES).index)
 
 
 def _subjects(
@@ -69,7 +76,7 @@ def _subjects(
     )
     if named and few and len(rows) > 1:
         for name, x, y in rows[["subject", "estimate", "share"]].itertuples(index=False):
-            ax.annotate(short(name, 16), (x, y), (0, 5), textcoords="offset points", ha="center")
+            ax.annotate(short(name, 16), (x, y), (6, 3), textcoords="offset points", size="small")
 
 
 def _axis(ax: Axes, ends: tuple[float, float], knee: float) -> None:

@@ -19,6 +19,7 @@ class Stream(enum.IntEnum):
     PERTURBED_NEURONS = 9
     MISMATCH = 10  # of the weights that a perturbation scatters
     THRESHOLDS = 11  # those that a perturbation scatters
+    CURVE = 12  # the seeds of the replays behind a fit
 
 
 def generator(seed: int, realization: int, stream: Stream, part: str = "") -> np.random.Generator:

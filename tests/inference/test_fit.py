@@ -2,19 +2,24 @@
 
 import json
 import math
+import re
+import subprocess
 
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import REFERENCE, SYNTAX, cli, experiment
+from helpers import COMMAND, REFERENCE, SYNTAX, cli, experiment, wait_for
+from scipy import sparse
+from singers import sticky_choices
 
 import brian_tm as tm
-from brian_tm.analysis.likelihood import ChoiceCurve
+from brian_tm.analysis.choices import ChoiceCurve, Situations, Subject
+from brian_tm.analysis.likelihood import estimate
 from brian_tm.formats.settings import Reading
-from brian_tm.inference.observations import repertoires_by_subject
+from brian_tm.inference.observations import Reader, repertoire_of
 
 RARER, COMMONER = "A F B D", "A F C E"
-TRIED, WANTED = np.linspace(0, 1, 24), np.linspace(0, 1, 400)
+TRIED, WANTED = np.linspace(0, 1, 24), np.linspace(0, 1, 200)
 
 
 def three_choices(x):
@@ -22,41 +27,51 @@ def three_choices(x):
     return weights / weights.sum(axis=-1, keepdims=True)
 
 
-def fits(truth, trials, repetitions=300):
-    """Fit subjects of 200 choices, each with a curve of its own, whose error then averages out."""
-    rng = np.random.default_rng(0)
-    for _ in range(repetitions):
-        counts = rng.multinomial(trials, three_choices(TRIED))
-        curve = ChoiceCurve.through(TRIED, counts, np.zeros(3), WANTED, 1.75 / 23)
-        yield curve.estimate(rng.multinomial(200, truth))
+def fitted(rng, shares, trials, rows, times=None):
+    """Fit a subject's rows of counts with a new curve, whose error then averages out."""
+    counts = np.array(
+        [[rng.multinomial(trials // 10, shares(x)).ravel() for x in TRIED] for _ in range(10)]
+    )
+    situations = Situations(np.arange(counts.shape[-1]) // np.shape(shares(0))[-1])
+    curve = ChoiceCurve.through(TRIED, counts, situations, WANTED, 1.75 / 23)
+    times = np.ones(len(rows), int) if times is None else times
+    return estimate(curve, Subject(sparse.csr_array(rows), times, situations))
 
 
-@pytest.mark.parametrize("trials", [30, 1000])
-def test_intervals_and_tests_hold_their_level_even_beside_a_rough_curve(trials):
-    found = list(fits(three_choices(0.5), trials))
-    assert 0.92 <= np.mean([WANTED[e.first] <= 0.5 <= WANTED[e.last] for e in found]) <= 0.985
+def coverage(found, truth):
+    return np.mean([WANTED[e.first] <= truth <= WANTED[e.last] for e in found])
+
+
+@pytest.mark.parametrize("trials, correlation", [(30, 0), (1000, 0), (1000, 0.5), (1000, 0.8)])
+def test_intervals_and_tests_hold_their_level(trials, correlation):
+    rng, found = np.random.default_rng(0), []
+    for _ in range(200):
+        chosen = sticky_choices(rng, dict(enumerate(three_choices(0.5))), 200, correlation)
+        found.append(fitted(rng, three_choices, trials, np.eye(3)[list(map(int, chosen))]))
+    assert 0.9 <= coverage(found, 0.5) <= 0.99
     assert 0.01 <= np.mean([e.p_value < 0.05 for e in found]) <= 0.09
-    assert np.mean([WANTED[e.best] for e in found]) == pytest.approx(0.5, abs=0.02)
+    assert np.median([WANTED[e.best] for e in found]) == pytest.approx(0.5, abs=0.04)
 
 
-def test_situations_that_do_not_depend_on_the_parameter_make_no_false_minima():
-    """As in a song: of 15 choices between two, only three follow the parameter."""
+def test_many_situations_that_ignore_the_parameter_mislead_neither_interval_nor_test():
+    """As in a song: 3 of 15 situations follow the parameter, and most choices never come."""
 
     def shares(x):
         first = np.array([0.2 + 0.6 * x**2] * 3 + [0.4] * 12)
-        return np.stack([first, 1 - first], axis=1)
+        return np.pad(np.stack([first, 1 - first], axis=1), ((0, 0), (0, 3)))
 
-    rng, covered = np.random.default_rng(0), []
-    for truth in np.linspace(0.6, 0.85, 100):
-        counts = np.array([rng.multinomial(50, shares(x)).ravel() for x in TRIED])
-        curve = ChoiceCurve.through(TRIED, counts, np.arange(30) // 2, WANTED[::3], 1.75 / 23)
-        found = curve.estimate(rng.multinomial(250, shares(truth)).ravel())
-        covered.append(WANTED[::3][found.first] <= truth <= WANTED[::3][found.last])
-    assert np.mean(covered) >= 0.9
+    rng = np.random.default_rng(0)
+    songs = ([rng.multinomial(5, shares(0.7)).ravel() for _ in range(50)] for _ in range(100))
+    found = [fitted(rng, shares, 50, np.array(rows)) for rows in songs]
+    assert 0.9 <= coverage(found, 0.7) <= 0.99
+    assert np.median([WANTED[e.last] - WANTED[e.first] for e in found]) < 0.2
+    p_values = np.array([e.p_value for e in found])
+    assert (p_values < 0.05).mean() <= 0.09 and 0.3 < (p_values < 0.5).mean() < 0.7
 
 
 def test_choices_that_lie_off_the_curve_fail_the_test():
-    assert all(estimate.p_value < 0.01 for estimate in fits([0.4, 0.1, 0.5], 1000, 10))
+    rng = np.random.default_rng(0)
+    assert fitted(rng, three_choices, 1000, np.eye(3), np.array([80, 20, 100])).p_value < 0.01
 
 
 def counts(rarer, commoner):
@@ -112,6 +127,78 @@ def test_the_command_writes_its_tables_and_replaces_none_unasked(tmp_path):
     assert table[["subject", "sequences"]].to_numpy().tolist() == [["'=a", 100], ["b", 50]]
     assert (tmp_path / "f" / "fit.png").stat().st_size > 10_000
     assert "--overwrite" in cli(*command, cwd=tmp_path, status=2).stderr
+
+
+def test_the_order_of_the_choices_counts(trained):
+    in_turn = [COMMONER] * 140 + [RARER] * 60
+    subjects = {"in turn": in_turn, "mixed": list(np.random.default_rng(0).permutation(in_turn))}
+    in_turn, mixed = tm.fit(trained, subjects, trials=20).table.itertuples()
+    assert in_turn.low < mixed.low / 2 and "repeat or drift" in in_turn.note
+    assert mixed.dependence < 2 and "repeat" not in mixed.note
+
+
+def test_the_curves_of_neighbouring_seeds_share_no_noise(trained, monkeypatch):
+    seeds = []
+
+    def note_seeds(plan, options):
+        seeds.extend(point.experiment.seed for point in plan.points())
+        raise InterruptedError
+
+    monkeypatch.setattr("brian_tm.inference.replays.run_plan", note_seeds)
+    for seed in (1, 2, 3):
+        with pytest.raises(InterruptedError):
+            tm.fit(trained, counts(3, 7), experiment({"seed": seed}))
+    assert len(set(seeds)) == len(seeds) == 72
+
+
+@pytest.mark.long
+def test_what_a_song_cannot_show_is_counted_and_a_certain_choice_is_certain(caplog):
+    task = {"task.sequences": ["A B D E", "A C D E"], "training.practice": 0}
+    subjects = {"foreign": ["A x y z"] * 100, "partly": ["A B D E"] * 9 + ["A B D E x"]}
+    found = tm.fit(tm.train(experiment(SYNTAX, task)), subjects, bounds=(0, 30), trials=10)
+    foreign, partly = found.table.itertuples()
+    assert (foreign.sequences, foreign.sequences_left_out) == (0, 100) and math.isnan(
+        foreign.p_value
+    )
+    assert (partly.sequences, partly.choices, partly.choices_left_out) == (10, 49, 2)
+    assert "2 of 51 choices are left out" in partly.note and "2 choices are left" in caplog.text
+    assert (found.curve.query("situation == 'D' and choice == 'E'")["probability"] > 0.97).all()
+
+
+@pytest.mark.long
+def test_an_interrupted_fit_resumes(tmp_path):
+    (tmp_path / "s.txt").write_text("A F B D\nA F C E\n")
+    arguments = ["fit", REFERENCE / "trained.npz", "s.txt", "--trials", "200", "--out", "f"]
+    with subprocess.Popen([*COMMAND, *arguments], cwd=tmp_path, stderr=subprocess.PIPE) as first:
+        wait_for(lambda: len(list(tmp_path.glob("f/.brian-tm-jobs-*/jobs/*/job.json"))) >= 6)
+        first.terminate()
+        assert b"resumes" in first.communicate()[1]
+    left = re.search(r"\d+/(\d+) jobs", cli(*arguments, cwd=tmp_path).stderr)
+    assert int(left[1]) <= 18 and not list(tmp_path.glob("f/.*"))
+
+
+def repertoires_by_subject(source, reading, labels):
+    found = Reader(reading, labels=labels).subjects(source)
+    return {name: repertoire_of(series) for name, series in found.items()}
+
+
+def test_a_subject_may_be_named_like_a_column():
+    source = {"baseline": [RARER, RARER], "directed song": [COMMONER, RARER]}
+    assert list(repertoires_by_subject(source, Reading(), "ABCDEF")) == list(source)
+
+
+@pytest.mark.parametrize(
+    "subjects, treatments, expected",
+    [
+        ("xxyy", ["drug", "drug", None, None], ["x drug", "y (blank)"]),
+        ("xxxx", ["drug", None, "drug", None], ["x drug", "x (blank)"]),
+        ("xxyy", ["drug", None, None, "drug"], ["x drug", "y (blank)", "y drug"]),
+        ("xxxx", ["drug", None, "sham", None], ["x drug", "x sham"]),
+    ],
+)
+def test_a_blank_treatment_is_never_another_subjects(subjects, treatments, expected):
+    table = pd.DataFrame({"subject": list(subjects), "treatment": treatments, "sequence": RARER})
+    assert list(repertoires_by_subject(table, Reading(), "ABCDEF")) == expected
 
 
 LONG = pd.DataFrame(

@@ -210,6 +210,8 @@ def test_an_element_of_songs_is_all_its_contexts_in_an_export_too(tmp_path):
     assert (result.contexts["element"] == "B").sum() > 1
     has_b, silenced = result.trials["song"].str.contains("B"), result.trials["perturbed_x"]
     assert silenced.sum() == 20 and list(has_b) == list(~silenced)
+    distances = result.scores.query("measure == '2-gram distance'").set_index("perturbed_x")
+    assert distances["network"][False] < 0.2 < 0.5 < distances["network"][True]
     windows = result.perturbations.query("perturbation == 'x'")
     assert list(windows["start_ms"]) == list(result.trials["cue_ms"][silenced])
 

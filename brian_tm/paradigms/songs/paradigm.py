@@ -4,13 +4,13 @@ import itertools
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from typing import Any
 
+from ...corpus.contexts import element_of
 from ...experiment.noise import Noise
 from ...experiment.paradigm import Paradigm, Workload
 from ...experiment.settings import Settings, is_swept
 from ...experiment.stage_kinds import PRACTICE, REPLAY, TRAINING, StageKind
 from ...formats.notation import Elements
 from ...support.errors import InputError, suggestion
-from .contexts import element_of
 from .rhythm import Rhythm
 from .task import HISTORY, Songs, size_of
 
@@ -118,14 +118,16 @@ class SongParadigm(Paradigm[Songs]):
         model = self.settings.model
         return model.j_max or 2 * (model.j_certain or 0) / model.subpopulation_size
 
-    def choices_in(self, sequence: Elements) -> Iterable[tuple[str, str]]:
+    def choices_in(self, sequence: Elements) -> list[tuple[str, str] | None]:
         """List each context that a song passes after the cue, with the one that comes next."""
         song, cue = (
             self.task.without_repeats(sequence),
             self.task.read(self.settings.replay.cue or ""),
         )
-        path = self.task.corpus.automaton.path(song)[len(cue) :] if song[: len(cue)] == cue else ()
-        return [pair for pair in itertools.pairwise(path) if set(pair) <= self.task.numbers.keys()]
+        if song[: len(cue)] != cue:
+            return [None] * (len(song) + 1)
+        pairs = itertools.pairwise(self.task.corpus.automaton.path(song)[len(cue) :])
+        return [pair if set(pair) <= self.task.numbers.keys() else None for pair in pairs]
 
     def stages_for(self, asked: Sequence[str]) -> tuple[str, ...]:
         """Let practice follow listening, unless there is to be none."""

@@ -11,12 +11,12 @@ from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
 from ...analysis.intervals import sung_intervals
+from ...corpus.contexts import element_of
 from ...experiment import Experiment
 from ...formats.notation import END, START, Repertoire
 from ...plots.catalogue import Panel
-from ...plots.diagram import draw_diagrams, element_colours, in_order_of_singing
+from ...plots.diagram import Diagram, element_colours, in_order_of_singing
 from ...plots.style import SEQUENCE_COLOURS, short
-from .contexts import element_of
 from .paradigm import SongParadigm
 from .scores import runs
 from .singing import with_sound
@@ -116,7 +116,7 @@ def plot_intervals(ax: Axes, panel: Panel) -> None:
 
 
 def plot_diagram(ax: Axes, panel: Panel) -> None:
-    """Draw the transitions between elements. An arrow's width is its probability."""
+    """Draw the transitions between elements, with their probabilities."""
     transitions, experiment = panel.table, panel.experiment
     counts = transitions.groupby([transitions["source"].map(element_of), "element"]).sum()
     sides = {
@@ -124,7 +124,7 @@ def plot_diagram(ax: Axes, panel: Panel) -> None:
         for side in ("heard", "sung")
         if counts[side].any()
     }
-    draw_diagrams(ax, sides, _heard(experiment), experiment.task.labels)
+    Diagram(sides, _colours(experiment)).draw(ax)
 
 
 def plot_runs(ax: Axes, panel: Panel) -> None:

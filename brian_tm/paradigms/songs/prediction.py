@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ...corpus.contexts import element_of
 from ...experiment import Experiment
 from ...formats.notation import END, Elements
 from ..results import Replayer
-from .contexts import element_of
 from .paradigm import SongParadigm
 from .singing import ENDED
 from .task import Songs

@@ -6,9 +6,10 @@ from typing import Any, cast
 
 import pandas as pd
 
+from ...analysis.differences import MAIN_MEASURES
 from ...analysis.frequencies import worth_printing
-from ...analysis.intervals import Rhythms, rhythms_of, sung_intervals
-from ...analysis.permutation import MAIN_MEASURES
+from ...analysis.intervals import Intervals, rounded, sung_intervals
+from ...analysis.perturbed import perturbed_columns, perturbed_in
 from ...backends.simulator import Simulator
 from ...experiment.noise import Noise
 from ...formats.notation import Elements
@@ -34,7 +35,7 @@ PICTURES = "brian_tm.paradigms.songs.pictures"
 STRIPS = Picture("songs", f"{PICTURES}:plot_strips", ("generated",), 9, 4.2)
 RUNS = Picture("runs", f"{PICTURES}:plot_runs", ("generated",))
 INTERVALS = Picture("intervals", f"{PICTURES}:plot_intervals", ("generated",))
-DIAGRAM = Picture("transitions", f"{PICTURES}:plot_diagram", ("transitions",), 9, 4.8)
+DIAGRAM = Picture("transitions", f"{PICTURES}:plot_diagram", ("transitions",), 10, 6.5)
 PROBABILITIES = Picture(
     "probabilities", f"{PICTURES}:plot_probabilities", ("transitions", "generated"), 4.8, 4.6
 )
@@ -81,7 +82,9 @@ class SongResults(Results):
         return singing.context_tables(stage, task, network, songs) | {
             "generated": generated,
             "trials": trials,
-            "scores": score_table(stage, task, trials, generated),
+            "scores": score_table(
+                stage, task, trials.assign(**perturbed_columns(stage, output)), generated
+            ),
             "raster": singing.raster_table(stage, songs, output.events["spikes"]),
         }
 
@@ -106,10 +109,12 @@ class SongResults(Results):
         """Give every song that has an element, even if it died or was cut off."""
         return trials["song"][trials["length"] > 0]
 
-    def rhythms(self, run: SavedRun) -> Rhythms | None:
+    def intervals(self, run: SavedRun) -> list[Intervals] | None:
         if not SongParadigm(self.experiment).rhythm:
             return None
-        return rhythms_of(sung_intervals(run.table("generated")))
+        generated = run.table("generated")
+        own = sung_intervals(generated).groupby("song")["interval_ms"].agg(rounded)
+        return [own.get(song + 1, ()) for song in range(generated["position"].eq(0).sum())]
 
     def timeline(self, run: SavedRun) -> pd.DataFrame:
         sung = singing.with_sound(run.table("generated"))
@@ -156,11 +161,12 @@ class SongResults(Results):
 def _printed_scores(scores: pd.DataFrame) -> Printed:
     """Show the main scores beside their chance levels; of several jobs, with a row for each."""
     labels = list(scores.columns[: list(scores.columns).index("measure")])
+    apart = [name for name in perturbed_in(scores) if scores[name].nunique() > 1]
     if not labels:
         rows = scores[scores["measure"].isin(MAIN_MEASURES)].dropna(subset="chance")
         columns = ["network", "chance", "p_value"]
-        return Printed(rows[["measure", *columns]], rounded=columns)
-    by_job, shown = scores.set_index(labels), dict[str, Any]()
+        return Printed(rows[[*apart, "measure", *columns]], rounded=columns)
+    by_job, shown = scores.set_index([*labels, *apart]), dict[str, Any]()
     for measure, short in SCORES_OF_A_SWEEP.items():
         rows = by_job[by_job["measure"] == measure]
         shown |= {

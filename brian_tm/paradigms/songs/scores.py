@@ -10,6 +10,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ...analysis.differences import (
+    ENTROPY_CHANGE,
+    Measure,
+    Tests,
+    measures_of_order,
+    measures_of_rhythm,
+)
 from ...analysis.intervals import (
     INTERVAL_DISTANCE,
     interval_table,
@@ -18,10 +25,12 @@ from ...analysis.intervals import (
     sung_intervals,
 )
 from ...analysis.ngrams import ORDERS, count_distance, count_ngrams, runs_of, tally_parts
-from ...analysis.permutation import ENTROPY_CHANGE, Deals
+from ...analysis.permutations import Permutations
+from ...analysis.perturbed import perturbed_in
+from ...analysis.statistics import conditional_entropy, kolmogorov_distance
+from ...corpus.contexts import Automaton
 from ...formats.notation import END, START, Elements, Repertoire
 from ...support.seeds import Stream, generator
-from .contexts import Automaton
 from .rhythm import Rhythm
 from .singing import DIED, ENDLESS
 from .stages import SongStage
@@ -34,10 +43,41 @@ PERMUTATIONS = 499
 def score_table(
     stage: SongStage, task: Songs, trials: pd.DataFrame, generated: pd.DataFrame
 ) -> pd.DataFrame:
+    """Score the sung songs, apart for each combination of the perturbations that they got."""
+    if not (perturbed := perturbed_in(trials)):
+        return _scores(stage, task, trials, generated)
+    tables = []
+    for flags, own in trials.groupby(perturbed):
+        table = _scores(stage, task, own, generated[generated["trial"].isin(own["trial"])])
+        tables.append(table.assign(**dict(zip(perturbed, flags, strict=True))))
+    return pd.concat(tables, ignore_index=True)
+
+
+def learning_tests(
+    measures_of: Callable[[Sequence[Any]], Mapping[str, Measure]],
+    heard: Counter[Any],
+    held_out: Counter[Any],
+    sung: Counter[Any],
+) -> pd.DataFrame:
+    """Test whether the sung songs are further from the bird's than an ideal learner's would be.
+
+    That learner has heard only a sample of the bird's songs, and sings that sample's errors too.
+    """
+    songs = sorted({*heard, *held_out, *sung})
+    if held_out:
+        permutations = Permutations.of_a_learner(songs, heard, held_out, sung, PERMUTATIONS)
+    else:
+        permutations = Permutations.of_songs(songs, [(heard, sung)], PERMUTATIONS)
+    return Tests(measures_of(songs), permutations).table
+
+
+def _scores(
+    stage: SongStage, task: Songs, trials: pd.DataFrame, generated: pd.DataFrame
+) -> pd.DataFrame:
     """Score the sung songs and the yardsticks, with a row for each measure.
 
     With nothing held out, distances are from the heard songs. If some songs begin with the cue,
-    only those are compared. `chance` and `p_value` are the network's, as `compare` gives them.
+    only those are compared. `chance` and `p_value` are the network's.
     """
     assert stage.singing
     heard, automaton = task.all_heard(stage.experiment.training.episodes), task.corpus.automaton
@@ -67,7 +107,8 @@ def score_table(
     table = pd.DataFrame(columns).reindex(columns=list(dict.fromkeys([*columns, "held_out"])))
     entropies = table.loc["transition entropy"]
     table.loc[ENTROPY_CHANGE] = entropies - entropies["held_out" if held_out else "heard"]
-    tests = Deals(held_out or alike, sung, PERMUTATIONS).measures().set_index("measure")
+    once = _beginning(task.all_heard(), cue) if held_out else alike
+    tests = learning_tests(measures_of_order, once, held_out, sung)
     table = table.join(tests[["chance", "p_value"]])
     if stage.rhythm:
         table = pd.concat(
@@ -84,13 +125,17 @@ def _scores_of_rhythm(rhythm: Rhythm, generated: pd.DataFrame, is_held_out: bool
     usual = reference[
         reference["interval_ms"] <= reference["interval_ms"].median() + rhythm.longest_gap_ms
     ]
-    rhythms, distances = rhythms_of(reference), {}
-    for name, intervals in singers.items():
-        deals = Deals(rhythms, rhythms_of(intervals), PERMUTATIONS if name == "network" else 0)
-        distances[name] = deals.interval_distance().iloc[0]
-    tested = distances["network"][["chance", "p_value"]].to_dict()
+    rhythms = {name: rhythms_of(intervals) for name, intervals in singers.items()}
+    held_out = rhythms.get("held_out", Counter())
+    tests = learning_tests(measures_of_rhythm, rhythms["heard"], held_out, rhythms["network"])
+    tested = tests.iloc[0][["chance", "p_value"]].to_dict()
+    counts = {name: tally_parts(own, iter) for name, own in rhythms.items()}
+    distances = {
+        name: _largest_gap(own, counts.get("held_out", counts["heard"]))
+        for name, own in counts.items()
+    }
     rows = {
-        INTERVAL_DISTANCE: {name: row["value"] for name, row in distances.items()} | tested,
+        INTERVAL_DISTANCE: distances | tested,
         "interval error (ms)": {name: median_error(own, usual) for name, own in singers.items()},
     }
     return pd.DataFrame.from_dict(rows, orient="index")
@@ -116,7 +161,7 @@ def _measures(
         songs, lambda song: zip(automaton.path(song)[1:], song[1:], strict=False)
     )
     return {f"{name} distance": count_distance(own[name], reference[name]) for name in own} | {
-        "song-length distance": _length_distance(songs, reference["whole-song"]),
+        "song-length distance": _largest_gap(_lengths(songs), _lengths(reference["whole-song"])),
         "mean song length": size_of(songs) / songs.total(),
         "transition entropy": _entropy(pairs),
         "context entropy": _entropy(in_context),
@@ -129,23 +174,22 @@ def _distributions(songs: Repertoire) -> dict[str, Counter[Any]]:
     return {**ngrams, "whole-song": songs, "run-length": runs(songs)}
 
 
-def _length_distance(songs: Repertoire, others: Repertoire) -> float:
-    """Give Kolmogorov's distance: the largest gap between the cumulative song lengths."""
-    longest = max(map(len, [*songs, *others]))
-    one, other = (
-        np.bincount(list(map(len, side)), list(side.values()), longest + 1).cumsum() / side.total()
-        for side in (songs, others)
-    )
-    return float(np.abs(one - other).max())
+def _lengths(songs: Repertoire) -> Counter[int]:
+    return tally_parts(songs, lambda song: [len(song)])
+
+
+def _largest_gap(one: Counter[Any], other: Counter[Any]) -> float:
+    if not (one and other):
+        return math.nan
+    values = sorted({*one, *other})
+    return float(kolmogorov_distance(*np.array([(one[v], other[v]) for v in values]).T))
 
 
 def _entropy(pairs: Counter[Any]) -> float:
     """Give the entropy in bits of the second of a pair, when the first is known."""
-    firsts: Counter[Any] = Counter()
-    for (first, _), n in pairs.items():
-        firsts[first] += n
-    surprise = sum(n * math.log2(firsts[first] / n) for (first, _), n in pairs.items())
-    return surprise / pairs.total() if pairs else math.nan
+    firsts = tally_parts(pairs, lambda pair: pair[:1])
+    counts = (np.array(list(own.values())) for own in (pairs, firsts))
+    return float(conditional_entropy(*counts)) if pairs else math.nan
 
 
 def _chain(

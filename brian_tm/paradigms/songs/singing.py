@@ -10,12 +10,12 @@ import pandas as pd
 
 from ...analysis.frequencies import NONE
 from ...analysis.recordings import in_ms, names_of
+from ...corpus.contexts import element_of
 from ...formats.notation import END, START, Elements
 from ...model.arrays import Arrays
 from ...model.network import Network, training_state
 from ...model.outputs import SimulationOutput
 from ...support.errors import SimulationError
-from .contexts import element_of
 from .stages import LONGEST_BOUND, TIMERS, SongStage
 from .task import Songs
 

@@ -10,14 +10,14 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
+from ...corpus import evidence
+from ...corpus.contexts import USUAL_STATES, Automaton, element_of, find_contexts
 from ...experiment.episode import apportion
 from ...experiment.task import PAPER_SEQUENCES, Task
 from ...formats.notation import END, MAX_ELEMENTS, START, Elements, Repertoire
 from ...formats.renditions import Rendition
 from ...support.section import setting
 from ...support.units import Count, Number
-from . import evidence
-from .contexts import Automaton, element_of, find_contexts
 from .rhythm import Renditions, Rhythm, merged
 
 MAX_STATES = 500
@@ -64,7 +64,7 @@ class Songs(Task):
     )
     held_out: Number = setting(0.2, "the share of the songs that is kept for scoring", ge=0, le=0.9)
     max_states: Count = setting(
-        200, "the most states that the search for contexts may make", ge=4, le=MAX_STATES
+        USUAL_STATES, "the most states that the search for contexts may make", ge=4, le=MAX_STATES
     )
     copies: Literal["once", "count"] = setting(
         "once", 'a long song that recurs is heard "once"; or "count" every copy'
@@ -229,10 +229,7 @@ class Songs(Task):
         """Say what was left out, and whether there is too little to learn from."""
         corpus = self.corpus
         if corpus.copies:
-            yield (
-                f"{corpus.copies:,} songs are left out as copies, since long songs do not recur by "
-                "chance; if the singer did repeat them, set task.copies=count"
-            )
+            yield evidence.left_out_as_copies(corpus.copies)
         if corpus.lacking:
             yield (
                 f"only {corpus.held_out.total():,} songs are held out, and not "

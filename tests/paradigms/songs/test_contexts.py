@@ -8,7 +8,7 @@ import pytest
 from helpers import SONGS, SYNTAX, cli, experiment, grammar
 
 import brian_tm as tm
-from brian_tm.paradigms.songs.contexts import END, START
+from brian_tm.corpus.contexts import END, START
 
 reber, made_up = grammar("reber"), grammar("made_up")
 

@@ -9,8 +9,8 @@ import math
 import statistics
 from collections import Counter
 
-from ...formats.notation import Elements, Repertoire
-from .contexts import Automaton, find_contexts
+from ..formats.notation import Elements, Repertoire
+from .contexts import Automaton
 
 # A singer with so few different songs may well repeat each of them.
 SMALL_REPERTOIRE = 20
@@ -31,7 +31,7 @@ def improbable_songs(songs: Repertoire, earlier: Repertoire, max_states: int) ->
     different = dict.fromkeys([*earlier, *songs], 1)
     if len(different) <= SMALL_REPERTOIRE or songs.total() + len(earlier) == len(different):
         return set()
-    automaton = Automaton(" ".join(context) for context in find_contexts(different, max_states))
+    automaton = Automaton.of(different, max_states)
     paths = {song: automaton.path(song) for song in different}
     pairs = Counter(pair for path in paths.values() for pair in itertools.pairwise(path))
     visits = Counter(state for path in paths.values() for state in path)
@@ -46,6 +46,14 @@ def without_copies(songs: Repertoire, improbable: set[Elements]) -> Repertoire:
     copies = statistics.median_low(counts) if len(counts) >= ENOUGH_TO_TELL else 1
     return Counter(
         {song: 1 if song in improbable else max(1, round(n / copies)) for song, n in songs.items()}
+    )
+
+
+def left_out_as_copies(count: int) -> str:
+    """Word the warning that so many songs were left out."""
+    return (
+        f"{count:,} songs are left out as copies, since long songs do not recur by chance; if the "
+        "singer did repeat them, set task.copies=count"
     )
 
 

@@ -9,9 +9,10 @@ from typing import Self
 
 import numpy as np
 
-from ...formats.notation import END, START, Elements
+from ..formats.notation import END, START, Elements
 
 AGAIN = "<again>"
+USUAL_STATES = 200
 DEPTH = 24
 MIN_COUNT = 8
 # Of the stretches that are seen often enough, only so many counts are held; the rarest give way.
@@ -123,13 +124,18 @@ class Automaton:
         self.states = dict.fromkeys(states)
         self._steps: dict[tuple[str, str], str] = {}
 
+    @classmethod
+    def of(cls, songs: Mapping[Elements, int], most: int = USUAL_STATES) -> Self:
+        """Find the contexts of some songs."""
+        return cls(" ".join(context) for context in find_contexts(songs, most))
+
     def step(self, state: str, element: str) -> str:
         """Give the longest context that fits, or else the bare element, even if it is no state.
 
         A subpopulation cannot drive itself, so a context that follows itself has a twin.
         """
         if (state, element) not in self._steps:
-            history = [*state.removesuffix(f" {AGAIN}").split(" "), element]
+            history = [*context_of(state).split(" "), element]
             endings = (" ".join(history[k:]) for k in range(len(history)))
             context = next((ending for ending in endings if ending in self.states), element)
             self._steps[state, element] = f"{context} {AGAIN}" if context == state else context
@@ -143,6 +149,11 @@ class Automaton:
         return (*states, END)
 
 
+def context_of(state: str) -> str:
+    """Give the context of a state, which a twin shares with its original."""
+    return state.removesuffix(f" {AGAIN}")
+
+
 def element_of(state: str) -> str:
     """Give the element that a state sings, which is the last of its context."""
-    return state.removesuffix(f" {AGAIN}").rpartition(" ")[2]
+    return context_of(state).rpartition(" ")[2]

@@ -1,0 +1,1 @@
+"""What follows from a set of songs alone: its contexts, and which songs are copies."""
