@@ -45,7 +45,11 @@ def at_tempo(study: Study, learned: tm.Result, tempo: float) -> dict[str, float]
     sung = tm.replay(learned.network, experiment, **options)
     found = tm.compare(learned, sung)
     usual, now = (r.generated.groupby("trial")["onset_ms"].diff().median() for r in (learned, sung))
-    pairs = found.table.set_index("measure").loc["2-gram distance"].to_dict()
+    pairs = (
+        found.table.set_index("measure")
+        .loc["2-gram distance", ["value", "chance", "p_value"]]
+        .to_dict()
+    )
     return {"tempo": tempo, "speed": usual / now, "changed": len(found.transitions), **pairs}
 
 

@@ -94,7 +94,9 @@ def simulate(study: Study) -> Tables:
         done = pool.map(lambda case: learn(study, birds[case[0]], case[1]), cases)
         learned = dict(zip(cases, done, strict=True))
     scores = [
-        result.scores.assign(bird=bird, seed=seed, states=len(result.contexts))
+        result.scores.drop(columns=["chance", "p_value"]).assign(
+            bird=bird, seed=seed, states=len(result.contexts)
+        )
         for (bird, seed), result in learned.items()
     ]
     first = {bird: learned[bird, 1] for bird in birds}

@@ -2,6 +2,7 @@ import importlib.util
 import shutil
 
 import pytest
+from check_compare import OF_DRIFT
 from helpers import ROOT
 
 
@@ -26,6 +27,8 @@ def test_the_tour_runs_and_shows_progress_without_widgets(tmp_path):
     html = "".join(output.get("data", {}).get("text/html", "") for output in outputs)
     assert '<progress value="1.000">' in html and "sigma 26 pA" in html and "<audio" in html
     assert sum("image/png" in output.get("data", {}) for output in outputs) == 9
-    assert not [output for output in outputs if output.get("name") == "stderr"]
+    # Songs that do not drift get a warning of it now and then, by chance.
+    warned = "".join(output["text"] for output in outputs if output.get("name") == "stderr")
+    assert all(any(sign in line for sign in OF_DRIFT) for line in warned.splitlines())
     # The probe has turned the network's choice.
     assert outputs[-2]["text"].split() == ["as", "trained:", "1", "with", "the", "current:", "8"]

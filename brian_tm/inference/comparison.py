@@ -194,11 +194,7 @@ def _groups(a: Side, b: Side, drifts: bool) -> Groups | None:
         remedy = "Blocks of songs allow for that, but not for a drift that outlasts a block"
         log.warning(
             f"the songs resemble their neighbours (p = {p_value:.2g}). "
-            + (
-                remedy
-                if blocks
-                else "They are too few to allow for that, so p-values are too small"
-            )
+            + (remedy if blocks else "One side has too few for blocks, so p-values are too small")
         )
     return blocks
 

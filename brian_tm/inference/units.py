@@ -81,9 +81,9 @@ class Groups:
 
     @classmethod
     def of_blocks(cls, a: Series, b: Series) -> Self | None:
-        """Cut two series into blocks of about one length, unless one is too short for that."""
-        length = min(sum(one.times for one in series) for series in (a, b)) // BLOCKS
-        if length < 2:
+        """Cut two series into blocks of about one length, unless their sizes do not allow that."""
+        sizes = [sum(one.times for one in series) for series in (a, b)]
+        if (length := min(sizes) // BLOCKS) < 2 or max(sizes) // length > MAX_BLOCKS:
             return None
         return cls(f"blocks of about {length} consecutive songs", _cut(a, length), _cut(b, length))
 
@@ -133,7 +133,7 @@ def _counted(series: Series, aspect: Aspect) -> Songs:
 def _cut(series: Series, length: int) -> list[Series]:
     """Cut a series into blocks. A table of counts has no order, and so is dealt out at random."""
     counts = np.array([one.times for one in series])
-    blocks = min(int(counts.sum()) // length, MAX_BLOCKS)
+    blocks = int(counts.sum()) // length
     if is_in_order(series):
         return [series[own[0] : own[-1] + 1] for own in np.array_split(range(len(series)), blocks)]
     dealt = np.random.default_rng(0).multinomial(counts, np.full(blocks, 1 / blocks)).T
