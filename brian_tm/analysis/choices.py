@@ -16,6 +16,8 @@ WIDER = 2.0
 LEAST_TRUST = 0.01
 # A longer series is summed over runs of neighbours, until it has this length.
 LONGEST_SERIES = 4000
+# A choice that was made so often has a variance that can be estimated.
+COMMON = 5
 # With fewer sequences, their order tells nothing.
 SHORTEST_SERIES = 10
 
@@ -119,6 +121,14 @@ class ChoiceCurve:
         return cls(
             situations, *(np.concatenate(each, axis=-1) for each in zip(*parts, strict=True))
         )
+
+    @cached_property
+    def inflation(self) -> float:
+        """The mean variance of the probabilities, over that of independent choices."""
+        common = (self.probabilities * self.trials >= COMMON) & (self.probabilities < 1 - 1e-9)
+        shares, variances = self.probabilities[common], (self.deviations**2).sum(axis=0)[common]
+        inflated = (variances * self.trials[common] / shares).sum()
+        return max(1, float(inflated / (1 - shares).sum())) if common.any() else 1.0
 
     @property
     def errors(self) -> np.ndarray:

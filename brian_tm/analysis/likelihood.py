@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from .choices import ChoiceCurve, Subject
+from .choices import COMMON, ChoiceCurve, Subject
 from .dependence import Variance
 
 LEVEL = 0.05
@@ -47,7 +47,10 @@ def estimate(curve: ChoiceCurve, subject: Subject) -> Estimate:
     stretches = np.cumsum(~is_accepted)
     is_likely = both.deviances <= both.deviances[best] + dependence.value * limits
     (inside,) = np.nonzero(is_accepted & ((stretches == stretches[best]) | is_likely))
-    p_value = both.p_value(best, is_matched=squares[best] < TIE)
+    # The estimate favours places where the curve happens to wiggle the subject's way, and the test
+    # of the fit must not.
+    tested = int(np.where(is_accepted & (stretches == stretches[best]), squares, np.inf).argmin())
+    p_value = both.p_value(tested, is_matched=squares[tested] < TIE)
     return Estimate(best, int(inside[0]), int(inside[-1]), p_value, dependence.value)
 
 
@@ -151,7 +154,7 @@ class _Samples:
         if freedom < 1:
             return 1.0
         met, trials = self._met.clip(1), self.curve.trials[place].clip(1e-300)
-        of_subject, of_curve = self._subjects_inflation(), self._curves_inflation(place)
+        of_subject, of_curve = self._subjects_inflation(), self.curve.inflation
         spread = np.sqrt(of_subject / met + of_curve / trials)
         differences = (self.subject.counts / met - self.curve.probabilities[place]) / spread
         statistic = ((differences @ cells) ** 2 / (pooled @ cells)).sum()
@@ -181,16 +184,8 @@ class _Samples:
         """Give the mean variance of the subject's counts, over that of independent choices."""
         counts = self.subject.counts
         shares = self.curve.situations.shares(counts)
-        (common,) = np.nonzero((counts >= LEAST_OBSERVED) & (shares < 1))
+        (common,) = np.nonzero((counts >= COMMON) & (shares < 1))
         if not common.size:
             return 1.0
         directions = np.eye(counts.size)[:, common] / np.sqrt(counts[common])
         return max(1, self.subject.variance_along(directions).value / (1 - shares[common]).sum())
-
-    def _curves_inflation(self, place: int) -> float:
-        """Give the same for the network's counts."""
-        shares, trials = self.curve.probabilities[place], self.curve.trials[place]
-        common = (shares * trials >= LEAST_OBSERVED) & (shares < 1 - 1e-9)
-        variances = (self.curve.deviations[:, place, common] ** 2).sum(axis=0)
-        inflated = (variances * trials[common] / shares[common]).sum()
-        return max(1, inflated / (1 - shares[common]).sum()) if common.any() else 1.0

@@ -224,7 +224,7 @@ def test_they_are_saved_inherited_and_switched_off(tmp_path):
     settings = perturbed(**EVERYTHING)
     (tmp_path / "e.toml").write_text(settings.to_toml())
     assert tm.Experiment.load(tmp_path / "e.toml").perturbations == settings.perturbations
-    assert list(settings.with_settings({"perturbations.a": False}).perturbations) == ["b", "c"]
+    assert list(settings.with_settings({"perturbations.a": False}).perturbations) == list("bcd")
     other = settings.with_settings({"perturbations.a.current": {}, "perturbations.a.silence": True})
     assert other.perturbations["a"].effect == "silence"
     assert "[perturbations." in cli("init").stdout
