@@ -23,7 +23,7 @@ from ..corpus.contexts import Automaton, element_of
 from ..formats.event_table import reading_from
 from ..formats.notation import MAX_ELEMENTS, Repertoire
 from ..support.errors import InputError
-from .observations import Reader, name_of, repertoire_of
+from .observations import Reader, name_of, repertoire_of, warn_of_lookalikes
 from .units import Groups, Side, SingleSongs, Units, dependence_p_value
 
 if TYPE_CHECKING:
@@ -127,6 +127,7 @@ def compare(
     one, other = ({n: s for n, s in reader.subjects(source).items() if s} for source in (a, b))
     repertoires = [repertoire_of(chain(*side.values())) for side in (one, other)]
     _check(repertoires[0], repertoires[1], len(one) + len(other))
+    warn_of_lookalikes([*one, *other])
     aspects = _aspects(one, other)
     drifts = {name: _drift(aspects, side, name) for name, side in (("a", one), ("b", other))}
     songs = SingleSongs.between(one, other)

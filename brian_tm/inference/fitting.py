@@ -19,7 +19,7 @@ from ..study.options import Options, RunOptions
 from ..support.errors import InputError, WrongType
 from ..support.seeds import Stream, generator
 from .counting import Amounts, Choice, ChoiceCounter
-from .observations import Reader, Series
+from .observations import Reader, Series, warn_of_lookalikes
 from .parameter import Parameter
 from .replays import Replays
 
@@ -149,6 +149,7 @@ def fit(
     reader = Reader(reading_from(reading or {}), labels=base.task.labels, copies=copies)
     if len(subjects := reader.subjects(observed)) > MAX_SUBJECTS:
         raise InputError(f"over {MAX_SUBJECTS:,} subjects, the limit; fit them in parts")
+    warn_of_lookalikes(subjects)
     (counter := ChoiceCounter(base)).check(subjects)
     settings = list(map(varied.as_setting, varied.values))
     # The points take consecutive seeds, which must be far from those of the next experiment.

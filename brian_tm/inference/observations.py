@@ -2,6 +2,7 @@
 
 import logging
 import os
+import unicodedata
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
@@ -61,6 +62,17 @@ def repertoire_of(series: Iterable[Observation]) -> Repertoire:
     for one in series:
         counts[one.elements] += one.times
     return counts
+
+
+def warn_of_lookalikes(subjects: Iterable[str]) -> None:
+    """Warn of names that differ only in case, spaces or a last full stop, as slips of typing do."""
+    alike = defaultdict(list)
+    for name in dict.fromkeys(subjects):
+        alike["".join(unicodedata.normalize("NFKC", name).casefold().split()).rstrip(".")].append(
+            name
+        )
+    if doubtful := [" and ".join(map(repr, names)) for names in alike.values() if names[1:]]:
+        log.warning(f"{listed(doubtful, 3)} count as different subjects; if not, spell them alike")
 
 
 def name_of(source: Any) -> str:

@@ -81,6 +81,11 @@ def test_subjects_are_the_unit_and_too_few_are_said_to_be(first, second, unit, p
     assert ("too few to reach 5%" in caplog.text) == (p_value > 0.05) == found.transitions.empty
 
 
+def test_a_name_that_is_spelt_in_two_ways_gets_a_warning(caplog):
+    tm.compare(birds(["Red 1", "blue"], 20), birds(["red1", "blue"], 60))
+    assert "'Red 1' and 'red1' count as different subjects" in caplog.text
+
+
 def test_a_bird_is_paired_with_itself_whatever_its_condition():
     before, after = (
         pd.DataFrame({"bird": list("ABCDEF") * 5, "condition": condition, "song": song})
