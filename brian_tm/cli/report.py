@@ -132,9 +132,8 @@ def print_comparison(found: "Comparison") -> None:
     table = found.table.dropna(subset="value")[["measure", *numbers]].dropna(axis=1, how="all")
     print()
     print_table(table, numbers)
-    choices = found.transitions.rename(columns={"context": "after"})
     lists = {
-        "transitions": choices[["after", "target", "a", "b", "p_value"]],
+        "transitions": found.transitions.rename(columns={"context": "after"}),
         "elements": found.elements,
     }
     for name, rows in lists.items():
