@@ -28,7 +28,8 @@ def unusual_in_replay(experiment: Experiment, saved: Experiment | None) -> dict[
     trained = (saved or usual).to_dict()
     expected = {"seed": trained["seed"], "model": trained["model"]}
     expected = layers.flatten(expected | {"replay": usual.model_dump(mode="json")["replay"]})
-    given = {key: experiment.to_dict()[key] for key in ("seed", "model", "replay")}
+    tables = experiment.to_dict()
+    given = {key: tables[key] for key in ("seed", "model", "replay")}
     changed = {
         key: str(value).lower() if isinstance(value, bool) else str(value)
         for key, value in layers.flatten(given).items()

@@ -30,9 +30,9 @@ def find(source: Any, reading: Reading) -> tuple[str, list[ParsedFile]]:
         return f"{len(source)} files", _read_files(files_of(source), reading)
     if not isinstance(source, str | os.PathLike):
         return (name := f"the {type(source).__name__}"), [objects.read(source, name, reading)]
-    if (entries := _entries(Path(source).expanduser())) is None:
-        return str(source), _read_files(files_of(source), reading)
-    if not (paths := files_of(source)):
+    if (entries := _entries(path := Path(source).expanduser())) is None:
+        return str(source), _read_files([path], reading)
+    if not (paths := _files_among(entries, path)):
         raise InputError(
             f"{source} has no files of sequences; check it, or give a glob such as 'DIR/*.txt'"
         )
@@ -49,6 +49,11 @@ def files_of(source: object) -> list[Path]:
         return []
     if (entries := _entries(path := Path(source).expanduser())) is None:
         return [path]
+    return _files_among(entries, path)
+
+
+def _files_among(entries: list[Path], path: Path) -> list[Path]:
+    """Select every file that a glob matches, or those of a folder that may hold sequences."""
     suffixes = tuple(s + packed for s in SUFFIXES for packed in PACKED) if path.is_dir() else ""
     return [entry for entry in entries if entry.name.lower().endswith(suffixes) and entry.is_file()]
 

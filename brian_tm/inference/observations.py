@@ -26,7 +26,7 @@ from ..formats.settings import Reading
 from ..formats.text import read_text
 from ..paradigms.results import results_of
 from ..result import Result, opened_run
-from ..store.manifest import MANIFEST
+from ..study.inputs import is_result_folder
 from ..support.errors import InputError, listed
 
 log = logging.getLogger("brian_tm")
@@ -203,8 +203,9 @@ def _rows(source: Any, reading: Reading) -> tuple[str, list[Row]]:
 
 
 def _as_result(source: Any) -> Result | None:
-    is_folder = isinstance(source, str | os.PathLike) and os.path.isfile(Path(source, MANIFEST))  # noqa: PTH113
-    return Result.load(source) if is_folder else source if isinstance(source, Result) else None
+    if is_result_folder(source):
+        return Result.load(source)
+    return source if isinstance(source, Result) else None
 
 
 def _replayed(result: Result, by_network: bool) -> dict[str, Series]:

@@ -34,11 +34,8 @@ class SingleSongs:
     @classmethod
     def between(cls, a: Side, b: Side) -> Self:
         """Take each subject that both sides have as a stratum, and all others as one more."""
-        both = [(a[name], b[name]) for name in a if name in b]
-        others = [
-            _joined(s for n, s in one.items() if n not in other) for one, other in ((a, b), (b, a))
-        ]
-        return cls([*both, (others[0], others[1])] if any(others) else both)
+        pairs, only_a, only_b = _matched(a, b)
+        return cls([*pairs, (_joined(only_a), _joined(only_b))] if only_a or only_b else pairs)
 
     @classmethod
     def within(cls, side: Side) -> Self:
@@ -68,16 +65,11 @@ class Groups:
     @classmethod
     def of_subjects(cls, a: Side, b: Side) -> Self:
         """Pair the subjects that both sides have."""
-        pairs = [(a[name], b[name]) for name in a if name in b]
-        others = [[s for n, s in one.items() if n not in other] for one, other in ((a, b), (b, a))]
-        kind = (
-            "subjects"
-            if not pairs
-            else f"subjects, {len(pairs)} of them paired"
-            if any(others)
-            else "paired subjects"
-        )
-        return cls(kind, others[0], others[1], pairs)
+        pairs, only_a, only_b = _matched(a, b)
+        if not pairs:
+            return cls("subjects", only_a, only_b)
+        name = f"subjects, {len(pairs)} of them paired" if only_a or only_b else "paired subjects"
+        return cls(name, only_a, only_b, pairs)
 
     @classmethod
     def of_blocks(cls, a: Series, b: Series) -> Self | None:
@@ -117,6 +109,12 @@ def dependence_p_value(each: Iterable[Series]) -> float:
         spread = np.sqrt(pooled @ excess**2 / len(rows)).clip(1e-6)
         residuals.append((excess * (1 / spread)).tocsr()[rows])
     return neighbours_p_value(residuals) if residuals else 1.0
+
+
+def _matched(a: Side, b: Side) -> tuple[list[tuple[Series, Series]], list[Series], list[Series]]:
+    """Give the subjects that both sides have as pairs, and then those of each side alone."""
+    pairs = [(a[name], b[name]) for name in a if name in b]
+    return pairs, [a[n] for n in a if n not in b], [b[n] for n in b if n not in a]
 
 
 def _joined(each: Iterable[Series]) -> Series:

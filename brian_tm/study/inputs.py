@@ -2,6 +2,7 @@
 
 import os
 from pathlib import Path
+from typing import cast
 
 from ..experiment import Experiment
 from ..experiment.experiment import input_files
@@ -20,8 +21,14 @@ def files_read(
     return [*settings, *filter(None, [network]), *files_in(equations)]
 
 
+def is_result_folder(source: object) -> bool:
+    """Tell whether a source of sequences is the path of a result."""
+    is_path = isinstance(source, str | os.PathLike)
+    return is_path and os.path.isfile(Path(cast(PathLike, source), MANIFEST))  # noqa: PTH113
+
+
 def observed_files(source: PathLike) -> list[Path]:
     """List the files that `fit` and `compare` read from a file, folder, glob or result folder."""
-    if os.path.isfile(Path(source, MANIFEST)):  # noqa: PTH113
+    if is_result_folder(source):
         return [Path(source, MANIFEST), *Path(source).glob("*.parquet")]
     return files_of(source)
