@@ -368,15 +368,16 @@ def noise_settings() -> dict[str, list[str]]:
 
 
 def describe_sequences(source: Path | list[Path], settings: Mapping[str, Any]) -> str:
-    """How it is read, whatever its size."""
+    """Say how a source is read, whatever its size, and what each of its columns is used for."""
     tables = layers.nest(settings)
     if others := [key for key in settings if not key.startswith("reading")]:
         key = others[0].rpartition(".")[2]
         cure = suggestion(f"reading.{key}", (f"reading.{name}" for name in Reading.model_fields))
         raise InputError(f"{others[0]}: only the keys of [reading] matter here; {cure}")
     observed = observe(source, reading_of(tables))
-    omissions = observed.omissions()
-    return observed.summary() + (f"\nLeft out: {omissions}" if omissions else "")
+    omissions = [f"Left out: {observed.omissions()}"] if observed.omissions() else []
+    columns = ["\n  ".join(["Columns:", *observed.uses])] if observed.uses else []
+    return "\n".join([observed.summary(), *omissions, *columns])
 
 
 def experiment_template(preset: str | None) -> str:

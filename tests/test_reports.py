@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 import brian_tm as tm
 from brian_tm.cli.arguments import parse_assignments
 from brian_tm.formats.notation import split_words
-from brian_tm.formats.sequence_lines import write_lines
+from brian_tm.formats.writing import write_lines
 
 SIX = {
     "A B C D E F G H": 3,

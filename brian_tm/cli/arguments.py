@@ -74,5 +74,9 @@ def parse_assignments(assignments: Iterable[str]) -> dict[str, Any]:
 def reading_apart(assignments: Sequence[str]) -> tuple[dict[str, Any], list[str]]:
     """Give the settings of `[reading]` by their own names, and the other assignments."""
     of_reading = [one for one in assignments if one.strip().startswith("reading.")]
-    reading = {key.removeprefix("reading."): v for key, v in parse_assignments(of_reading).items()}
+    reading: dict[str, Any] = {}
+    for key, value in parse_assignments(of_reading).items():
+        name, _, column = key.removeprefix("reading.").partition(".")
+        kept = reading[name] if isinstance(reading.get(name), dict) else {}
+        reading[name] = kept | {column.strip("\"'"): value} if column else value
     return reading, [one for one in assignments if one not in of_reading]

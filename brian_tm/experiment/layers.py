@@ -61,7 +61,7 @@ def nest(settings: Mapping[str, Any]) -> TomlTable:
 
 def _parts(key: str) -> list[str]:
     # What follows these prefixes is one name, dots and all.
-    if whole := re.fullmatch(r"(sweep|replay\.j_ei)\.(.+)", key):
+    if whole := re.fullmatch(r"(sweep|replay\.j_ei|reading\.keep)\.(.+)", key):
         return [*whole[1].split("."), whole[2].strip("\"'")]
     return key.split(".")
 

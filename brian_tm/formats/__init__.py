@@ -1,9 +1,8 @@
 """Users' files of sequences, in and out. Nothing here knows an experiment.
 
-`sources` finds the files, and `text`, `containers` and `objects` decode them within the `limits`.
-The file of an annotation program is known to its class in `annotations`. Any other is recognised by
-`delimited` and `forms`, and read by `lines`, `rows`, `wide` or `long`. Whatever has an element a
-row becomes `Events`, which `splitting` makes into sequences. `observed` collects the sequences,
-unless `plausibility` refuses them, and `event_table` gives them to users. `writing` goes the
-other way.
+`sources` finds the files, and `text`, `containers`, `objects` and `delimited` make a `Table` of
+each. Its columns get their roles from the settings (`stated`), from a program's format
+(`annotations`), or else from `guessing`. By these roles, `rows` reads whole sequences, or `events`
+reads an element a row, which `splitting` joins. `dispatch` takes a file through these steps, and
+`observed` collects the sequences of all. `writing` goes the other way.
 """

@@ -13,8 +13,8 @@ from typing import Any
 from ..support.errors import InputError
 from .cells import text_of
 from .limits import CELLS_PER_LIST, MAX_DEPTH, check_bytes, check_cells, check_depth, check_shape
-from .parsed import choose
 from .settings import Reading
+from .table import choose
 
 SHEET_ROWS = 2**20
 # Asking a damaged file about its single columns aborts the process that asks.
@@ -45,7 +45,7 @@ def _chosen_sheet(data: bytes, name: str, reading: Reading) -> tuple[str, str]:
     import openpyxl
 
     sheets = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True).worksheets
-    filled = [] if reading.sheet else [_has_content(sheet, name) for sheet in sheets]
+    filled = [] if reading.sheet else [int(_has_content(sheet, name)) for sheet in sheets]
     sheet = sheets[choose("sheet", reading.sheet, [s.title for s in sheets], filled, name)]
     text = io.StringIO()
     writer = csv.writer(text, delimiter="\t", lineterminator="\n")

@@ -1,14 +1,13 @@
-"""One file or table, in the views that a format may need to recognise it."""
+"""One file or table, before it is known how to read it."""
 
-import itertools
 from dataclasses import dataclass
 from functools import cached_property
 
 from . import delimited
-from .delimited import Lines
+from .guessing import header
 from .names import positions
-from .parsed import Table
 from .settings import Reading
+from .table import Table
 
 # Of a table of events without a header.
 SAMPLE_ROWS, MOST_COLUMNS = 50, 16
@@ -16,8 +15,6 @@ SAMPLE_ROWS, MOST_COLUMNS = 50, 16
 
 @dataclass
 class Document:
-    """Each view is made when it is first asked for."""
-
     name: str
     reading: Reading
     text: str = ""
@@ -30,7 +27,7 @@ class Document:
     def of_table(cls, table: Table, reading: Reading) -> "Document":
         name, _, part = table.where.rpartition(", ")
         document = cls(name, reading, part=part)
-        document.table = table
+        document.table, document.header = table, (0, "")
         return document
 
     @property
@@ -38,40 +35,41 @@ class Document:
         return f"{self.name}, {self.part}"
 
     @cached_property
-    def head(self) -> Lines:
-        return list(itertools.islice(delimited.data_lines(self.text), delimited.SAMPLE_LINES))
+    def head(self) -> Table:
+        """The first lines, each as one cell."""
+        return delimited.lines_of(self.text, self.where, delimited.SAMPLE_LINES)
 
     @cached_property
-    def lines(self) -> Lines:
-        return list(delimited.data_lines(self.text))
+    def header(self) -> tuple[int, str] | None:
+        """The number of lines above the header, and the delimiter, if there is a header."""
+        return header.find(self.head.columns[0].cells, self.reading)
 
     @cached_property
-    def table(self) -> Table | None:
-        """The table, if there is a header."""
-        return delimited.with_header(self.text, self.head, self.where, self.reading.header)
+    def table(self) -> Table:
+        if self.header is None:
+            return delimited.without_header(self.text, self.where)
+        above, delimiter = self.header
+        table = delimited.with_header(self.text, self.head.lines[above], delimiter, self.where)
+        table.left_out["line above the header"] += above
+        return table
 
     def has_columns(self, *names: str) -> bool:
-        return self.table is not None and all(map(self.table.called, names))
-
-    @cached_property
-    def cells(self) -> Table:
-        """The table, whether or not there is a header."""
-        return self.table or delimited.without_header(self.lines, self.where)
+        return self.header is not None and all(map(self.table.called, names))
 
     @cached_property
     def nameless_sample(self) -> Table | None:
         """The first rows of a narrow table whose columns are numbered at most.
 
-        There is none if the settings say that a row is no element.
+        There is none if the settings say where the times are, or that a row is no element.
         """
-        if self.reading.form not in (None, "elements"):
+        if self.reading.stated_form not in (None, "elements") or self.reading.onset_column:
             return None
-        if self.table:
+        if self.header:
             names = [column.name for column in self.table.columns if column.name]
             if len(positions(names)[1]) < len(names):
                 return None
             sample = self.table.select(range(min(SAMPLE_ROWS, len(self.table.lines))))
         else:
-            short = [(n, text[:1000].replace('"', "")) for n, text in self.head[:SAMPLE_ROWS]]
-            sample = delimited.without_header(short, self.where)
+            lines = (text[:1000].replace('"', "") for text in self.head.columns[0].cells)
+            sample = delimited.without_header("\n".join([*lines][:SAMPLE_ROWS]), self.where)
         return sample if sample.lines and len(sample.columns) <= MOST_COLUMNS else None

@@ -67,7 +67,7 @@ def reading_from(settings: dict[str, Any]) -> Reading:
     except ValidationError as error:
         first = error.errors()[0]
         cause = first["msg"].removeprefix("Value error, ")
-        raise InputError(f"reading.{first['loc'][0]}: {cause}") from None
+        raise InputError(f"{'.'.join(['reading', *map(str, first['loc'][:1])])}: {cause}") from None
 
 
 def _frame(rows: list[Row], weighted: bool) -> pd.DataFrame:

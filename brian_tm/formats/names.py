@@ -1,40 +1,29 @@
-"""What the name of a column says about its content."""
+"""What the name of a column suggests: the one vocabulary of the reader, `fit` and `compare`."""
 
 import functools
 import re
 from collections import defaultdict
 from collections.abc import Sequence
 from fractions import Fraction
-from typing import Literal
-
-Role = Literal[
-    "sequence",  # a whole one, or else its id
-    "labels",  # a whole sequence, or else one element
-    "label",
-    "remark",  # a label only for want of a better
-    "id",  # of a sequence
-    "source",  # of what holds many: a bird, a file
-    "group",  # of a sequence, or of what holds many
-    "order",
-    "onset",
-    "offset",
-    "duration",
-    "edge",  # whether a row is the start or the stop of its event
-    "weight",
-    "index",
-]
 
 LABELS = "label syllable syl syll element event state symbol item behavior behaviour token stimulus"
-WORDS: dict[Role, str] = {
+INDIVIDUALS = "subject subj participant animal bird mouse rat monkey individual user patient worker"
+CONDITIONS = "condition cond treatment genotype"
+# The words for each hint. A word that stands twice has the later hint.
+WORDS = {
+    "subject": f"{INDIVIDUALS} {CONDITIONS}",
+    # A whole sequence, or else its id; and a whole sequence, or else one element.
     "sequence": "sequence sequences seq motif motifs pattern patterns string song songs bout bouts "
     "phrase ngram",
     "labels": "labels syllables elements events states symbols items tokens",
     "label": f"{LABELS} action letter",
+    # A label only for want of a better.
     "remark": "note notes call type text word phone unit name value species class category code",
+    # The id of a sequence; of what holds many sequences; and of either.
     "id": "id trial run episode annotation block rendition sentence utterance",
-    "group": "group case",
     "source": "file filename recording bird subject animal session day date participant mouse "
     "individual user wav path condition channel",
+    "group": "group case",
     "order": "position pos order step index idx rank frame frames",
     "onset": "onset onsets start begin time times t timestamp xmin tmin",
     "offset": "offset offsets end stop xmax tmax",
@@ -42,7 +31,12 @@ WORDS: dict[Role, str] = {
     "weight": "count counts n freq frequency frequencies probability prob p weight weights "
     "proportion prop percent percentage pct share fraction occurrences total",
 }
-ROLES = {word: role for role, words in WORDS.items() for word in words.split()}
+HINTS = {word: hint for hint, words in WORDS.items() for word in words.split()}
+# These count only as a whole name.
+NAMES = {"from": "onset", "to": "offset", "runlength": "duration", "runlengths": "duration"}
+EDGES = dict.fromkeys(("start", "on", "begin", "onset"), "start")
+EDGES |= dict.fromkeys(("stop", "off", "end", "offset"), "stop") | {"point": "point"}
+TIMES = ("onset", "offset", "duration")
 NUMBERING = {"id", "ids", "no", "nr", "num", "number", "idx", "index", "name"}
 TIME_UNITS = {
     word: Fraction(seconds)
@@ -72,47 +66,67 @@ def without_unit(name: str) -> str:
 
 
 @functools.lru_cache(1000)
-def role_of(name: str) -> Role | None:
+def hint_of(name: str) -> str | None:
+    """Give what a column of this name probably holds: a key of `WORDS`, or "index"."""
     whole = words_of(without_unit(name))
     if not name or whole[:1] == ["unnamed"]:
         return "index"
     if "".join(whole) in ("tmin", "tmax", "xmin", "xmax"):
-        return ROLES["".join(whole)]
+        return HINTS["".join(whole)]
     words = [word for word in whole if word not in (*TIME_UNITS, *SAMPLES)]
+    if "".join(words) in NAMES:
+        return NAMES["".join(words)]
     if set(words) <= NUMBERING and whole[:1] in (["frame"], ["frames"]):
         return "order"
     if not words:
         return "weight" if "%" in name else None
-    *others, last = roles = [ROLES.get(word) for word in words]
+    *others, last = hints = [HINTS.get(word) for word in words]
     if not others:
         return last
     if words[0] in ("n", "num", "number", "count") or last == "weight":
-        return _weight_unless_of_something_else(words, roles)
+        return _weight_unless_of_something_else(words, hints)
     if words[-1] in NUMBERING:
         return _numbered(others[-1], words[-1])
-    times: tuple[Role, ...] = ("source", "duration", "offset", "onset")
-    if "delta" not in words and last in (*times, None) and set(roles) & set(times[1:]):
-        role = next(role for role in times if role in roles)
+    times = ("source", *TIMES[::-1])
+    if "delta" not in words and last in (*times, None) and set(hints) & set(times[1:]):
+        hint = next(hint for hint in times if hint in hints)
         # `Begin File` names a file, but `File Offset (s)` does not.
-        return None if role == "source" and last != "source" else role
+        return None if hint == "source" and last != "source" else hint
     return "label" if last == "remark" and others[-1] in ("label", "remark") else last
 
 
-def _weight_unless_of_something_else(words: list[str], roles: list[Role | None]) -> Role | None:
+def _weight_unless_of_something_else(words: list[str], hints: list[str | None]) -> str | None:
     """Take `n_songs` for a weight, but not `n_syllables` or `peak frequency`."""
     fillers = ("of", "rel", "relative", "observed", "num", "number", "times", "trials")
-    kept = (role for word, role in zip(words, roles, strict=True) if word not in fillers)
+    kept = (hint for word, hint in zip(words, hints, strict=True) if word not in fillers)
     return "weight" if set(kept) <= {"weight", "sequence"} else None
 
 
-def _numbered(what: Role | None, word: str) -> Role | None:
+def _numbered(what: str | None, word: str) -> str | None:
     if what in ("label", "remark"):
         return "label" if word == "name" else "remark" if word == "id" else "order"
     if what in ("sequence", "id"):
         return "id"
-    if what == "group" or (what is None and word == "id"):
+    if what == "group" or (what in (None, "subject") and word == "id"):
         return "group"
-    return what if what == "source" else None
+    return what if what in ("source", "subject") else None
+
+
+def subject_kind(name: str) -> str | None:
+    """Tell whether a column such as `rat_id` names an "individual" or a "condition"."""
+    words = [word for word in words_of(without_unit(name)) if word not in NUMBERING]
+    if words and hint_of(name) in ("source", "group", "subject"):
+        if words[-1] in INDIVIDUALS.split():
+            return "individual"
+        if words[-1] in CONDITIONS.split() or set(words) - set(CONDITIONS.split()) == {"group"}:
+            return "condition"
+    return None
+
+
+@functools.lru_cache(100)
+def edge_of(cell: str) -> str | None:
+    """Give "start", "stop" or "point" for a cell such as `on` or `State start`."""
+    return EDGES.get(" ".join(word for word in words_of(cell) if word not in ("state", "event")))
 
 
 def stated_unit(name: str) -> Fraction | None:
@@ -140,11 +154,7 @@ def positions(names: Sequence[str]) -> tuple[str, list[int]]:
     """Find columns such as e1, e2, e3, and give their stem and their places in order."""
     series = defaultdict(list)
     for place, name in enumerate(names):
-        if (found := numbered(name)) and role_of(found[0] or "x") not in (
-            "onset",
-            "offset",
-            "duration",
-        ):
+        if (found := numbered(name)) and hint_of(found[0] or "x") not in TIMES:
             series[found[0]].append((found[1], place))
     for stem, members in sorted(series.items(), key=lambda item: -len(item[1])):
         numbers, places = zip(*sorted(members), strict=True)

@@ -56,7 +56,8 @@ def split_all(texts: Iterable[str]) -> list[Elements]:
     joined = "".join(word for (word,) in split)
     # A label may hold one joiner, as `rear_up` does, while a bar or a commoner one separates.
     present = (joiner for joiner in JOINERS if joiner in joined)
-    for joiner in sorted(present, key=lambda j: (j != "|", -joined.count(j))):
+    point = "." if re.search(r"\d\.\d", joined) else None  # which may be a decimal one
+    for joiner in sorted(present, key=lambda j: (j != "|", j == point, -joined.count(j))):
         parts = [tuple(word.split(joiner)) for (word,) in split]
         known = {part for several in parts if several[1:] for part in several}
         lone = [one for one, *others in parts if not others and len(one) > 1 and one not in known]

@@ -6,15 +6,15 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from ..support.errors import InputError
-from . import annotations, forms, lines
+from . import annotations, dispatch
 from .cells import is_list, is_number, text_of
 from .document import MOST_COLUMNS, SAMPLE_ROWS, Document
 from .limits import MAX_CELLS, check_cells, check_nested, check_shape
-from .names import positions, role_of
+from .names import hint_of, positions
 from .notation import split_words
-from .parsed import Column, ParsedFile, Table
+from .parsed import ParsedFile
 from .settings import Reading
-from .subjects import with_subjects
+from .table import Column, Table
 
 # Objects that fill less than one cell in so many of their table are no rows of one.
 SPARSE = 100
@@ -25,18 +25,14 @@ def read(source: Any, name: str, reading: Reading) -> ParsedFile:
     if hasattr(source, "to_pandas"):  # Polars and Arrow
         source = source.to_pandas()
     if getattr(getattr(source, "dtype", None), "names", None):  # a record array
-        return _table({field: source[field] for field in source.dtype.names}, name, reading)
+        return _table(((field, source[field]) for field in source.dtype.names), name, reading)
     if hasattr(source, "columns"):
         return _frame(source, name, reading)
     if hasattr(source, "to_frame"):
         return _series(source, name, reading)
     if isinstance(source, Mapping):
         return _mapping(source, name, reading)
-    if (
-        not isinstance(source, Iterable)
-        or isinstance(source, bytes)
-        or getattr(source, "ndim", 1) not in (1, 2)
-    ):
+    if not is_list(source) or getattr(source, "ndim", 1) not in (1, 2):
         raise InputError(f"{name}: give a path, a list, a dict, a Series, a DataFrame or an array")
     check_cells(getattr(source, "size", 0), name)
     items = list(itertools.islice(source, MAX_CELLS + 1))
@@ -48,7 +44,7 @@ def read(source: Any, name: str, reading: Reading) -> ParsedFile:
 def _items(items: list[Any], name: str, reading: Reading) -> ParsedFile:
     if items and all(isinstance(item, Mapping) for item in items):
         keys = _keys(items, name)
-        return _table({key: [item.get(key) for item in items] for key in keys}, name, reading)
+        return _table(((key, [item.get(key) for item in items]) for key in keys), name, reading)
     if items and all(_is_counted(item) for item in items):
         return _counted(items, name, reading)
     if any(isinstance(item, Mapping) or _is_nested(item) for item in items):
@@ -57,8 +53,10 @@ def _items(items: list[Any], name: str, reading: Reading) -> ParsedFile:
         )
     if found := _events(items, name, reading):
         return found
-    texts = [(number, text) for number, item in enumerate(items, 1) if (text := text_of(item))]
-    return lines.as_sequences(texts, None, f"{name}, item", reading)
+    texts = {number: text for number, item in enumerate(items, 1) if (text := text_of(item))}
+    lines = Table([Column("", 0, [*texts.values()])], [*texts], f"{name}, item")
+    lines.has_own_columns = False
+    return dispatch.read_lines(lines, reading)
 
 
 def _keys(objects: Sequence[Mapping[Any, Any]], name: str) -> list[Any]:
@@ -81,9 +79,9 @@ def _events(items: list[Any], name: str, reading: Reading) -> ParsedFile | None:
     for rows in (items[:SAMPLE_ROWS], items):
         columns = (("", column) for column in zip(*rows, strict=True))
         document = Document.of_table(_typed_table(columns, name), reading)
-        if not annotations.format_of(document):
+        if not (reading.columns or annotations.format_of(document)):
             return None
-    return annotations.read(document)
+    return dispatch.read(document)
 
 
 def _is_row(item: object) -> bool:
@@ -96,17 +94,13 @@ def _is_nested(item: Any) -> bool:
 
 def _is_counted(item: Any) -> bool:
     """Tell whether an item is a sequence with its count, as from `Counter.most_common`."""
-    pair = isinstance(item, tuple | list) and len(item) == 2
-    return (
-        pair
-        and isinstance(item[1], numbers.Real)
-        and (is_list(item[0]) or len(str(item[0])) > 1 and isinstance(item[0], str))
-    )
+    pair = isinstance(item, tuple | list) and len(item) == 2 and isinstance(item[1], numbers.Real)
+    return pair and (is_list(item[0]) or (isinstance(item[0], str) and len(item[0]) > 1))
 
 
 def _counted(pairs: Iterable[Any], name: str, reading: Reading) -> ParsedFile:
     sequences, counts = zip(*pairs, strict=True)
-    return _table({"sequence": sequences, "count": counts}, name, reading)
+    return _table([("sequence", sequences), ("count", counts)], name, reading)
 
 
 def _mapping(source: Mapping[Any, Any], name: str, reading: Reading) -> ParsedFile:
@@ -117,7 +111,8 @@ def _mapping(source: Mapping[Any, Any], name: str, reading: Reading) -> ParsedFi
         if is_list(header) and is_list(rows) and all(map(is_list, rows)):
             rows = [dict(zip(source["columns"], row, strict=False)) for row in rows]
         return read(rows, name, reading)
-    named = any(len(key) > 1 and role_of(key) for key in keys) or reading.column in keys
+    named = any(len(k) > 1 and hint_of(k) not in (None, "subject") for k in keys)
+    named = named or reading.column in keys
     if len(values) == 1 and isinstance(values[0], list) and any(map(_is_row, values[0][:1])):
         return read(values[0], name, reading)
     if values and all(isinstance(value, Mapping) for value in values):
@@ -142,7 +137,7 @@ def _nested(source: Mapping[Any, Any], named: bool, name: str, reading: Reading)
     if not (named or positions([str(key) for key in source])[0]):
         raise InputError(f"{name}: its keys may be rows or columns; save it with orient='records'")
     rows = _keys(values, name)
-    return _table({key: map(v.get, rows) for key, v in source.items()}, name, reading)
+    return _table(((key, map(v.get, rows)) for key, v in source.items()), name, reading)
 
 
 def _columns(source: Mapping[Any, Any], name: str, reading: Reading) -> ParsedFile:
@@ -153,7 +148,7 @@ def _columns(source: Mapping[Any, Any], name: str, reading: Reading) -> ParsedFi
     columns = {key: list(value) for key, value in held.items() if is_list(value)}
     if len({len(column) for column in columns.values()}) != 1:
         raise InputError(f"{name}: its keys name columns; give each a list, all of one length")
-    return _table(columns, name, reading)
+    return _table(columns.items(), name, reading)
 
 
 def _series(series: Any, name: str, reading: Reading) -> ParsedFile:
@@ -176,21 +171,12 @@ def _frame(frame: Any, name: str, reading: Reading) -> ParsedFile:
         )
     check_shape(len(frame), len(frame.columns), f"{name}, row")
     names = [" ".join(map(str, n)).strip() if isinstance(n, tuple) else n for n in frame.columns]
-    return _read(
-        zip(names, (frame.iloc[:, k].tolist() for k in range(len(names))), strict=True),
-        name,
-        reading,
-    )
+    columns = (frame.iloc[:, place].tolist() for place in range(len(names)))
+    return _table(zip(names, columns, strict=True), name, reading)
 
 
-def _table(columns: Mapping[Any, Iterable[Any]], name: str, reading: Reading) -> ParsedFile:
-    return _read(columns.items(), name, reading)
-
-
-def _read(named: Iterable[tuple[Any, Iterable[Any]]], name: str, reading: Reading) -> ParsedFile:
-    table = _typed_table(named, name)
-    found = annotations.read(Document.of_table(table, reading)) or forms.read_table(table, reading)
-    return with_subjects(found, table)
+def _table(columns: Iterable[tuple[Any, Iterable[Any]]], name: str, reading: Reading) -> ParsedFile:
+    return dispatch.read(Document.of_table(_typed_table(columns, name), reading))
 
 
 def _typed_table(named: Iterable[tuple[Any, Iterable[Any]]], name: str) -> Table:

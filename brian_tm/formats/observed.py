@@ -11,11 +11,15 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from ..support.errors import InputError, listed
-from . import cells, plausibility, sources
+from . import cells, sources
+from .events import typical_step
+from .guessing import cure, plausibility
+from .limits import MAX_CELLS
 from .notation import MAX_ELEMENTS, Elements, check_sequence
 from .parsed import ParsedFile, Row
 from .renditions import Rendition
 from .settings import Reading
+from .table import Doubt
 
 log = logging.getLogger("brian_tm")
 
@@ -35,6 +39,9 @@ class Observed:
     weights: dict[Elements, float] = field(default_factory=lambda: defaultdict(float))
     places: dict[Elements, str] = field(default_factory=dict)
     left_out: Counter[str] = field(default_factory=Counter)
+    # The use of each column of the first file, and how unused ones could change the reading.
+    uses: list[str] = field(default_factory=list)
+    suspicions: str = ""
 
     def summary(self) -> str:
         total, different = sum(self.weights.values()), len(self.weights)
@@ -109,21 +116,40 @@ def _no_collecting() -> Iterator[None]:
             gc.enable()
 
 
-@_no_collecting()
 def observe(source: Any, reading: Reading, keep_singles: bool = False) -> Observed:
     """Read the sequences of a source. Those of one element are left out, unless they are kept."""
+    if isinstance(source, Iterator):  # A doubt makes us read it again.
+        source = list(itertools.islice(source, MAX_CELLS + 1))
+    try:
+        return observe_once(source, reading, keep_singles)
+    except Doubt as error:
+        doubt = error.with_traceback(None)  # which would keep the table in memory
+    raise cure.with_settings(doubt, reading, lambda r: observe_once(source, r, False).suspicions)
+
+
+@_no_collecting()
+def observe_once(source: Any, reading: Reading, keep_singles: bool) -> Observed:
+    """Read as `observe` does, but raise a `Doubt` without looking for its cure."""
     name, files = sources.find(source, reading)
     filled = [found for found in files if found.rows]
     first = (filled or files)[0]
     how = [first.how, reading.start_symbol and f"split at {reading.start_symbol!r}"]
     details = ", ".join(filter(None, how))
     observed = Observed(name, f"{first.form} ({details})" if details else first.form)
+    suspected = {column: why for found in filled for column, why in found.suspicions.items()}
+    observed.uses = first.uses
+    observed.suspicions = "; ".join(f"{c} {why}" for c, why in list(suspected.items())[:SHOWN])
     if filled:
         _check_settings(filled, name, reading)
         plausibility.check(filled, reading, isinstance(source, str | os.PathLike))
     singles = _collect(observed, files, reading)
-    _check_any(observed, singles, first, keep_singles)
+    _check_singles(observed, singles, first, reading, keep_singles)
     plausibility.check_singles(first, singles, list(observed.weights))
+    if observed.suspicions:
+        log.warning(
+            f"{name} has columns that are not used: {observed.suspicions}. Set what applies, and "
+            "list the others in reading.unused"
+        )
     ignored = cells.labels(reading.ignore).values()
     if absent := [label for label in ignored if not observed.left_out[f"ignored {label!r}"]]:
         log.warning(f"reading.ignore: {name} has no label {listed(absent)}")
@@ -189,23 +215,27 @@ def _cleaned(found: ParsedFile, reading: Reading, left_out: Counter[str]) -> Ite
         yield row
 
 
-def _check_any(
-    observed: Observed, singles: dict[str, str], found: ParsedFile, keep_singles: bool
+def _check_singles(
+    observed: Observed, singles: dict[str, str], found: ParsedFile, reading: Reading, kept: bool
 ) -> None:
-    if observed.weights:
+    """Refuse a source without sequences, and warn if silences leave most labels alone."""
+    if not (observed.weights or singles):
+        advice = "it has no labels" if found.declared else "give one a line, such as 'A F B D'"
+        advice = "check reading.keep" if reading.keep else advice
+        raise InputError(f"{found.where} 1: no sequences found; {advice}")
+    alone, is_timed = observed.left_out[SINGLE], "silence" in found.obeyed
+    total = sum(len(row.elements) for row in observed.rows) if alone else 1
+    if alone < total and not (is_timed and 2 * alone > total):
         return
-    if not singles:
-        cure = "it has no labels" if found.declared else "give one a line, such as 'A F B D'"
-        raise InputError(f"{found.where} 1: no sequences found; {cure}")
-    cure = "see reading.form and reading.separator"
-    if "silence" in found.obeyed:
-        cure = "raise reading.silence, or set reading.time_unit"
+    advice = "raise reading.silence, or set reading.time_unit"
     message = (
-        f"{next(iter(singles.values()))}: read as {observed.form}, each of the "
-        f"{observed.left_out[SINGLE]:,} labels stands alone, with fewer than two elements; {cure}"
+        f"{next(iter(singles.values()))}: read as {observed.form}, {alone:,} of the {total:,} "
+        "labels stand alone, with fewer than two elements; "
+        f"{advice if is_timed else 'see reading.form and reading.separator'}"
     )
-    if not (keep_singles and "silence" in found.obeyed):
-        raise InputError(message)
+    if alone == total and not (kept and is_timed):
+        step = typical_step(onset for row in observed.rows for onset in row.onsets)
+        raise Doubt(message, **{"silence": f"{3 * step:.2g} s"} if step else {"form": "elements"})
     log.warning(message)
 
 

@@ -3,22 +3,30 @@
 import codecs
 import io
 from fractions import Fraction
-from typing import Any, Literal, Self
+from typing import Any, Literal, Self, get_args
 
-from pydantic import ConfigDict, field_validator
+from pydantic import ConfigDict, field_validator, model_validator
 
 from ..support.section import Section, optional, setting
 from ..support.units import SYMBOLS, Count, Time, split
+from .cells import text_of
 from .names import TIME_UNITS
 from .notation import split_words
 
 DEFAULT_SILENCE_MS = 500
 
+Form = Literal["sequences", "columns", "elements"]
+Program = Literal["audacity", "raven", "textgrid", "elan", "boris", "crowsetta", "evsonganaly"]
+
 
 class Reading(Section):
     model_config = ConfigDict(coerce_numbers_to_str=True)
 
-    form: Literal["sequences", "columns", "elements"] | None = optional(
+    format: Literal[Program, Form] | None = optional(
+        "the program or the form; with a form and `column`, no other column is guessed",
+        examples=["raven"],
+    )
+    form: Form | None = optional(
         'a row is one of the "sequences" or "elements", or "columns" are elements',
         examples=["elements"],
     )
@@ -26,11 +34,24 @@ class Reading(Section):
     column: str | None = optional(
         "the column of labels or sequences: its name, or its place from 1", examples=["label"]
     )
+    onset_column: str | None = optional("the column of onsets", examples=["start"])
+    offset_column: str | None = optional("the column of offsets", examples=["end"])
+    duration_column: str | None = optional("the column of durations", examples=["length"])
+    subject_column: tuple[str, ...] | None = optional(
+        "the column that tells subjects or conditions apart, or a list", examples=["bird"]
+    )
     id_column: tuple[str, ...] | None = optional(
         "the column that tells sequences apart, or a list of several", examples=["bout"]
     )
     count_column: str | None = optional(
         'the column of counts; without a header, "first" or "last"', examples=["n"]
+    )
+    unused: tuple[str, ...] | None = optional(
+        "the columns to pass over without a warning", examples=[["score"]]
+    )
+    keep: dict[str, tuple[str, ...]] | None = optional(
+        "keep only the rows with this value, or one of a list, in each column",
+        examples=[{"Accepted": "True"}],
     )
     sheet: str | None = optional(
         "the sheet of a workbook: its name, or its place from 1", examples=["Sheet1"]
@@ -63,7 +84,19 @@ class Reading(Section):
     def _labels(cls, given: Any) -> Any:
         return given if isinstance(given, list | tuple) else split_words(str(given))
 
-    @field_validator("id_column", mode="before")
+    @field_validator("format", mode="before")
+    @classmethod
+    def _in_any_case(cls, name: Any) -> Any:
+        return name.lower().replace("praat", "textgrid") if isinstance(name, str) else name
+
+    @field_validator("keep", mode="before")
+    @classmethod
+    def _texts(cls, given: Any) -> Any:
+        if not isinstance(given, dict):
+            return given
+        return {str(name): list(map(text_of, cls._columns(v) or [""])) for name, v in given.items()}
+
+    @field_validator("id_column", "subject_column", "unused", mode="before")
     @classmethod
     def _columns(cls, given: Any) -> Any:
         return given if isinstance(given, list | tuple | None) else [given]
@@ -83,6 +116,28 @@ class Reading(Section):
         if unit is not None:
             seconds_in(unit)
         return unit
+
+    @model_validator(mode="after")
+    def _one_form(self) -> Self:
+        if self.format and self.form not in (None, self.stated_form):
+            raise ValueError("reading.format and reading.form disagree; remove reading.form")
+        return self
+
+    @property
+    def stated_form(self) -> str | None:
+        """The form that `format` or `form` gives. Every program writes an element a row."""
+        return "elements" if self.format in get_args(Program) else self.format or self.form
+
+    @property
+    def states_every_column(self) -> bool:
+        return self.format in get_args(Form) and self.column is not None
+
+    @property
+    def columns(self) -> list[str]:
+        """The columns that the settings give, other than those of ids and counts."""
+        single = (self.column, self.onset_column, self.offset_column, self.duration_column)
+        several = (self.subject_column, self.unused, self.keep)
+        return [*filter(None, single), *(name for names in several for name in names or ())]
 
     def insisting_on(self, *keys: str) -> Self:
         """Give a copy in which only these settings must have a meaning for the file.

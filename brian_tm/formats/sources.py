@@ -1,5 +1,6 @@
 """From a file, a folder or a glob to the reader that its content calls for."""
 
+import contextlib
 import glob
 import os
 import re
@@ -10,17 +11,19 @@ from pathlib import Path
 from typing import Any, TypeGuard
 
 from ..support.errors import InputError
-from . import annotations, containers, forms, lines, objects, verbatim
+from . import annotations, containers, dispatch, objects
 from .document import Document
 from .limits import MAX_BYTES, MAX_FILES, check_cells, check_letters, check_words
-from .parsed import ParsedFile
+from .own_files import HEAD_BYTES, refuse_own_file
+from .parsed import ParsedFile, Row
 from .settings import Reading
-from .subjects import with_subjects
 from .text import decode, read_bytes, unpacked
 
 # Of a folder, which may hold the sounds too.
 SUFFIXES = ".txt .csv .tsv .tab .lab .textgrid .not.mat .json .jsonl .xlsx .parquet".split()
 FENCE = re.compile(r"^```\w* *$", re.MULTILINE)  # of Markdown
+# We write this only above lines in which a label could be taken for a comment, a quote or a count.
+MARK = b"# brian-tm: each line below is one sequence, with spaces between its elements"
 PACKED = ("", ".gz", ".bz2", ".xz")
 
 
@@ -33,6 +36,9 @@ def find(source: Any, reading: Reading) -> tuple[str, list[ParsedFile]]:
     if (entries := _entries(path := Path(source).expanduser())) is None:
         return str(source), _read_files([path], reading)
     if not (paths := _files_among(entries, path)):
+        for entry in filter(Path.is_file, entries[:100]):
+            with contextlib.suppress(OSError), entry.open("rb") as file:
+                refuse_own_file(file.read(HEAD_BYTES), str(entry))
         raise InputError(
             f"{source} has no files of sequences; check it, or give a glob such as 'DIR/*.txt'"
         )
@@ -93,38 +99,41 @@ def _read_files(paths: list[Path], reading: Reading) -> list[ParsedFile]:
 
 
 def _read_data(data: bytes, path: Path, reading: Reading) -> ParsedFile:
-    name = str(path)
+    refuse_own_file(data, name := str(path))
     if data.startswith(b"PK\x03\x04"):
         sheet, text = containers.sheet_text(data, name, reading)
-        found = _read_document(Document(name, reading, text, part="row"))
+        check_letters(text, name)
+        found = dispatch.read(Document(name, reading, text, part="row"))
         how = f"sheet {sheet!r}, {found.how}".rstrip(", ")
         return replace(found, how=how, obeyed=found.obeyed | {"sheet"})
     if data.startswith(b"PAR1") and b"\0" in data:
         return objects.read(containers.parquet(data, name), name, reading)
     if data.startswith(annotations.SIGNATURES):
-        return _read_document(Document(name, reading, data=data))
+        return dispatch.read(Document(name, reading, data=data))
     check_words(data, name)
-    if verbatim.is_marked(data):
-        return verbatim.read(data, name)
+    if _is_marked(data):
+        return _read_verbatim(data, name)
     text = FENCE.sub("", decode(data, path, reading.encoding))
-    if text.lstrip().startswith(("<?xml", "<!DOCTYPE", "<html", "{\\rtf", "%PDF")):
-        raise InputError(f"{name} is markup, which is not read; export it as CSV or plain text")
     if (content := containers.json_content(text, name)) is not None:
         found = objects.read(content, name, reading)
     else:
-        found = _read_document(Document(name, reading, text))
+        check_letters(text, name)
+        found = dispatch.read(Document(name, reading, text))
     return replace(found, obeyed=found.obeyed | {"encoding"})
 
 
-def _read_document(document: Document) -> ParsedFile:
-    check_letters(document.text, document.name)
-    if found := annotations.read(document):
-        # A TextGrid is text too, but no table.
-        return with_subjects(found, document.table if "header" in found.obeyed else None)
-    if document.table:
-        found = with_subjects(forms.read_table(document.table, document.reading), document.table)
-    elif document.head:
-        found = lines.read(document.lines, document.where, document.reading)
-    else:
-        found = ParsedFile("an empty file", [], document.where)
-    return replace(found, obeyed=found.obeyed | {"header"})
+def _is_marked(data: bytes) -> bool:
+    return data[:200].decode("utf-8-sig", "replace").split()[:5] == MARK.decode().split()[:5]
+
+
+def _read_verbatim(data: bytes, name: str) -> ParsedFile:
+    """Read the lines below the mark, as they stand."""
+    rows, where = [], f"{name}, line"
+    for number, line in enumerate(data.splitlines()[1:], 2):
+        try:
+            elements = tuple(line.decode().split())
+        except UnicodeDecodeError:
+            raise InputError(f"{where} {number}: this is not UTF-8; save the file so") from None
+        if elements and not _is_marked(line):  # files may have been joined
+            rows.append(Row(number, elements))
+    return ParsedFile(dispatch.FORMS["sequences"][0], rows, where, declared=True, verbatim=True)

@@ -1,11 +1,11 @@
-"""A table of timed sequences, written as the file of an annotation program."""
+"""Sequences written as annotations or as lines, in such a way that we read the same back."""
 
 import contextlib
 import itertools
 import logging
 import math
 import os
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import IO, Any
 
@@ -16,9 +16,13 @@ from ..support.errors import InputError, WrongType, suggestion
 from ..support.files import atomically
 from .annotations import FORMATS
 from .annotations.base import Event, WritableFormat
+from .events import silences
+from .guessing.cure import unlogged
+from .limits import MAX_BYTES
+from .observed import observe_once
 from .settings import Reading
+from .sources import MARK
 from .text import CONTROL, LINE_END
-from .times import Times
 
 log = logging.getLogger("brian_tm")
 
@@ -171,8 +175,7 @@ def _on_one_line(events: list[Event], path: Path) -> list[Event]:
 
 
 def _silences(events: Sequence[Event]) -> list[float]:
-    times = Times([event.onset for event in events], [event.offset for event in events])
-    return times.silences(range(len(events)))
+    return silences([event.onset for event in events], (event.offset for event in events))
 
 
 def _span(events: list[Event]) -> Event:
@@ -187,3 +190,24 @@ def _end_to_end(sequences: list[list[Event]], silence: float) -> list[list[Event
             [Event(n, label, round(a + shift, 9), round(b + shift, 9)) for n, label, a, b in one]
         )
     return laid
+
+
+def write_lines(sequences: Iterable[str], path: Path) -> None:
+    """Write a line for each sequence, below a mark if the lines alone would be misread."""
+    with path.open("w", encoding="utf-8", newline="\n") as file:
+        file.writelines(f"{text}\n" for text in sequences)
+    if path.stat().st_size <= MAX_BYTES and not _reads_back(path):
+        path.write_bytes(MARK + b"\n" + path.read_bytes())
+
+
+def _reads_back(path: Path) -> bool:
+    """Ask the reader itself, since a list of what it guesses would never be complete."""
+    written = [tuple(map(bytes.decode, line.split())) for line in path.read_bytes().splitlines()]
+    if not any(sequence[1:] for sequence in written):
+        return True  # such a file is refused in any form, as it holds no transition
+    try:
+        with unlogged():
+            rows = observe_once(path, Reading(), keep_singles=True).rows
+    except InputError:
+        return False
+    return [(row.elements, row.weight) for row in rows] == [(s, 1) for s in written if s]

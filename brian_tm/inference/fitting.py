@@ -14,6 +14,7 @@ from ..analysis.choices import ChoiceCurve, Situations
 from ..analysis.likelihood import LEVEL, Estimate, estimate
 from ..experiment.paradigm import paradigm_of
 from ..formats.event_table import reading_from
+from ..formats.settings import Reading
 from ..study.arguments import ExperimentLike, NetworkLike
 from ..study.options import Options, RunOptions
 from ..support.errors import InputError, WrongType
@@ -120,7 +121,7 @@ def fit(
     trials : int, optional
         The trials for each cue at each of the curve's 24 values: by default 1,000, or 100 songs.
     reading : dict, optional
-        The settings of `[reading]` for `observed`.
+        The settings of `[reading]` for `observed`, beside any new ones of `experiment`.
     **options
         As for `replay`, except for `out`.
 
@@ -143,10 +144,11 @@ def fit(
     _check_arguments(trials, parameter, options)
     replays = Replays.of(network, experiment, Options.of(options))
     replays.check_frequencies_are_stored("fitted")
+    reading = _reading_for_choices(replays) | (reading or {})
     replays = replays.with_noise() if parameter.startswith("replay.noise.") else replays
     base, varied = replays.base, Parameter.of(replays.base, parameter, bounds)
     copies = getattr(base.task, "copies", "count")  # only songs are too long to recur by chance
-    reader = Reader(reading_from(reading or {}), labels=base.task.labels, copies=copies)
+    reader = Reader(reading_from(reading), labels=base.task.labels, copies=copies)
     if len(subjects := reader.subjects(observed)) > MAX_SUBJECTS:
         raise InputError(f"over {MAX_SUBJECTS:,} subjects, the limit; fit them in parts")
     warn_of_lookalikes(subjects)
@@ -158,6 +160,14 @@ def fit(
     return _fitted(
         varied, counter, subjects, replays.trials_along(parameter, settings, trials, seed)
     )
+
+
+def _reading_for_choices(replays: Replays) -> dict[str, Any]:
+    """Give the experiment's settings of `[reading]`, except those for the network's own task."""
+    trained = replays.network.experiment
+    saved = trained.reading if trained and trained is not replays.base else Reading()
+    given, known = (reading.model_dump(mode="json") for reading in (replays.base.reading, saved))
+    return {key: value for key, value in given.items() if value != known[key]}
 
 
 def _check_arguments(trials: object, parameter: object, options: RunOptions) -> None:

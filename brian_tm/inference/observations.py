@@ -17,7 +17,7 @@ from ..corpus.contexts import USUAL_STATES
 from ..formats.cells import is_list
 from ..formats.containers import json_content
 from ..formats.limits import MAX_BYTES
-from ..formats.names import role_of
+from ..formats.names import hint_of
 from ..formats.notation import Elements, Repertoire, split_all, split_words
 from ..formats.observed import observe
 from ..formats.parsed import Row
@@ -33,7 +33,7 @@ log = logging.getLogger("brian_tm")
 
 MAX_SEQUENCES = 10**8
 # Keys that name the columns of one table, rather than subjects.
-COLUMN_ROLES = ("sequence", "labels", "label", "weight")
+COLUMN_HINTS = ("sequence", "labels", "label", "weight")
 ONE_SUBJECT = "all"
 # So many items of a list tell whether it holds sequences.
 SAMPLE = 20
@@ -124,7 +124,7 @@ class Reader:
         if not all(self._may_be_a_set(value, paths) for value in source.values()):
             return False
         names_columns = any(
-            len(str(key)) > 1 and role_of(str(key)) in COLUMN_ROLES for key in source
+            len(str(key)) > 1 and hint_of(str(key)) in COLUMN_HINTS for key in source
         )
         # A subject may well be called "directed song", but a table has its sequences in one column.
         return not names_columns or sum(map(self._shows_sequences, source.values())) > 1

@@ -11,7 +11,7 @@ from ..analysis.frequencies import Tally, frequency_table
 from ..analysis.perturbed import WINDOWS, perturbed_in
 from ..experiment.perturbations import COLUMN_PREFIX
 from ..experiment.settings import is_swept, perturbations_in
-from ..formats.sequence_lines import write_lines
+from ..formats.writing import write_lines
 from ..model.variables import table_of
 from ..paradigms.results import results_of
 from ..paradigms.tables import FREQUENCIES, ResultTable

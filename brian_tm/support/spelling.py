@@ -8,7 +8,7 @@ from typing import Any
 # The settings whose values are names, also within a sweep or a preset.
 NAMING_KEY = re.compile(
     r"(.*\.)?(replay\.cue|perturbations\.[^.]+\.elements|task\.(sequences|file)"
-    r"|reading\.(ignore|start_symbol|separator|sheet|tier|(id_|count_)?column))"
+    r"|reading\.(ignore|start_symbol|separator|sheet|tier|(\w+_)?column|unused|keep\..+))"
 )
 
 

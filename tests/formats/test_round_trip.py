@@ -78,6 +78,9 @@ WITHOUT_HEADER = {
     "long": lambda s: [[n, e] for n, _, e, _ in events(s)],
     "Audacity": lambda s: [[t, t, e] for _, _, e, t in events(s)],
 }
+# What a message must name, if a table of this form is not read back.
+CURES = dict.fromkeys(WITHOUT_HEADER, "no message will do")
+CURES |= {"counts": "reading.count_column", "wide, indexed": "id_column", "long": "id_column"}
 HABITS = st.fixed_dictionaries(
     {
         "delimiter": st.sampled_from(",;\t"),
@@ -132,7 +135,8 @@ def test_without_a_header_it_is_read_back_or_a_doubt_is_named(read, form, songs,
     found = None
     with doubts() as said:
         found = read([], WITHOUT_HEADER[form](songs), **habits)
-    assert found == dict(counted(songs)) or (said and form not in ("sequences", "wide"))
+    text = " ".join(one.getMessage() if hasattr(one, "msg") else str(one) for one in said)
+    assert found == dict(counted(songs)) or CURES[form] in text
 
 
 @settings(max_examples=60)

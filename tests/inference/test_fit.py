@@ -252,3 +252,12 @@ def test_sequences_by_their_ids_are_one_subject():
 def test_what_cannot_be_fitted_is_refused_before_any_replay(trained, observed, arguments, message):
     with pytest.raises(tm.InputError, match=message):
         tm.fit(trained, observed, progress=lambda *_: pytest.fail("it began"), **arguments)
+
+
+def test_the_experiments_reading_serves_the_choices(trained, tmp_path):
+    (path := tmp_path / "choices.csv").write_text(
+        "cage,ok,sequence,n\nx,1,A F B D,30\ny,1,A F C E,40\ny,0,A F C E,7"
+    )
+    (tmp_path / "e.toml").write_text('[reading]\nsubject_column = "cage"')
+    found = tm.fit(trained, path, tmp_path / "e.toml", trials=10, reading={"keep": {"ok": 1}})
+    assert dict(found.table[["subject", "sequences"]].to_numpy()) == {"x": 30, "y": 40}

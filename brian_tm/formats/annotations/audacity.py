@@ -6,10 +6,10 @@ from collections.abc import Sequence
 
 from ...support.errors import InputError
 from .. import cells
-from ..delimited import Lines
+from ..delimited import lines_of
 from ..document import Document
-from ..events import Events
-from .base import Event, WritableFormat, decimal, plain_events
+from ..table import Table
+from .base import Event, WritableFormat, decimal, plain_table
 
 TIME = r'"?(-?\d+(?:[.,]\d+)?(?:[eE][-+]?\d+)?)"?'
 WITH_TABS = re.compile(rf"{TIME}\t{TIME}(?:\t([^\t]*))?\t*")
@@ -20,16 +20,17 @@ QUOTED = re.compile(r'"((?:[^"]|"")*+)"')
 
 class Audacity(WritableFormat):
     name, key, suffix, has_ids = "Audacity labels", "audacity", ".txt", False
+    program = "audacity"
 
     def recognises(self, document: Document) -> bool:
-        if document.reading.form not in (None, "elements") or document.table:
+        if document.header or document.reading.form not in (None, "elements"):
             return False
         sample = [_cells(line) for _, line in _without_frequencies(document.head)[:50]]
         rows = [row for row in sample if row]
         return 2 * len(rows) > len(sample) and _are_times(rows)
 
-    def events(self, document: Document) -> Events:
-        lines = _without_frequencies(document.lines)
+    def table(self, document: Document) -> Table:
+        lines = _without_frequencies(lines_of(document.text, document.where))
         rows = [_cells(line) for _, line in lines]
         if not all(rows):
             number = lines[rows.index(())][0]
@@ -37,9 +38,9 @@ class Audacity(WritableFormat):
                 f"{document.where} {number}: give a start, an end and a label, as other rows do"
             )
         # Audacity writes seconds with six decimals. Other programs may mean another unit.
-        own = re.fullmatch(r"-?\d+[.,]\d{6,}", rows[0][0]) and not document.reading.time_unit
-        numbers = [number for number, _ in lines]
-        return plain_events(document, rows, numbers, document.where, "s" if own else "")
+        own = document.reading.format or re.fullmatch(r"-?\d+[.,]\d{6,}", rows[0][0])
+        unit = "s" if own and not document.reading.time_unit else ""
+        return plain_table(rows, [number for number, _ in lines], document.where, unit)
 
     def text(self, events: Sequence[Event]) -> str:
         return "".join(
@@ -47,7 +48,8 @@ class Audacity(WritableFormat):
         )
 
 
-def _without_frequencies(lines: Lines) -> Lines:
+def _without_frequencies(table: Table) -> list[tuple[int, str]]:
+    lines = zip(table.lines, table.columns[0].cells, strict=True)
     return [(number, line) for number, line in lines if not line.startswith("\\\t")]
 
 

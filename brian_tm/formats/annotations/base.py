@@ -2,31 +2,53 @@
 
 import csv
 import io
+import re
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from decimal import Decimal
 from typing import NamedTuple
 
 from ..document import Document
-from ..events import Events
-from ..parsed import Column, Table, table_of
+from ..guessing import nameless
+from ..table import Table, table_of
 
 
 class Format(ABC):
-    # As in "Read songs.txt as a Raven table".
+    # As in "Read songs.txt as a Raven table", and as `reading.format` gives it.
     name: str
+    program: str
     # What its binary files begin with.
     signatures: tuple[bytes, ...] = ()
     # The keys of `[reading]` that it obeys by itself, beside those that act on all events.
     obeys: frozenset[str] = frozenset({"header"})
+    # The names of the program's own columns that cannot change the reading.
+    own = re.compile("(?!)")
 
     @abstractmethod
     def recognises(self, document: Document) -> bool:
         """Tell from its content whether a document has this format."""
 
-    @abstractmethod
-    def events(self, document: Document) -> Events:
-        """Give the events of a document that it has recognised."""
+    def table(self, document: Document) -> Table:
+        """Give the table of a document, with a row for each event."""
+        return document.table
+
+    def assign(self, table: Table, document: Document) -> None:
+        """Give the columns the roles that no setting has given. These are for `plain_table`."""
+        for role in ("onset", "offset", "label"):
+            table.assign(role, *table.called(role))
+
+
+class Nameless(Format):
+    """Times and labels in columns without names, as many programs write them."""
+
+    name, program = "times and labels", ""
+
+    def recognises(self, document: Document) -> bool:
+        return bool(nameless.time_columns(document.nameless_sample))
+
+    def assign(self, table: Table, document: Document) -> None:
+        nameless.assign(table, nameless.time_columns(document.nameless_sample))
 
 
 class Event(NamedTuple):
@@ -50,24 +72,13 @@ class WritableFormat(Format):
         """Give the content of a file."""
 
 
-def label_column(document: Document, table: Table, candidates: Sequence[Column]) -> Column:
-    """Give the column that `reading.column` names, or else the only candidate."""
-    if document.reading.column:
-        return table.named(document.reading.column, "column")
-    if len(candidates) != 1:
-        names = " or ".join(map(str, candidates[:6])) or "no column"
-        raise table.refusal(f"{names} may hold the labels; set reading.column")
-    return candidates[0]
-
-
-def plain_events(
-    document: Document, rows: Sequence[Sequence[str]], lines: Sequence[int], where: str, unit: str
-) -> Events:
-    """Make events of rows that hold an onset, an offset and a label."""
-    header = [f"onset {unit}".strip(), f"offset {unit}".strip(), "label"]
-    table = table_of(header, rows, lines, where)
-    onset, offset, label = table.columns
-    return Events(table, label_column(document, table, [label]), onset, offset)
+def plain_table(
+    rows: Sequence[Sequence[str]], lines: Sequence[int], where: str, unit: str
+) -> Table:
+    """Make a table of rows that hold an onset, an offset and a label."""
+    table = table_of(["onset", "offset", "label"], rows, lines, where)
+    table.columns[0].unit = table.columns[1].unit = unit
+    return replace(table, has_own_columns=False)
 
 
 def decimal(seconds: float) -> str:

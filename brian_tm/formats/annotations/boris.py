@@ -1,16 +1,18 @@
 """BORIS's tabular and aggregated exports. An observation of one subject is one sequence."""
 
+import re
+
 from ..document import Document
-from ..events import Events
-from ..parsed import Column
-from .base import Format, label_column
+from ..table import Table
+from .base import Format
 
 # Its later versions have the second name.
 EDGES = ("status", "behavior type")
 
 
 class Boris(Format):
-    name = "an export of BORIS"
+    name, program = "an export of BORIS", "boris"
+    own = re.compile(r"(?i)(?!modifier).*")
 
     def recognises(self, document: Document) -> bool:
         return any(
@@ -19,15 +21,13 @@ class Boris(Format):
             for times in (["time"], ["start (s)", "stop (s)"])
         )
 
-    def events(self, document: Document) -> Events:
-        table = document.cells
-        label = label_column(document, table, table.called("behavior"))
-        events = Events(table, label, in_any_order=True, how=f"labels in {label}")
-        if table.called("start (s)"):
-            events.onset, events.offset = table.called("start (s)", "stop (s)")[:2]
-        else:
-            time, events.edge = table.called("time", *EDGES)[:2]
-            unit = "" if document.reading.time_unit else " (s)"
-            events.onset = Column(time.name + unit, time.place, time.cells)
-        events.bouts = table.called("observation id", "subject")
-        return events
+    def assign(self, table: Table, document: Document) -> None:
+        table.in_any_order = True
+        table.assign("label", *table.called("behavior")[:1])
+        table.assign("onset", *table.called("start (s)", "time")[:1])
+        table.assign("offset", *table.called("stop (s)")[:1])
+        table.assign("id", *table.called("observation id", "subject"))
+        if not table.called("start (s)"):
+            table.assign("edge", *table.called(*EDGES)[:1])
+            for column in table.called("time"):
+                column.unit = "" if document.reading.time_unit else "s"

@@ -4,10 +4,9 @@ from collections.abc import Sequence
 
 from ...support.spreadsheets import as_text, from_text
 from ..document import Document
-from ..events import Events
-from ..parsed import Column
-from ..times import time_column
-from .base import Event, WritableFormat, decimal, delimited, label_column
+from ..guessing.columns import assign_times
+from ..table import Table
+from .base import Event, WritableFormat, decimal, delimited
 
 SOURCES, BOUTS = ("notated_path", "annot_path"), ("sequence", "annotation")
 NO_FILES = ("unknown", "unknown")
@@ -15,22 +14,19 @@ NO_FILES = ("unknown", "unknown")
 
 class Crowsetta(WritableFormat):
     name, key, suffix, has_ids = "a table of crowsetta", "csv", ".csv", True
+    program = "crowsetta"
 
     def recognises(self, document: Document) -> bool:
         return document.has_columns("label", "annot_path", *BOUTS)
 
-    def events(self, document: Document) -> Events:
-        table = document.cells
-        label = label_column(document, table, table.called("label"))
-        return Events(
-            table,
-            Column(label.name, label.place, list(map(from_text, label.cells))),
-            time_column(table, "onset"),
-            time_column(table, "offset"),
-            sources=table.called(*SOURCES),
-            bouts=table.called(*BOUTS),
-            in_any_order=True,
-        )
+    def assign(self, table: Table, document: Document) -> None:
+        table.in_any_order = True
+        table.assign("label", *table.called("label")[:1])
+        for column in table.all("label"):
+            column.cells = list(map(from_text, column.cells))
+        assign_times(table)
+        table.assign("source", *table.called(*SOURCES))
+        table.assign("id", *table.called(*BOUTS))
 
     def text(self, events: Sequence[Event]) -> str:
         # crowsetta takes one sequence for each annotation, and wants the names of two files.

@@ -5,22 +5,22 @@ import math
 
 from ...support.errors import InputError
 from ..document import Document
-from ..events import Events
 from ..limits import check_cells
-from .base import Format, plain_events
+from ..table import Table
+from .base import Format, plain_table
 
 VARIABLES = ("onsets", "offsets", "labels")
 
 
 class NotMat(Format):
-    name = "evsonganaly's .not.mat"
+    name, program = "evsonganaly's .not.mat", "evsonganaly"
     signatures = (b"MATLAB 5.0 MAT-file", b"MATLAB 7.3 MAT-file")
     obeys = frozenset()
 
     def recognises(self, document: Document) -> bool:
         return document.data.startswith(self.signatures)
 
-    def events(self, document: Document) -> Events:
+    def table(self, document: Document) -> Table:
         try:
             rows = _rows(document)
         except InputError:
@@ -30,8 +30,7 @@ class NotMat(Format):
                 f"{document.name} is no .not.mat of evsonganaly, with as many labels as onsets and "
                 "offsets; save it with -v7, or as CSV"
             ) from None
-        where = f"{document.name}, syllable"
-        return plain_events(document, rows, range(1, len(rows) + 1), where, "ms")
+        return plain_table(rows, range(1, len(rows) + 1), f"{document.name}, syllable", "ms")
 
 
 def _rows(document: Document) -> list[tuple[str, str, str]]:

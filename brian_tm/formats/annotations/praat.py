@@ -6,12 +6,11 @@ from collections.abc import Iterator, Sequence
 
 from ...support.errors import InputError
 from ..document import Document
-from ..events import Events
-from ..parsed import choose
-from .base import Event, WritableFormat, decimal, plain_events
+from ..table import Table, choose
+from .base import Event, WritableFormat, decimal, plain_table
 
-# Both formats are one stream of strings and numbers. All else is comment.
-TOKEN = re.compile(r'"((?:[^"]|"")*+)"|(?<!\S)(-?[\d.]+(?:[eE][-+]?\d+)?)(?!\S)')
+# Both formats are one stream of strings and numbers. All else is comment, as is all after a `!`.
+TOKEN = re.compile(r'"((?:[^"]|"")*+)"|(?<!\S)(-?[\d.]+(?:[eE][-+]?\d+)?)(?![^\s!])|!.*')
 START = re.compile(r'\s*(?:File type = "ooTextFile|"Praat (chronological) TextGrid)')
 
 # The onset, offset and label of each interval that has one, by the interval's number.
@@ -22,33 +21,32 @@ class TextGrid(WritableFormat):
     """Read here, since praatio drops minus signs, and takes a file that is cut short for whole."""
 
     name, key, suffix, has_ids = "a Praat TextGrid", "textgrid", ".textgrid", False
-    signatures = (b"ooBinaryFile",)
+    program, signatures = "textgrid", (b"ooBinaryFile",)
     obeys = frozenset({"tier"})
 
     def recognises(self, document: Document) -> bool:
         return document.data.startswith(self.signatures) or bool(START.match(document.text))
 
-    def events(self, document: Document) -> Events:
+    def table(self, document: Document) -> Table:
         name, start = document.name, START.match(document.text)
-        if kind := start[1] if start else "binary":
+        if kind := start[1] if start else document.data and "binary":
             raise InputError(
                 f"{name} is a {kind} TextGrid, which is not read; open it in Praat, and choose "
                 "Save > Save as text file"
             )
-        tokens = (
-            found[2] or found[1].replace('""', '"') for found in TOKEN.finditer(document.text)
-        )
+        found = (token for token in TOKEN.finditer(document.text) if token.lastindex)
+        tokens = (token[2] or token[1].replace('""', '"') for token in found)
         try:
             tiers = list(_tiers(tokens)) or [("", {})]
         except (RuntimeError, ValueError):  # the first is what the end of the tokens becomes
             raise InputError(
                 f"{name} is cut short or no TextGrid; save it again from Praat"
             ) from None
-        names, filled = [title for title, _ in tiers], [bool(tier) for _, tier in tiers]
-        title, tier = tiers[choose("tier", document.reading.tier, names, filled, name)]
-        events = plain_events(document, list(tier.values()), list(tier), f"{name}, interval", "s")
-        events.how = f"tier {title!r}"
-        return events
+        names, sizes = [title for title, _ in tiers], [len(tier) for _, tier in tiers]
+        title, tier = tiers[choose("tier", document.reading.tier, names, sizes, name)]
+        table = plain_table(list(tier.values()), list(tier), f"{name}, interval", "s")
+        table.choices.append(f"tier {title!r}")
+        return table
 
     def text(self, events: Sequence[Event]) -> str:
         """Write one tier: of points if no event lasts, and else of intervals."""

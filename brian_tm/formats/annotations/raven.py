@@ -4,9 +4,10 @@ import re
 from collections.abc import Sequence
 
 from ..document import Document
-from ..events import Events
-from ..parsed import Column, Table
-from .base import Event, WritableFormat, decimal, delimited, label_column
+from ..guessing.columns import assign_ids
+from ..guessing.nameless import assign_label
+from ..table import Column, Table
+from .base import Event, WritableFormat, decimal, delimited
 
 TIMES = ("Begin Time (s)", "End Time (s)")
 SOURCES = ("begin path", "begin file", "channel")
@@ -19,26 +20,27 @@ BAND = {"Low Freq (Hz)": "0.0", "High Freq (Hz)": "20000.0"}
 
 class Raven(WritableFormat):
     name, key, suffix, has_ids = "a Raven table", "raven", ".selections.txt", True
+    program, own = "raven", OWN
 
     def recognises(self, document: Document) -> bool:
         return document.has_columns("selection", *map(str.lower, TIMES))
 
-    def events(self, document: Document) -> Events:
-        table = _one_row_each(document.cells)
-        added = [
-            column for column in table.columns if column.name and not OWN.fullmatch(column.name)
-        ]
+    def table(self, document: Document) -> Table:
+        return _one_row_each(document.table, list(document.reading.keep or ()))
+
+    def assign(self, table: Table, document: Document) -> None:
+        table.in_any_order = True
+        table.assign("onset", *table.called(TIMES[0].lower())[:1])
+        table.assign("offset", *table.called(TIMES[1].lower())[:1])
+        added = [column for column in table.free if column.name and not OWN.fullmatch(column.name)]
         ids = [column for column in added if _holds_ids(column)]
         filled = [column for column in added if any(column.cells) and column not in ids]
         # Beside an empty column of labels, a bird's name is no label.
-        candidates = filled or (ids if ids == added else [])
-        if not (candidates or document.reading.column):
-            return Events(table.select([]), table.columns[0])
-        label = label_column(document, table, _labels(candidates))
-        onset, offset = table.called(*map(str.lower, TIMES))[:2]
-        events = Events(table, label, onset, offset, in_any_order=True, how=f"labels in {label}")
-        events.sources = table.called(*SOURCES)
-        return events.identified_by(column for column in ids if column is not label)
+        if not (candidates := filled or (ids if ids == added else [])):
+            candidates = [Column("", len(table.columns), [""] * len(table.lines))]
+            table.columns = table.columns + candidates * (not table.one("label"))
+        assign_label(table, _labels(candidates))
+        assign_ids(table, (c for c in ids if c in table.free), table.called(*SOURCES))
 
     def text(self, events: Sequence[Event]) -> str:
         header = ["Selection", "View", "Channel", *TIMES, *BAND, "Annotation", "Sequence"]
@@ -50,35 +52,36 @@ class Raven(WritableFormat):
         return delimited([header, *rows], "\t")
 
 
-def _one_row_each(table: Table) -> Table:
+def _one_row_each(table: Table, chosen_by: list[str]) -> Table:
     """Keep one row of each selection, which has one for each view and channel that shows it."""
     naming = table.called("selection", TIMES[0].lower(), "begin path", "begin file")
+    naming += [table.named(name, "keep") for name in chosen_by]
     rows: dict[tuple[str, ...], int] = {}
     filled = [sum(map(bool, row)) for row in zip(*(c.cells for c in table.columns), strict=True)]
     for row, key in enumerate(zip(*(column.cells for column in naming), strict=True)):
         if filled[row] > filled[rows.setdefault(key, row)]:
             rows[key] = row
-    return table.select(sorted(rows.values()))
+    return table.select(sorted(rows.values())) if table.called("selection") else table
 
 
 def _holds_ids(column: Column) -> bool:
     if not (column.repeats and all(column.cells)) or column.name.lower() == "annotation":
         return False
-    in_runs = column.in_runs and column.role in ("id", "sequence", "group")
-    return column.role == "source" or in_runs
+    in_runs = column.in_runs and column.hint in ("id", "sequence", "group")
+    return column.hint == "source" or in_runs
 
 
 def _labels(columns: list[Column]) -> list[Column]:
     """Narrow down the columns that people have added, for as long as some remain."""
     tests = (
-        lambda c: c.role == "label",
+        lambda c: c.hint == "label",
         lambda c: c.name.lower() not in REMARKS,
-        lambda c: c.name.lower() == "annotation" or not c.numeric or c.role == "remark",
+        lambda c: c.name.lower() == "annotation" or not c.numeric or c.hint == "remark",
         lambda c: c.name.lower() == "annotation" or len(c.values) > 1,
     )
     numbered = [c for c in columns if c.runs > 1 and all(map(str.isdigit, c.values))]
     for test in tests:
         columns = list(filter(test, columns)) or columns
     # One text for all is a poor label beside numbers that vary.
-    unnamed = all(c.role is None and len(c.values) == 1 for c in columns)
+    unnamed = all(c.hint is None and len(c.values) == 1 for c in columns)
     return columns + [c for c in numbered if c.repeats and c not in columns] if unnamed else columns

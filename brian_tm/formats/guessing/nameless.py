@@ -3,37 +3,34 @@
 import itertools
 
 from .. import cells
-from ..document import Document
-from ..events import Events
-from ..parsed import Column, Table
-from .base import Format, label_column
+from ..table import Column, Table, either
+from .separators import are_words
+from .unused import numbers_rows, proposal
 
 
-class Nameless(Format):
-    name = "times and labels"
-
-    def recognises(self, document: Document) -> bool:
-        sample = document.nameless_sample
-        return sample is not None and bool(_time_columns(sample))
-
-    def events(self, document: Document) -> Events:
-        table = document.cells
-        found = _time_columns(document.nameless_sample or table)
-        times = [table.columns[column.place] for column in found]
-        others = [c for c in table.columns if c not in times and c.values and not _is_index(c)]
-        files = [column for column in others if cells.FILE_NAME.fullmatch(column.cells[0])]
-        label = label_column(document, table, [c for c in others if c not in files])
-        how = f"labels in {label}, times in {' and '.join(map(str, times))}"
-        for column, name in zip(times, ("onset", "offset"), strict=False):
-            column.name = name if any(map(_has_fractions, found)) else f"{name} in samples"
-        return Events(
-            table, label, times[0], times[1] if times[1:] else None, sources=files, how=how
-        )
+def assign(table: Table, found: list[Column]) -> None:
+    """Give the columns their roles, once `time_columns` has found the times in the first rows."""
+    times = [table.columns[column.place] for column in found]
+    for column in times:
+        column.unit = "" if any(map(_has_fractions, found)) else "samples"
+    table.assign("onset", times[0])
+    table.assign("offset", *times[1:])
+    others = [c for c in table.free if c.first and not numbers_rows(c, 3)]
+    table.assign("source", *(c for c in others if cells.FILE_NAME.fullmatch(c.cells[0])))
+    assign_label(table, [column for column in others if column in table.free])
 
 
-def _time_columns(sample: Table) -> list[Column]:
+def assign_label(table: Table, candidates: list[Column]) -> None:
+    """Take the only candidate for the labels, unless `reading.column` has given them."""
+    if len(candidates) != 1 and not table.one("label"):
+        message = f"{either(candidates)} may hold the labels; set reading.column"
+        raise table.refusal(message, **proposal(table))
+    table.assign("label", *candidates)
+
+
+def time_columns(sample: Table | None) -> list[Column]:
     """Find the onsets and the offsets after them, or else onsets alone beside the labels."""
-    columns = [column for column in sample.columns if column.values and not _is_index(column)]
+    columns = [c for c in sample.columns if c.first and not numbers_rows(c, 3)] if sample else []
     for place, (onset, offset) in enumerate(itertools.pairwise(columns)):
         others = columns[:place] + columns[place + 2 :]
         if others and _are_spans(onset, offset, others) and (not place or _are_labels(others[0])):
@@ -48,7 +45,7 @@ def _time_columns(sample: Table) -> list[Column]:
 
 def _are_spans(onset: Column, offset: Column, others: list[Column]) -> bool:
     """Tell whether each row ends after it begins, and most before the next one does."""
-    starts, ends = (list(map(cells.seconds, column.cells)) for column in (onset, offset))
+    starts, ends = onset.numbers, offset.numbers
     if not all(start <= end for start, end in zip(starts, ends, strict=True)):
         return False
     if 2 * sum(end <= start for end, start in zip(ends, starts[1:], strict=False)) < len(ends) - 1:
@@ -64,16 +61,12 @@ def _are_spans(onset: Column, offset: Column, others: list[Column]) -> bool:
 def _are_labels(column: Column) -> bool:
     """Tell whether a column holds labels or ids, rather than sequences before their frequencies."""
     short = max(map(len, column.values)) < 3
-    return column.repeats or short or cells.are_words(column.values)
+    return column.repeats or short or are_words(column.values)
 
 
 def _rises(column: Column) -> bool:
-    return all(a < b for a, b in itertools.pairwise(map(cells.seconds, column.cells)))
+    return all(a < b for a, b in itertools.pairwise(column.numbers))
 
 
 def _has_fractions(column: Column) -> bool:
     return any(map(cells.TIME.fullmatch, column.cells))
-
-
-def _is_index(column: Column) -> bool:
-    return column.place == 0 and len(column.cells) > 2 and column.counts_up
