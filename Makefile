@@ -7,7 +7,7 @@ DEVICE ?= cpp
 # Without bytecode, every child process would compile Brian2 and pandas from source again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: run test lint test-long test-interactive chromium test-cuda test-slow docs paper claims beyond perturbations presets songs rhythm redraw checks benchmark
+.PHONY: run test lint test-long test-interactive chromium test-cuda test-races test-slow docs paper claims beyond perturbations presets songs rhythm redraw checks benchmark
 
 run: $(VENV)/with-core
 	$(BIN)/brian-tm run
@@ -34,10 +34,13 @@ chromium: $(VENV)/with-test-interactive
 	  $(BIN)/playwright install chromium
 
 test-cuda: $(VENV)/with-test $(VENV)/with-cuda
-	$(BIN)/python -m pytest -n 2 --dist worksteal -m cuda
+	$(BIN)/python -m pytest -n 2 --dist worksteal -m "cuda and not slow"
+
+test-races: $(VENV)/with-test $(VENV)/with-cuda
+	$(BIN)/python -m pytest -n 2 --dist worksteal -m "cuda and slow"
 
 test-slow: $(VENV)/with-test
-	$(BIN)/python -m pytest -m slow
+	$(BIN)/python -m pytest -m "slow and not cuda"
 
 docs: $(VENV)/with-docs results/tour.ipynb
 	$(BIN)/sphinx-build --quiet --fresh-env --fail-on-warning --keep-going docs results/site

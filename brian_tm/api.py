@@ -26,6 +26,7 @@ from .paradigms.page import PageView
 from .paradigms.results import Printed, results_of
 from .result import Result, check_timeline, opened_run
 from .store.folder import LISTS, NETWORK_AFTER
+from .study.agreement import Agreement, agreements
 from .study.arguments import ExperimentLike, NetworkLike, as_text
 from .study.execution import run_into_folder, run_plan
 from .study.inputs import files_read, observed_files
@@ -303,6 +304,11 @@ def run_command(
         announce(line)
     run_into_folder(plan, chosen, folder, pictures=True, show=show, extras=extras)
     return folder
+
+
+def compare_devices(experiment: Experiment, **options: Unpack[RunOptions]) -> Iterator[Agreement]:
+    """Run the start of each stage on C++ and on another device, and tell whether they agree."""
+    return agreements(experiment, Options(**options))
 
 
 def check_outputs(

@@ -16,12 +16,19 @@ OLDEST_CAPABILITY = 7.5  # of nvcc 13
 LARGEST_DEFAULT_BATCH = 256
 # For a GPU that does not tell: one that is partitioned, or shares the processor's memory.
 ASSUMED_FREE_MIB = 2048
+# The oldest driver for Linux that runs the programs of each major version of CUDA, and the oldest
+# GPU that CUDA 12 builds for. Both are from NVIDIA's release notes.
+OLDEST_DRIVERS = {11: 450, 12: 525, 13: 580}
+OLDEST_CAPABILITY_OF_CUDA_12 = 5.0
+# What a time step's launches and copies would take. It is an estimate: see docs/scaling.md.
+SECONDS_PER_STEP = 90e-6
 
 
 @dataclass(frozen=True)
 class Gpu:
     capability: str
     free_bytes: float
+    driver: int | None = None
 
 
 def find_nvcc() -> str | None:
@@ -45,11 +52,13 @@ def _find_gpu() -> Gpu | str:
         return "the NVIDIA driver, and perhaps a GPU (nvidia-smi was not found)"
     visible = os.environ.get("CUDA_VISIBLE_DEVICES", "0").split(",")[0]
     partitioned = visible.startswith("MIG-")  # nvidia-smi knows whole GPUs only
-    query = ["--query-gpu=compute_cap,memory.free", "--format=csv,noheader,nounits"]
+    query = ["--query-gpu=compute_cap,memory.free,driver_version", "--format=csv,noheader,nounits"]
     answer = _output(["nvidia-smi", f"--id={0 if partitioned else visible}", *query])
-    if found := re.fullmatch(r"(\d+\.\d+), *(?:(\d+)|\[.*\]|N/A)", answer):
+    if found := re.fullmatch(r"(\d+\.\d+), *(?:(\d+)|\[.*?\]|N/A)(?:, *(\d+)\..*)?", answer):
         free_mib = int(found[2]) if found[2] and not partitioned else ASSUMED_FREE_MIB
-        return Gpu(found[1], free_mib * 2**20)
+        return Gpu(found[1], free_mib * 2**20, int(found[3]) if found[3] else None)
+    if "compute_cap" in answer:
+        return "a newer NVIDIA driver (this one does not tell the GPU's compute capability)"
     part = "a working NVIDIA driver" if "driver" in answer.lower() else "a GPU"
     return f"{part} (nvidia-smi says: {answer[:200]})"
 
@@ -66,7 +75,39 @@ def _refusal(missing: list[str]) -> SimulationError:
 
 
 def local_toolchain() -> Toolchain:
-    return cuda_toolchain(local_gpu().capability)
+    """Give the toolchain for this machine's GPU, if both it and its driver suit the toolkit."""
+    gpu, nvcc = local_gpu(), find_nvcc() or "nvcc"
+    offered = list(map(float, _capabilities(nvcc)))
+    if offered and float(gpu.capability) not in offered:
+        is_old = float(gpu.capability) < min(offered)
+        cure = "CUDA 12" if is_old else "a newer CUDA toolkit"
+        if float(gpu.capability) < OLDEST_CAPABILITY_OF_CUDA_12:
+            raise _refusal([f"a newer GPU (this one has compute capability {gpu.capability})"])
+        raise SimulationError(
+            f"--device cuda: this GPU, of compute capability {gpu.capability}, is too "
+            f"{'old' if is_old else 'new'} for {nvcc}; install {cure}, and set CUDA_PATH to it. "
+            "Or use --device cpp."
+        )
+    _check_driver(gpu, nvcc)
+    return cuda_toolchain(gpu.capability)
+
+
+def _check_driver(gpu: Gpu, nvcc: str) -> None:
+    release = re.search(r"release (\d+)\.", _output([nvcc, "--version"]))
+    needed = OLDEST_DRIVERS.get(int(release[1])) if release else None
+    if release and needed and gpu.driver and gpu.driver < needed:
+        older = [version for version, oldest in OLDEST_DRIVERS.items() if oldest <= gpu.driver]
+        instead = f", or install CUDA {older[-1]} and set CUDA_PATH to it" if older else ""
+        raise SimulationError(
+            f"--device cuda: the NVIDIA driver {gpu.driver} is too old for CUDA {release[1]}; "
+            f"update it to {needed} or later{instead}. Or use --device cpp."
+        )
+
+
+def _capabilities(nvcc: str) -> list[str]:
+    """List the compute capabilities that this nvcc builds for."""
+    codes = re.findall(r"sm_(\d+)(\d)\b", _output([nvcc, "--list-gpu-code"]))
+    return list(map(".".join, codes))
 
 
 def default_batch(job_bytes: float) -> int:
@@ -81,9 +122,8 @@ def cuda_toolchain(capability: str) -> Toolchain:
     if missing := _missing_for_building():
         raise _refusal(missing)
     nvcc, architecture = find_nvcc() or "nvcc", capability.replace(".", "")
-    known = re.findall(r"sm_(\d+)(\d)\b", _output([nvcc, "--list-gpu-code"]))
-    if architecture not in map("".join, known):
-        offered = ", ".join(map(".".join, known))
+    if capability not in (known := _capabilities(nvcc)):
+        offered = ", ".join(known)
         raise InputError(f"--compute-capability: this nvcc builds for {offered}, not {capability}")
     curand, linking = _find_curand(nvcc)
     flags = ["-std=c++17", "-O2", "-w", "-I.", "-rdc=true", f"-arch=sm_{architecture}"]

@@ -341,6 +341,31 @@ def build(
 
 
 @app.command()
+def check(
+    experiment: arg.ExperimentFile = None,
+    settings: arg.Settings = None,
+    sequences: arg.Sequences = None,
+    preset: arg.Preset = None,
+    equations: arg.Equations = None,
+    device: arg.Device = "cuda",
+    batch: Annotated[
+        int | None, typer.Option(metavar="N", help="The batch to try beside 1; by default 8.")
+    ] = None,
+) -> None:
+    """Run a short version on C++ and on a GPU, and print whether they agree and their times."""
+    loaded, _ = _load(experiment, settings, sequences, preset, None)
+    from ..api import compare_devices
+    from .report import print_agreements
+
+    found = compare_devices(loaded, equations=equations, device=device, batch=batch)
+    if not print_agreements(found, device):
+        raise tm.SimulationError(
+            f"{device} does not give the numbers of C++. Under noise, rounding alone can move a "
+            "spike; if they differ without noise too, use --device cpp, and please report it"
+        )
+
+
+@app.command()
 def collect(
     project: Annotated[Path, typer.Argument(help="A project from `build` that has been run.")],
     out: Annotated[

@@ -1,7 +1,7 @@
 """What the commands print: tables on stdout, everything else on stderr."""
 
 import sys
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -11,7 +11,8 @@ from rich.cells import cell_len
 from brian_tm import Calibration, Experiment, Result
 
 from ..analysis.frequencies import FREQUENCY_COLUMNS, worth_printing
-from ..api import summary_of
+from ..api import Agreement, summary_of
+from ..support.errors import listed
 
 if TYPE_CHECKING:
     from brian_tm import Comparison, Fit
@@ -140,3 +141,17 @@ def print_comparison(found: "Comparison") -> None:
         print(f"\n{len(rows) or 'No'} {name} differ, corrected for their number.")
         if len(rows):
             print_table(rows, ("a", "b", "p_value"))
+
+
+def print_agreements(agreements: Iterable[Agreement], device: str) -> bool:
+    """Print each comparison of two devices as it ends, and tell whether all agreed."""
+    line, agreed = "{:<17}{:>6}{:>8}{:>9}{:>11}{:>11}  {}", True
+    for row, one in enumerate(agreements):
+        if not row:
+            print(line.format("stage", "batch", "steps", "spikes", "cpp (s)", f"{device} (s)", ""))
+        seconds = (f"{time:.3f}" for time in (one.seconds_on_cpp, one.seconds_on_device))
+        verdict = f"differ in {listed(one.differing, 4)}" if one.differing else "agree"
+        print(line.format(*one[:4], *seconds, verdict), flush=True)
+        agreed = agreed and not one.differing
+    print(f"The devices {'agree' if agreed else 'do not agree'}.")
+    return agreed

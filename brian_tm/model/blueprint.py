@@ -6,7 +6,7 @@ so that changing them needs no new compilation.
 
 import re
 from collections.abc import Collection, Sequence
-from dataclasses import asdict, dataclass, field, replace
+from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
 from ..experiment import Experiment
@@ -49,7 +49,7 @@ class Blueprint:
 
     @property
     def digest(self) -> str:
-        content = {**asdict(self), "blocks": [(b.owner, b.key, b.code) for b in self.blocks]}
+        content = {**vars(self), "blocks": [(b.owner, b.key, b.code) for b in self.blocks]}
         return digest(content, [*self.sizes, *self.projections])  # whose order numbers the draws
 
     @property

@@ -296,6 +296,16 @@ def read_about(path: Path) -> dict[str, Any]:
         return dict(json.loads(str(file["about"])))
 
 
+def copy_with_experiment(source: Path, experiment: Experiment, path: Path) -> None:
+    """Copy a file that we wrote with other settings, without making a network of it."""
+    with source.open("rb") as file:
+        arrays: dict[str, Any] = _read_arrays(file)
+    about = json.loads(str(arrays["about"])) | {"experiment": experiment.to_dict()}
+    arrays["about"] = json.dumps(about)
+    with atomically(path) as partial, partial.open("wb") as file:
+        np.savez(file, **arrays)
+
+
 def _read_arrays(source: IO[bytes]) -> dict[str, np.ndarray]:
     with np.lib.npyio.NpzFile(source, allow_pickle=False) as file:
         check_file_fits(sum(member.file_size for member in file.zip.infolist()))

@@ -116,12 +116,6 @@ def _events(
             own &= columns["t"] < stage.stop
         columns = {name: values[own] for name, values in columns.items()}
         columns["i"] -= place * size
-    # CUDA records a step's events in any order. Every sample holds each counter once.
-    who = columns["i"]
-    when = columns["t"] if "t" in columns else np.arange(who.size) // size
-    if ((when[1:] == when[:-1]) & (who[1:] < who[:-1])).any():
-        order = np.lexsort((who, when))
-        columns = {name: values[order] for name, values in columns.items()}
     return columns
 
 

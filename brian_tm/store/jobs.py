@@ -17,7 +17,13 @@ import pyarrow.parquet as pq
 
 from ..experiment import Experiment
 from ..experiment.experiment import with_frozen_task
-from ..model.network import Network, read_about, write_network
+from ..model.network import (
+    Network,
+    copy_with_experiment,
+    network_from_bytes,
+    read_about,
+    write_network,
+)
 from ..support import files
 
 # A key covers the version of the code, so no release ever reads another's jobs.
@@ -118,14 +124,15 @@ class JobStore:
         self._describe(key, about, staged)
 
     def network(self, key: str) -> Network:
-        return Network.load(self.network_path(key))
+        """Read a job's network. Its checksum spares the checks that a user's file gets."""
+        return network_from_bytes(self.network_path(key).read_bytes())
 
     def copy_network(self, key: str, experiment: Experiment, path: Path) -> None:
         """Runs share a training whatever their replay settings, so the copy gets this run's."""
         own, experiment = self.network_path(key), with_frozen_task(experiment)
         in_place = path.resolve() == own.resolve()
         if read_about(own)["experiment"] != experiment.to_dict():
-            replace(self.network(key), experiment=experiment).save(path)
+            copy_with_experiment(own, experiment, path)
             if in_place:
                 about = self.about(key)
                 self._describe(key, about, [self.root / name for name in about["sizes"]])

@@ -18,7 +18,7 @@ from ..support.progress import Meter
 from .dispatch import Dispatcher
 from .options import Options
 from .plan import Plan
-from .summary import warn_of_the_task, warn_of_unlearned
+from .summary import warn_of_slow_gpu, warn_of_the_task, warn_of_unlearned
 from .workers import Workers, local_workers
 from .writer import Show, plan_writes, prepare_to_draw, write_result
 
@@ -69,6 +69,8 @@ def _simulate_and_write(
     store = JobStore(Path(options.store or writing.folder), shared=bool(options.store))
     batch = _batch(plan, options)
     with _workers(plan, options, plan.job_memory * batch) as workers, hold(writing):
+        if options.device == "cuda":
+            warn_of_slow_gpu(plan, batch)
         with Meter(options.progress) as meter:
             dispatcher = Dispatcher(plan, store, batch, meter, workers)
             if dispatcher.has_work():

@@ -1,14 +1,21 @@
-"""In a few lines for the user: what was derived from the task, and what was not learned."""
+"""In a few lines for the user: what was derived, what will be slow, and what was not learned."""
 
 import logging
 from collections.abc import Iterator
 
+from ..backends.cuda import SECONDS_PER_STEP
+from ..experiment.noise import noise_kind
 from ..experiment.paradigm import paradigm_of
 from ..paradigms.results import results_of
 from ..result import Result, opened_run
+from ..support.machine import cores
 from .plan import Plan
 
 log = logging.getLogger("brian_tm.learning")
+
+# What one core takes for a neuron's time step under coherent noise, rounded up.
+CPP_SECONDS_PER_NEURON = 1e-9
+MUCH_FASTER = 3
 
 
 def describe(plan: Plan) -> Iterator[str]:
@@ -31,6 +38,21 @@ def warn_of_the_task(plan: Plan) -> None:
         each = (paradigm_of(point.experiment).warnings() for point in plan.points())
         for message in dict.fromkeys(text for warnings in each for text in warnings):
             log.warning(message)
+
+
+def warn_of_slow_gpu(plan: Plan, batch: int) -> None:
+    """Warn if this machine's cores would likely be much faster than a GPU with this batch."""
+    experiment, paradigm = plan.experiment, paradigm_of(plan.experiment)
+    durations = {kind: paradigm.duration_ms(kind) for kind in plan.kinds}
+    work = sum(ms * noise_kind(paradigm.noise_in(kind)).cost for kind, ms in durations.items())
+    on_cpp = work * experiment.neurons * CPP_SECONDS_PER_NEURON / min(cores(), plan.size)
+    on_gpu = sum(durations.values()) * SECONDS_PER_STEP / batch
+    if on_cpp and on_gpu > MUCH_FASTER * on_cpp:
+        log.warning(
+            f"by our estimate, --device cpp would be about {float(f'{on_gpu / on_cpp:.1g}'):g} "
+            f"times as fast: a GPU spends each time step on launches and copies, which a batch of "
+            f"{batch} does not repay. `brian-tm check` times both devices"
+        )
 
 
 def warn_of_unlearned(result: Result) -> None:

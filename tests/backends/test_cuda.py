@@ -166,10 +166,14 @@ def test_songs_are_heard_practised_and_sung_as_on_cpp(is_timed):
         ["0:50 80:120 140:190 230:300", "0:60 85:120 150:190 220:310"],
         ["0:50 80:120 200:240"],
     ]
+    # Without correlation, rivals often fire within one step, and their order decides the race.
     task |= {"times": times} if is_timed else {}
-    settings = experiment(SYNTAX, {"task": task, "training.practice": 100, "replay.trials": 10})
+    noise = {"replay.noise.correlation": 0} if is_timed else {}
+    settings = experiment(
+        SYNTAX, noise, {"task": task, "training.practice": 100, "replay.trials": 10}
+    )
     on_cuda, on_cpp = tm.run(settings, **ON_CUDA), tm.run(settings)
-    assert on_cuda.trials["song"].nunique() == 2
+    assert on_cuda.trials["song"].nunique() == (1 if is_timed else 2)
     for name in ("generated", "weights"):
         pd.testing.assert_frame_equal(getattr(on_cuda, name), getattr(on_cpp, name))
 

@@ -39,15 +39,21 @@ def spikes_by_group(spikes, names):
     return {name: rows[numbers == k].to_numpy().tolist() for k, name in enumerate(names)}
 
 
-def compare_the_paths(network, groups, folder):
-    """Give the names of the groups that fired, and of those that slept."""
+def with_groups(groups, folder):
+    """Give the experiment that has these groups, and the options that find their equations."""
     (folder / "preset.toml").write_text(preset_with(groups))
     (folder / "mine").mkdir()
     (folder / "mine" / "edits.toml").write_text("".join(groups.values()))
     (folder / "mine" / "noise_kicks.toml").write_text(BACKGROUND)
     own = {"preset": folder / "preset.toml", "replay.trials": 3, "sweep.seed": [1, 2]}
     own |= {"replay.noise.kind": "custom", "replay.noise.name": "kicks"}
-    arguments, options = (network, experiment(own)), {"equations": folder / "mine"}
+    return experiment(own), {"equations": folder / "mine"}
+
+
+def compare_the_paths(network, groups, folder):
+    """Give the names of the groups that fired, and of those that slept."""
+    settings, options = with_groups(groups, folder)
+    arguments = network, settings
     stepped, none = replay(*arguments, step_all=True, batch=1, **options)
     expected = spikes_by_group(stepped, groups)
     assert not none

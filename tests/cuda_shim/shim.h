@@ -1,5 +1,5 @@
 // As much of CUDA, cuRAND and Thrust as brian2cuda's code needs, on the CPU.
-// Threads run one after the other, which is valid only while each pathway has a single delay.
+// runtime.cpp runs the threads and holds the device's memory. Each pathway must have one delay.
 #pragma once
 #include <math.h>
 
@@ -14,6 +14,7 @@
 #include <map>
 #include <numeric>
 #include <random>
+#include <utility>
 #include <vector>
 
 #define __global__
@@ -24,28 +25,45 @@
 
 // ---- Kernels
 struct dim3 { unsigned x = 0, y = 0, z = 0; };
-inline dim3 threadIdx, blockIdx, blockDim, gridDim;
-inline void __syncthreads() {}
+extern dim3 threadIdx, blockIdx, blockDim, gridDim;
+void __syncthreads();
 inline void __threadfence() {}
 
 enum cudaError { cudaSuccess, cudaErrorInvalidConfiguration };
 using cudaError_t = cudaError;
 
 namespace shim {
-constexpr int THREADS = 32;
+// Barriers are slow here, so the kernels that have them get few threads.
+constexpr int THREADS = 32, THREADS_WITH_BARRIERS = 4;
 inline cudaError last_error = cudaSuccess;
 
-// Blocks run backwards, so that code which relies on their order gives other results.
-template <class Kernel> void launch(Kernel kernel, long blocks, long threads, size_t = 0) {
-    if (blocks < 1 || threads < 1 || threads > 1024) {
-        last_error = cudaErrorInvalidConfiguration;
-        return;
-    }
-    gridDim.x = blocks;
-    blockDim.x = threads;
-    for (blockIdx.x = blocks; blockIdx.x-- > 0;)
-        for (threadIdx.x = 0; threadIdx.x < threads; threadIdx.x++) kernel();
+void run(const char* name, void (*thread)(void*), void* kernel, unsigned blocks, unsigned threads);
+void* allocate(size_t bytes);
+void release(void* memory);
+void copy(void* to, const void* from, size_t bytes, bool to_device, bool from_device);
+extern bool is_atomic;
+
+template <class Kernel> void launch(const char* name, Kernel kernel, long blocks, long threads, size_t = 0) {
+    if (blocks < 1 || threads < 1 || threads > THREADS) last_error = cudaErrorInvalidConfiguration;
+    else run(name, [](void* own) { (*static_cast<Kernel*>(own))(); }, &kernel, blocks, threads);
 }
+
+template <class T, class Change> T atomically(T* at, Change change) {
+    is_atomic = true;
+    asm volatile("" ::: "memory");  // or the compiler may move the access out from between the two
+    const T old = *at;
+    *at = change(old);
+    asm volatile("" ::: "memory");
+    is_atomic = false;
+    return old;
+}
+
+template <class T> struct Allocator {
+    using value_type = T;
+    T* allocate(size_t count) { return static_cast<T*>(shim::allocate(count * sizeof(T))); }
+    void deallocate(T* memory, size_t) { release(memory); }
+    bool operator==(Allocator) const { return true; }
+};
 
 template <class To, class From> To reinterpret(From from) {
     To to;
@@ -58,10 +76,11 @@ template <class T, class Distribution> void generate(std::mt19937_64& engine, T*
 }
 }  // namespace shim
 
-template <class T, class U> T atomicExch(T* at, U value) { T old = *at; *at = value; return old; }
-template <class T, class U> T atomicAdd(T* at, U value) { return atomicExch(at, *at + value); }
+template <class T, class U> T atomicAdd(T* at, U value) {
+    return shim::atomically(at, [&](T old) { return old + value; });
+}
 template <class T, class U, class V> T atomicCAS(T* at, U expected, V value) {
-    return *at == T(expected) ? atomicExch(at, value) : *at;
+    return shim::atomically(at, [&](T old) { return old == T(expected) ? T(value) : old; });
 }
 inline double __longlong_as_double(long long x) { return shim::reinterpret<double>(x); }
 inline long long __double_as_longlong(double x) { return shim::reinterpret<long long>(x); }
@@ -73,7 +92,7 @@ template <class A, class B> std::common_type_t<A, B> max(A a, B b) { return a < 
 // ---- Runtime. Device memory is apart from the host's, and starts out as garbage.
 enum { cudaMemcpyHostToDevice, cudaMemcpyDeviceToHost, cudaMemcpyDeviceToDevice, cudaLimitMallocHeapSize };
 struct cudaDeviceProp {
-    int maxThreadsPerBlock = shim::THREADS, warpSize = shim::THREADS;
+    int maxThreadsPerBlock = shim::THREADS_WITH_BARRIERS, warpSize = shim::THREADS;
     int maxThreadsPerMultiProcessor = 1024, multiProcessorCount = 1;
     size_t sharedMemPerBlock = 48 << 10;
 };
@@ -83,19 +102,21 @@ struct cudaFuncAttributes {
 };
 
 inline cudaError cudaMemset(void* to, int byte, size_t bytes) { std::memset(to, byte, bytes); return cudaSuccess; }
-inline cudaError cudaMemcpy(void* to, const void* from, size_t bytes, int = 0) {
-    if (bytes) std::memmove(to, from, bytes);
+inline cudaError cudaMemcpy(void* to, const void* from, size_t bytes, int kind) {
+    shim::copy(to, from, bytes, kind != cudaMemcpyDeviceToHost, kind != cudaMemcpyHostToDevice);
     return cudaSuccess;
 }
 template <class T> cudaError cudaMalloc(T** at, size_t bytes) {
-    return cudaMemset(*at = static_cast<T*>(std::malloc(bytes)), 0xA5, bytes);
+    *at = static_cast<T*>(shim::allocate(bytes));
+    return cudaSuccess;
 }
 template <class T> cudaError cudaMemcpyToSymbol(T& symbol, const void* from, size_t bytes) {
-    return cudaMemcpy(&symbol, from, bytes);
+    std::memcpy(&symbol, from, bytes);
+    return cudaSuccess;
 }
-inline cudaError cudaFree(void* at) { std::free(at); return cudaSuccess; }
+inline cudaError cudaFree(void* at) { shim::release(at); return cudaSuccess; }
 inline cudaError cudaMemGetInfo(size_t* free, size_t* total) { *free = *total = 1ull << 32; return cudaSuccess; }
-inline cudaError cudaGetLastError() { return atomicExch(&shim::last_error, cudaSuccess); }
+inline cudaError cudaGetLastError() { return std::exchange(shim::last_error, cudaSuccess); }
 inline const char* cudaGetErrorString(cudaError) { return "a kernel was launched with a bad size"; }
 template <class... Rest> cudaError cudaOccupancyMaxPotentialBlockSize(int* blocks, int* threads, Rest...) {
     *blocks = 1;
@@ -148,8 +169,15 @@ inline unsigned curand_poisson(curandState* state, double mean) { return std::po
 
 // ---- Thrust
 namespace thrust {
-template <class T> struct host_vector : std::vector<T> { using std::vector<T>::vector; };
-template <class T> using device_vector = host_vector<T>;
+template <class T, class Allocator> struct vector : std::vector<T, Allocator> {
+    using std::vector<T, Allocator>::vector;
+    template <class Other> vector& operator=(const vector<T, Other>& other) {
+        this->assign(other.begin(), other.end());
+        return *this;
+    }
+};
+template <class T> using host_vector = vector<T, std::allocator<T>>;
+template <class T> using device_vector = vector<T, shim::Allocator<T>>;
 template <class T> using device_ptr = T*;
 template <class T> T* raw_pointer_cast(T* pointer) { return pointer; }
 using std::copy, std::copy_if, std::count_if, std::fill, std::pair, std::sort, std::unique;

@@ -10,6 +10,9 @@ from helpers import SHORT, cli, experiment, flags
 import brian_tm as tm
 from brian_tm.backends import cuda
 from brian_tm.backends.process import run_process
+from brian_tm.study import summary
+from brian_tm.study.options import Options
+from brian_tm.study.request import make_plan
 
 
 @pytest.mark.long
@@ -38,6 +41,7 @@ def test_a_moved_project_runs_by_itself_and_is_read_back(tmp_path):
         (None, True, True, "the NVIDIA driver"),
         ("couldn't communicate with the NVIDIA driver", True, True, "a working NVIDIA driver"),
         ("No devices were found", True, True, "a GPU"),
+        ("Field compute_cap is not a valid field", True, True, "a newer NVIDIA driver"),
         ("8.6, 8000", False, True, "the cuda extra"),
         ("8.6, 8000", True, False, "the CUDA toolkit"),
     ],
@@ -47,6 +51,32 @@ def test_cuda_says_what_is_missing(tmp_path, monkeypatch, answer, extra, toolkit
     with pytest.raises(tm.SimulationError, match=f"^--device cuda lacks {missing}[^;]*$"):
         tm.run(device="cuda", out=tmp_path / "out")
     assert not (tmp_path / "out").exists()
+
+
+@pytest.mark.parametrize(
+    "gpu, cure",
+    [
+        ("6.1, 8000, 580.1", "6.1, is too old .*; install CUDA 12"),
+        ("3.5, 8000, 470.1", "a newer GPU"),
+        ("14.0, 8000, 600.1", "too new .*; install a newer CUDA toolkit"),
+        ("8.6, [N/A], 535.183.01", "driver 535 is too old for CUDA 13; .*580.*install CUDA 12"),
+    ],
+)
+def test_an_old_gpu_or_driver_is_refused_before_compiling(tmp_path, monkeypatch, gpu, cure):
+    pretend(tmp_path, monkeypatch, gpu, extra=True, toolkit=True)
+    (tmp_path / "nvcc").write_text("#!/bin/sh\necho release 13.0, sm_75 sm_86 sm_121\n")
+    with pytest.raises(tm.SimulationError, match=cure):
+        tm.run(device="cuda", out=tmp_path / "out")
+    assert not (tmp_path / "out").exists()
+
+
+def test_a_gpu_gets_a_warning_unless_its_batch_repays_it(caplog, trained, monkeypatch):
+    monkeypatch.setattr(summary, "cores", lambda: 2)
+    noisy = experiment({"replay.noise.correlation": 0, "sweep.seed": list(range(256))})
+    summary.warn_of_slow_gpu(make_plan(("replay",), noisy, trained, Options()), batch=256)
+    assert not caplog.text
+    summary.warn_of_slow_gpu(make_plan(("training",), None, None, Options()), batch=1)
+    assert "--device cpp would be about 300 times as fast" in caplog.text
 
 
 def test_the_default_batch_follows_the_gpus_memory(tmp_path, monkeypatch):

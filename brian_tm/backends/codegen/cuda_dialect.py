@@ -3,9 +3,9 @@
 from pathlib import Path
 
 import brian2 as b2
-from brian2cuda.codeobject import CUDAStandaloneCodeObject
 
 from ..cuda import OLDEST_CAPABILITY, find_nvcc
+from .cuda_order import install
 from .driver import Dialect
 
 
@@ -30,7 +30,7 @@ class CudaDialect(Dialect):
 
     def send_again(self, space: str, size: int, pushes: list[str]) -> str:
         """Fill the ring of recent steps' spikes, which brian2cuda has in place of queues."""
-        return _copy(_slot(space, "age"), space, str(size + 1), "cudaMemcpyHostToDevice")
+        return f"events::put({_slot(space, 'age')}, {size}, {space}, {space}[{size}]);"
 
     def advance(self, code_objects: list[str], dt: float) -> str:
         return super().advance(code_objects, dt) + " CUDA_SAFE_CALL(cudaDeviceSynchronize());"
@@ -48,7 +48,7 @@ def _copy(to: str, source: str, size: str, direction: str) -> str:
 
 def activate() -> Dialect:
     b2.set_device("cuda_standalone", build_on_run=False)
-    CUDAStandaloneCodeObject.templater = CUDAStandaloneCodeObject.templater.derive(__package__)
+    install()
     backend = b2.prefs.devices.cuda_standalone.cuda_backend
     # These only reach brian2cuda's makefile, which cuda.py replaces with one call of nvcc.
     backend.detect_gpus, backend.gpu_id, backend.compute_capability = False, 0, OLDEST_CAPABILITY

@@ -19,6 +19,10 @@ class Objects:
     """Times are in steps, and values in SI units."""
 
     def __init__(self, blueprint: Blueprint, arrays: Arrays) -> None:
+        if type(b2.get_device()).__module__.startswith("brian2cuda"):
+            from .cuda_order import install
+
+            install()
         # Brian2's default clock is shared by all networks, and is the user's to set.
         clock = b2.Clock(blueprint.dt * b2.second, name="model_clock*")
         self.blueprint, self.assembler = blueprint, Assembler(blueprint, keyed=False, clock=clock)

@@ -1,9 +1,12 @@
-"""Brian2 expressions as C++ that compilers vectorise."""
+"""Brian2 statements as C++ that compilers vectorise, and that CUDA gets word for word."""
 
 import ast
 from typing import Any
 
+import numpy as np
+from brian2.codegen.generators.base import CodeGenerator
 from brian2.parsing.rendering import CPPNodeRenderer
+from brian2.utils.stringtools import word_substitute
 
 from .constructs import factors_of
 
@@ -73,3 +76,30 @@ class SelectRenderer(CPPNodeRenderer):
         if isinstance(test, ast.UnaryOp):
             return isinstance(test.op, ast.Not)
         return isinstance(test, ast.Compare | ast.BoolOp) or ast.unparse(test) in self.booleans
+
+
+class SelectingGenerator(CodeGenerator):
+    """Writes statements with a `SelectRenderer`.
+
+    Brian2's own generators make a branch for each value of a boolean, in which `b + b` is true
+    rather than 2.
+    """
+
+    def prepare_renderer(self, statements: list[Any], scalars: set[str]) -> None:
+        booleans = {s.var for s in statements if np.dtype(s.dtype) == bool}
+        self.renderer = SelectRenderer(booleans, scalars, auto_vectorise=self.auto_vectorise)
+
+    def translate_statement(self, statement: Any) -> str:
+        name, operator, expression = statement.var, statement.op, statement.expr
+        if operator == "*=":  # spelt out, for the renderer to see both factors
+            operator, expression = "=", f"{name} * ({expression})"
+        if operator == ":=":
+            # Brian2's booleans are chars, of which a vector holds eight times as many as doubles.
+            c_type = "bool" if name in self.renderer.booleans else self.c_data_type(statement.dtype)
+            name, operator = f"{c_type} {name}", "="
+        return f"{name} {operator} {self.translate_expression(expression)};"
+
+    def translate_expression(self, expression: str) -> str:
+        return str(
+            self.renderer.render_expr(word_substitute(expression, self.func_name_replacements))
+        )

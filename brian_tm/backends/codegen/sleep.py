@@ -20,14 +20,16 @@ from .delivery import Delivery
 from .prover import UNKNOWN, Prover
 from .stand_ins import ProverUnderNoise, with_inputs_as_state
 
-# So many neurons sleep and wake together. The smaller block is for small subpopulations.
-BLOCK, SMALL_BLOCK = 32, 8
+# So many neurons sleep and wake together, as C++. Small subpopulations get the smaller block.
+BLOCK, SMALL_BLOCK = "tuning::TWO_VECTORS", "8"
+# A smaller group never sleeps, and a subpopulation is small below half of this.
+FEWEST_NEURONS = 32
 
 
 class Sleeper(CodeRunner):
     """Runs the test, just before the group's state update."""
 
-    def __init__(self, group: NeuronGroup, prover: Prover, quiet: str, block: int) -> None:
+    def __init__(self, group: NeuronGroup, prover: Prover, quiet: str, block: str) -> None:
         propagator, under_noise = prover.propagator, isinstance(prover, ProverUnderNoise)
         inputs = propagator.factors[len(propagator.names) :]
         code = [f"_quiet = {quiet}", *(f"_input_{k} = {b}" for k, b in enumerate(inputs))]
@@ -68,9 +70,9 @@ def add_sleepers(assembly: Assembly) -> None:
     for group in assembly.groups.values():
         projections = assembly.projections.values()
         own = [s for s in projections if group.name in (s.source.name, s.target.name)]
-        if len(group) < BLOCK or not _is_left_alone(group, own):
+        if len(group) < FEWEST_NEURONS or not _is_left_alone(group, own):
             continue
-        block = SMALL_BLOCK if len(group) < subpopulations * BLOCK / 2 else BLOCK
+        block = SMALL_BLOCK if len(group) < subpopulations * FEWEST_NEURONS / 2 else BLOCK
         # A mistake in the equations is reported later, with its file and block.
         with contextlib.suppress(Exception):
             match [synapses for synapses in own if synapses.source.name == "background"]:
@@ -82,7 +84,7 @@ def add_sleepers(assembly: Assembly) -> None:
                         _add_sleeper(group, noise, block)
 
 
-def _add_sleeper(group: NeuronGroup, noise: Delivery | None, block: int) -> None:
+def _add_sleeper(group: NeuronGroup, noise: Delivery | None, block: str) -> None:
     updater, variables = group.method_choice, _variables_of(group)
     equations = with_inputs_as_state(group.equations, noise) if noise else group.equations
     if not (propagator := updater.propagator(equations, variables)):

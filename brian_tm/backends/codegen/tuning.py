@@ -8,24 +8,24 @@ import ast
 from collections import Counter
 from typing import Any
 
-import numpy as np
 from brian2 import NeuronGroup
 from brian2.codegen.generators.cpp_generator import CPPCodeGenerator
 from brian2.devices.cpp_standalone import CPPStandaloneCodeObject
 from brian2.utils.stringtools import get_identifiers, word_substitute
 
 from .driver import Dialect
-from .rendering import SelectRenderer
+from .rendering import SelectingGenerator
 from .sleep import sleeper_of
 
 # The pathway's template knows these two without looking them up.
 NEURON_INDICES = {"_presynaptic_idx", "_postsynaptic_idx"}
 
 
-class TunedGenerator(CPPCodeGenerator):
+class TunedGenerator(SelectingGenerator, CPPCodeGenerator):
     def translate_statement_sequence(self, scalar: Any, vector: Any) -> Any:
         statements = [s for block in (*scalar.values(), *vector.values()) for s in block]
-        self.renderer = self._renderer(statements)
+        whole_group = self.template_name == "stateupdate" and isinstance(self.owner, NeuronGroup)
+        self.prepare_renderer(statements, {s.var for s in statements if s.scalar and whole_group})
         self.stored = self._conditional_stores(statements)
         scalar_code, vector_code, keywords = super().translate_statement_sequence(scalar, vector)
         read, written, indices, _ = self.arrays_helper(statements)
@@ -49,12 +49,6 @@ class TunedGenerator(CPPCodeGenerator):
         variables = (self.variables[n] for n in names if self.variable_indices[n] == index)
         return sorted({self.get_array_name(variable) for variable in variables})
 
-    def _renderer(self, statements: list[Any]) -> SelectRenderer:
-        booleans = {s.var for s in statements if np.dtype(s.dtype) == bool}
-        whole_group = self.template_name == "stateupdate" and isinstance(self.owner, NeuronGroup)
-        scalars = {s.var for s in statements if s.scalar and whole_group}
-        return SelectRenderer(booleans, scalars, auto_vectorise=self.auto_vectorise)
-
     def _conditional_stores(self, statements: list[Any]) -> dict[str, tuple[str, str]]:
         """Where a pathway's only write is `w = c ? a : w`, most synapses need not be touched."""
         writes = Counter(statement.var for statement in statements)
@@ -67,23 +61,11 @@ class TunedGenerator(CPPCodeGenerator):
         return stores
 
     def translate_statement(self, statement: Any) -> str:
-        name, operator, expression = statement.var, statement.op, statement.expr
-        if name in self.stored:
-            condition, value = self.stored[name]
-            (store,) = super().translate_to_write_arrays({name})
-            return f"if ({condition}) {{ {name} = {value}; {store} }}"
-        if operator == "*=":  # spelt out, for the renderer to see both factors
-            operator, expression = "=", f"{name} * ({expression})"
-        if operator == ":=":
-            # Brian2's booleans are chars, of which a vector holds eight times as many as doubles.
-            c_type = "bool" if name in self.renderer.booleans else self.c_data_type(statement.dtype)
-            name, operator = f"{c_type} {name}", "="
-        return f"{name} {operator} {self.translate_expression(expression)};"
-
-    def translate_expression(self, expression: str) -> str:
-        return str(
-            self.renderer.render_expr(word_substitute(expression, self.func_name_replacements))
-        )
+        if statement.var in self.stored:
+            condition, value = self.stored[statement.var]
+            (store,) = super().translate_to_write_arrays({statement.var})
+            return f"if ({condition}) {{ {statement.var} = {value}; {store} }}"
+        return super().translate_statement(statement)
 
     def translate_to_write_arrays(self, write: set[str]) -> Any:
         return super().translate_to_write_arrays(write - set(self.stored))

@@ -10,6 +10,7 @@ from pathlib import Path
 TEMPLATES = Path(__file__).with_name("templates")
 HEADERS = ("io.h", "draws.h", "difference.h")
 TUNED_HEADERS = ("tuning.h", "sleep.h", "stand_ins.h", "pools.h")
+CUDA_HEADERS = ("events.h",)
 INCLUDE = re.compile(r"^\s*#\s*include.*$", re.MULTILINE)
 ENTRY_POINT = re.compile(
     r"^void (_(?:run|before_run|after_run|debugmsg|copyToHost)_\w+)\(\)\s*\{", re.M
@@ -21,7 +22,7 @@ UNUSED = re.compile(
 
 
 def merge(project: Path, suffix: str, tuned: bool) -> None:
-    headers = [*HEADERS, *(TUNED_HEADERS if tuned else ())]
+    headers = [*HEADERS, *TUNED_HEADERS * tuned, *CUDA_HEADERS * (suffix == ".cu")]
     for header in headers:
         shutil.copyfile(TEMPLATES / header, project / header)
     objects = project / f"objects{suffix}"

@@ -2,6 +2,10 @@
 {# USES_VARIABLES { N } #}
 {% extends 'common_group.cu' %}
 
+{% block extra_headers %}
+{% include 'events.h' %}
+{% endblock %}
+
 {% block kernel_maincode %}
     {% set _eventspace = get_array_name(eventspace_variable) %}
     if (_idx >= {{_eventspace}}[N]) return;
@@ -10,4 +14,9 @@
     {
         {{vector_code|autoindent}}
     }
+{% endblock %}
+
+{% block kernel_call %}
+    {% set _ring = get_array_name(eventspace_variable, access_data=False) %}
+    if (events::count(dev{{_ring}}[current_idx{{_ring}}])) { {{super()}} }
 {% endblock %}

@@ -9,6 +9,13 @@
 
 namespace tuning {
 
+// A few neurons that are awake keep their blocks awake, but a shorter loop would not pay.
+#ifdef __AVX512F__
+constexpr int TWO_VECTORS = 16;
+#else
+constexpr int TWO_VECTORS = 8;
+#endif
+
 template <int NEURONS_IN_A_BLOCK> struct Sleep {
     static constexpr int HORIZON = 1024, BLOCK = NEURONS_IN_A_BLOCK;
     // Steps between tests, each of which costs about as much as a step.
@@ -30,7 +37,7 @@ template <int NEURONS_IN_A_BLOCK> struct Sleep {
         since.assign(blocks, AWAKE);
         runs.reserve(blocks);
         later.resize(variables * BLOCK);
-        inputs.assign(input_count, std::vector<double>(size));
+        inputs.assign(input_count, std::vector<double>(blocks * BLOCK));
         factors = state;
         for (auto& input : inputs) factors.push_back(input.data());
         const int n = factors.size();
@@ -56,12 +63,13 @@ template <int NEURONS_IN_A_BLOCK> struct Sleep {
 
     virtual void fall_asleep(int block) { since[block] = steps, asleep++, changed = true; }
 
-    // The neurons for this step's update.
-    const std::vector<Run>& step() {
-        steps++;
+    const std::vector<Run>& awake() {
         if (changed) list_runs();
         return runs;
     }
+
+    // The neurons for this step's update.
+    const std::vector<Run>& step() { return steps++, awake(); }
 
     // Both ends are included.
     void wake(int first, int last) {
@@ -89,13 +97,13 @@ template <int NEURONS_IN_A_BLOCK> struct Sleep {
     __attribute__((noinline)) virtual void catch_up(int block) {
         const int n = factors.size(), first = block * BLOCK, count = end_of(block) - first;
         const double* gain = &powers[(steps - since[block]) * n * n];
-        std::fill(later.begin(), later.end(), 0);
-        for (int i = 0; i < variables; i++)
-            for (int j = 0; j < n; j++, gain++) {
-                double* __restrict sum = &later[i * BLOCK];
-                const double *now = factors[j] + first, factor = *gain;
-                for (int k = 0; factor && k < count; k++) sum[k] += factor * now[k];
-            }
+        for (int i = 0; i < variables; i++) {
+            // A whole block stays in registers. The last one reads into its arrays' spare bytes.
+            double sum[BLOCK] = {};
+            for (int j = 0; j < n; j++, gain++)
+                if (*gain) for (int k = 0; k < BLOCK; k++) sum[k] += *gain * factors[j][first + k];
+            std::copy_n(sum, BLOCK, &later[i * BLOCK]);
+        }
         for (int i = 0; i < variables; i++) std::copy_n(&later[i * BLOCK], count, factors[i] + first);
         skipped += (steps - since[block]) * count;
         since[block] = AWAKE, asleep--, changed = true;

@@ -101,27 +101,34 @@ template <int BLOCK> struct StandIns final : Sleep<BLOCK> {
     // Add what was sent to one variable, or put it in its place.
     void add(int variable) {
         const double* __restrict noise = sent[variable].data();
-        if (sources_each == 1) change(variable, [&](double x, int64_t c) { return x + noise[c]; });
-        else change(variable, [&](double x, int64_t c) { return x + (noise[2 * c] + noise[2 * c + 1]); });
+        if (sources_each == 1) change(variable, [&](int64_t c) { return adding(noise[c]); });
+        else change(variable, [&](int64_t c) { return adding(noise[2 * c] + noise[2 * c + 1]); });
     }
 
     void replace(int variable) {
         const double* __restrict noise = sent[variable].data();
-        change(variable, [&](double x, int64_t c) { return sent_at[c] == this->steps ? noise[c] : x; });
+        change(variable, [&](int64_t c) {
+            return [is_sent = sent_at[c] == this->steps, value = noise[c]](double x) { return is_sent ? value : x; };
+        });
     }
 
-    // In the stand-ins, and in the neurons that are awake.
-    template <class Changed> void change(int variable, Changed changed) {
+    static auto adding(double more) {
+        return [more](double x) { return x + more; };
+    }
+
+    // In the stand-ins, and in the neurons that are awake. A cohort's change is worked out once.
+    template <class ChangeOf> void change(int variable, ChangeOf change_of) {
         if (parts_changed) list_parts();
         double* __restrict const of_neurons = this->factors[variable];
         for (const auto [cohort, first, last] : parts) {
+            const auto changed = change_of(cohort);
             INDEPENDENT_ITERATIONS
-            for (int k = first; k < last; k++) of_neurons[k] = changed(of_neurons[k], cohort);
+            for (int k = first; k < last; k++) of_neurons[k] = changed(of_neurons[k]);
         }
         double* __restrict const of_stand_ins = state[variable].data();
         for (int64_t first = 0; first < lanes; first += ROW) {
             INDEPENDENT_ITERATIONS NOT_UNROLLED
-            for (int64_t c = first; c < first + ROW; c++) of_stand_ins[c] = changed(of_stand_ins[c], c);
+            for (int64_t c = first; c < first + ROW; c++) of_stand_ins[c] = change_of(c)(of_stand_ins[c]);
         }
     }
 

@@ -31,11 +31,11 @@
         const size_t _vectorisation_idx = _idx;
         {{vector_code|autoindent}}
         {% for alert in alerts %}
-        _any{{alert}} |= {{alert}} ? -1ll : 0;
+        _any{{alert}} += {{alert}};  // A count takes fewer registers than a choice.
         {% endfor %}
     }
     {% if alerts %}
-    tuning::alerts<&_array_{{owner.name}}_i> = 0{% for alert in alerts %} | (_any{{alert}} & 1ull << {{alert.rpartition('_')[2]}}){% endfor %};
+    tuning::alerts<&_array_{{owner.name}}_i> = 0{% for alert in alerts %} | uint64_t(_any{{alert}} != 0) << {{alert.rpartition('_')[2]}}{% endfor %};
     {% else %}
     {{alert_lines|autoindent}}
     {% endif %}

@@ -12,15 +12,16 @@
     {{scalar_code|autoindent}}
 
     int32_t _count = 0;
-    constexpr int _width = {{sleep ~ '.BLOCK' if sleep else 64}};
-    for (int64_t _first = 0; _first < N; _first += _width)
+    {% if sleep %}
+    for (const auto [_from, _to] : {{sleep}}.awake())
+    {% else %}
+    const int _from = 0, _to = N;
+    {% endif %}
+    for (int64_t _first = _from; _first < _to; _first += 64)
     {
-        {% if sleep %}
-        if ({{sleep}}.holds(_first)) continue;
-        {% endif %}
         // Collecting bits vectorises; appending to a list does not.
         uint64_t _found = 0;
-        const int64_t _lanes = std::min<int64_t>(_width, N - _first);
+        const int64_t _lanes = std::min<int64_t>(64, _to - _first);
         NOT_UNROLLED
         for (int64_t _lane = 0; _lane < _lanes; _lane++)
         {
@@ -33,8 +34,7 @@
             for (int _lane = 0; _lane < _lanes; _lane++) {{_eventspace}}[_count + _lane] = _first + _lane;
             _count += _lanes;
         }
-        else for (; _found; _found &= _found - 1)
-            {{_eventspace}}[_count++] = _first + __builtin_ctzll(_found);
+        else if (_found) _count += tuning::list_bits(_found, _first, {{_eventspace}} + _count);
     }
     {{_eventspace}}[N] = _count;
 {% endblock %}

@@ -24,9 +24,10 @@
 #endif
 
 // Brian2 allocates state with new[]. A vector load that straddles two cache lines costs double.
+// Loops of fixed length may use the spare bytes after an array's end.
 void* operator new[](std::size_t bytes) {
     void* memory;
-    if (posix_memalign(&memory, 64, bytes + 64)) throw std::bad_alloc();
+    if (posix_memalign(&memory, 64, bytes + 128)) throw std::bad_alloc();
     return memory;
 }
 void operator delete[](void* memory) noexcept { std::free(memory); }
@@ -53,6 +54,15 @@ alignas(64) inline constexpr auto BITS = [] {
     for (int k = 0; k < 64; k++) bits[k] = 1ull << k;
     return bits;
 }();
+
+// List `first` plus the place of each bit, and give their number. A loop of unknown length ends in
+// a branch that is mispredicted, so this goes by tens. The rest lands in the array's spare bytes.
+inline int list_bits(uint64_t bits, int32_t first, int32_t* list) {
+    const int count = __builtin_popcountll(bits);
+    for (; bits; list += 10)
+        for (int k = 0; k < 10; k++, bits &= bits - 1) list[k] = first + __builtin_ctzll(bits | 1ull << 63);
+    return count;
+}
 
 struct Run { int first, last; };
 
