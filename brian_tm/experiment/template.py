@@ -1,10 +1,9 @@
 """The commented experiment file that `brian-tm init` prints."""
 
-import json
 from collections.abc import Iterator
-from typing import Any
 
 from ..support.section import Section
+from ..support.spelling import inline_toml
 from .experiment import Experiment
 from .paradigm import paradigm_of
 from .unused import unused_settings
@@ -60,10 +59,4 @@ def _lines(section: Section, prefix: str, hidden: set[str]) -> Iterator[str]:
             mark, value = (
                 ("# ", field.examples[0]) if field.examples and unset else ("", values[name])
             )
-            yield f"{f'{mark}{name} = {_toml(value)}':<35} # {field.description}"
-
-
-def _toml(value: Any) -> str:
-    if isinstance(value, dict):
-        return "{ " + ", ".join(f"{key} = {_toml(item)}" for key, item in value.items()) + " }"
-    return json.dumps(value)
+            yield f"{f'{mark}{name} = {inline_toml(value)}':<35} # {field.description}"

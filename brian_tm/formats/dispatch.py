@@ -6,6 +6,8 @@ from .document import Document
 from .events import events_of
 from .grouping import subject_names
 from .guessing import columns, forms, lines, plausibility, unused
+from .guessing.content import holds_times
+from .guessing.proposal import proposal
 from .parsed import ParsedFile, Row
 from .settings import Reading
 from .table import ROLES, Table
@@ -26,7 +28,7 @@ def read(document: Document) -> ParsedFile:
         program.assign(table := stated.apply(program.table(document), reading), document)
         if not (table.one("label") and (table.one("onset", "id") or not table.lines)):
             message = f"it lacks the times or the labels of {program.name}; state its columns"
-            raise table.refusal(message, **unused.proposal(table), format="elements")
+            raise table.refusal(message, **proposal(table), format="elements")
         found = _read(table, "elements", reading, program)
     elif not (document.header or document.head.lines):
         return ParsedFile("an empty file", [], document.where)
@@ -40,14 +42,16 @@ def read(document: Document) -> ParsedFile:
         if found.rows and found.rows_are == "sequences" and not reading.stated_form:
             lines.warn(table, [row.elements for row in found.rows], reading)
         found.obeyed |= {"id_column", "count_column"}
-    found.obeyed |= (program.obeys if program else {"header"}) - {"" if document.text else "header"}
+    found.obeyed |= program.obeys if program else {"header"}
+    if not document.text:
+        found.obeyed -= {"header"}
     return found
 
 
 def _has_columns(sample: Table | None, reading: Reading) -> bool:
     """Tell whether text without a header is meant as a table, rather than as whole lines."""
     if reading.stated_form == "elements":
-        timed = sample and sample.columns[1:] and any(map(unused.holds_times, sample.columns))
+        timed = sample and sample.columns[1:] and any(map(holds_times, sample.columns))
         return bool(timed or reading.columns or reading.id_column or reading.count_column)
     return bool(reading.columns) or reading.stated_form == "columns"
 
@@ -88,7 +92,8 @@ def _read(table: Table, form: str, reading: Reading, program: Format | None = No
 def _obeyed(table: Table, form: str) -> set[str]:
     """List the keys of `[reading]` that have a meaning for a table of this form."""
     is_timed, keys = form == "elements" and table.one("onset"), {"form", "format"}
-    keys |= {"separator"} if form == "sequences" else {"tier"} if table.one("tier") else set()
+    if form == "sequences" or table.one("tier"):
+        keys.add("separator" if form == "sequences" else "tier")
     if table.has_own_columns or is_timed:
         keys |= {"keep", "unused", "subject_column", "id_column", "count_column", "column"}
     return keys | {*stated.KEYS, "silence", "time_unit"} if is_timed else keys

@@ -1,5 +1,6 @@
-"""Reading TOML so that a label such as 1.10 keeps its spelling, though it looks like a number."""
+"""TOML values in which a label such as 1.10 keeps its spelling, though it looks like a number."""
 
+import json
 import re
 import tomllib
 from dataclasses import dataclass
@@ -31,6 +32,14 @@ def parse_value(key: str, text: str) -> Any:
         return text
     is_bare_name = NAMING_KEY.fullmatch(key) and not isinstance(value, str | list | dict)
     return text if is_bare_name else _settled(value, key)
+
+
+def inline_toml(value: Any) -> str:
+    """Write one setting's value as TOML, on one line."""
+    if isinstance(value, dict):
+        entries = (f"{inline_toml(key)} = {inline_toml(item)}" for key, item in value.items())
+        return "{" + ", ".join(entries) + "}"
+    return json.dumps(value, ensure_ascii=False)
 
 
 def _settled(value: Any, key: str) -> Any:

@@ -6,7 +6,8 @@ from collections.abc import Iterable, Sequence
 
 from ..names import TIMES, counts_samples, edge_of, subject_kind, words_of
 from ..table import Column, Table, either
-from .unused import goes_back, proposal
+from .content import goes_back
+from .proposal import proposal
 
 # Even a column with only one value names a sequence, if it is called so.
 OF_ONE_SEQUENCE = {"sequence", "seq", "song", "bout", "annotation"}
@@ -46,7 +47,7 @@ def assign_events(table: Table, has_time_unit: bool) -> None:
     assign_times(table)
     # An id that changes with each row, as the trials of each subject do, numbers the elements.
     numbering = [c for c in ids if c.hint == "id" and c.runs == len(c.cells) and c.numeric]
-    if numbering and "id" not in table.roles and _numbers_rows(table, ids, order):
+    if numbering and "id" not in table.roles and _tell_rows_apart(table, ids, order):
         ids, order = [c for c in ids if c is not numbering[-1]], order or numbering[-1]
     if onset := table.one("onset"):
         table.assign("tier", *[c for c in table.called("tier") if c in table.free][:1])
@@ -81,7 +82,7 @@ def assign_ids(table: Table, columns: Iterable[Column], sources: Iterable[Column
         table.assign(role, *roles[role])
 
 
-def _numbers_rows(table: Table, ids: list[Column], order: Column | None) -> bool:
+def _tell_rows_apart(table: Table, ids: list[Column], order: Column | None) -> bool:
     columns = [*ids, *table.all("subject"), *table.having("subject")]
     is_unique = len(set(zip(*(c.cells for c in columns), strict=True))) == len(table.lines)
     return is_unique or not (order or table.one("onset"))
@@ -127,12 +128,13 @@ def assign_subjects(table: Table, rows_are_sequences: bool) -> None:
     # Beside whole sequences, an id that repeats can be no sequence's.
     plain = [c for c in table.having("id") if words_of(c.name) == ["id"]] + table.all("id")
     repeated = [c for c in plain if c.repeats] if rows_are_sequences else []
-    found = [c for c in {*table.free, *ids} if (subject_kind(c.name) and c.first) or c in repeated]
+    free = set(table.free)
+    found = [c for c in {*free, *ids} if (subject_kind(c.name) and c.first) or c in repeated]
     if not rows_are_sequences:  # `group` may be a class of elements, unless it is used as an id.
         found = [c for c in found if words_of(c.name) != ["group"] or c in ids or c.in_runs]
     table.assign("subject", *sorted(found, key=lambda column: column.place))
     # Even beside stated subjects, no song is joined across them, unless they are set as unused.
-    others = [c.place for c in found if c in table.free and not rows_are_sequences]
+    others = [c.place for c in found if c in free and not rows_are_sequences]
     table.roles.setdefault("source", []).extend(others)
 
 

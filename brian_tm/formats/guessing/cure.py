@@ -1,7 +1,6 @@
 """The settings that settle a doubt, found by trying the likeliest, and written ready to paste."""
 
 import contextlib
-import json
 import logging
 import shlex
 import threading
@@ -9,6 +8,7 @@ from collections.abc import Callable, Iterator
 from typing import Any
 
 from ...support.errors import InputError
+from ...support.spelling import inline_toml
 from ..settings import Reading
 from ..table import Doubt
 
@@ -38,18 +38,12 @@ def with_settings(doubt: Doubt, reading: Reading, read: Callable[[Reading], str]
 
 
 def _written(message: str, settings: dict[str, Any], suspicions: str) -> str:
-    values = {key: _toml(settings[key]) for key in Reading.model_fields if key in settings}
+    values = {key: inline_toml(settings[key]) for key in Reading.model_fields if key in settings}
     options = (f"--set {shlex.quote(f'reading.{key}={value}')}" for key, value in values.items())
     lines = [message, f"Our best guess is below. Check it, and give it as {' '.join(options)}"]
     lines += ["or paste it into your experiment file:", "", "[reading]"]
     lines += [f"{key} = {value}" for key, value in values.items()]
     return "\n".join([*lines, f"# Not used: {suspicions}"] if suspicions else lines)
-
-
-def _toml(value: Any) -> str:
-    if isinstance(value, dict):
-        return "{" + ", ".join(f"{_toml(k)} = {_toml(v)}" for k, v in value.items()) + "}"
-    return json.dumps(value, ensure_ascii=False)
 
 
 @contextlib.contextmanager

@@ -8,8 +8,9 @@ from ..notation import split_letters, split_words
 from ..settings import Reading
 from ..table import Column, Table, either
 from .columns import assign_edges, assign_events, assign_weights, id_columns, time_column
+from .content import ID, counts_up, holds_times, numbers_rows
+from .proposal import proposal
 from .separators import JOINED, are_numbers, are_words
-from .unused import ID, counts_up, holds_times, numbers_rows, proposal
 
 # Under `song1, song2`, a column is a sequence.
 TURNED = ("song", "bout", "trial")
@@ -18,7 +19,7 @@ TURNED = ("song", "bout", "trial")
 def assign(table: Table, reading: Reading) -> str:
     """Give the columns the roles that no setting has given, and name the form of the table."""
     if reading.states_every_column:
-        table.assign("weight")
+        table.assign("weight")  # to no column, so that none is guessed later
         return str(reading.format)
     assign_edges(table)
     form = _form(table, reading)
@@ -32,7 +33,7 @@ def assign(table: Table, reading: Reading) -> str:
 def _form(table: Table, reading: Reading) -> str:
     if stated := table.one("label"):
         return _of_column(table, stated, reading)
-    form, free = reading.stated_form, table.free
+    form, free = reading.stated_form, set(table.free)
     stem, places = positions([column.name for column in table.columns])
     numbered = [table.columns[place] for place in places if table.columns[place] in free]
     if form == "columns":
@@ -198,8 +199,9 @@ def _check_numbered(table: Table, columns: list[Column], stem: str) -> None:
             'reading.id_column to it, or reading.form to "columns"',
             **(proposal(table) if any(map(holds_times, outer)) else {key: outer[-1]}),
         )
-    others = [c for c in table.having(None, "remark", "index") if c not in columns and c.repeats]
-    before = [c for c in others if c.place + 1 == min(column.place for column in columns)]
+    own, first = set(columns), min(column.place for column in columns)
+    others = [c for c in table.having(None, "remark", "index") if c not in own and c.repeats]
+    before = [c for c in others if c.place + 1 == first]
     if before and not (before[0].numeric or before[0].hint == "remark" or table.one("id")):
         raise table.refusal(
             f"{before[0]} may hold first elements or ids; set reading.id_column to it, or name it "

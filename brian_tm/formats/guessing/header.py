@@ -154,7 +154,7 @@ def _numbers_places(header: Record, below: list[set[str]]) -> bool:
     """Tell whether a header numbers places, as e1, e2, e3 does, while the elements do not."""
     stem, places = positions(header)
     stems_below = {found[0] for k in places for value in below[k] if (found := numbered(value))}
-    others = [name for k, name in enumerate(header) if k not in places]
+    others = [header[k] for k in set(range(len(header))).difference(places)]
     return (
         bool(places) and stem not in stems_below and all(len(n) != 1 or hint_of(n) for n in others)
     )
@@ -162,6 +162,7 @@ def _numbers_places(header: Record, below: list[set[str]]) -> bool:
 
 def _names_numbers(name: str, values: set[str], header: Record) -> bool:
     """Tell whether a name is a word above numbers. A letter counts only beside a known name."""
-    word = len(name) > 1 or any(len(n) > 1 and (hint_of(n) or hint_of(name)) for n in header)
-    is_name = word and not (numbered(name) or cells.is_number(name) or set(name) <= {*DIGITS, ";"})
-    return is_name and bool(values) and all(map(cells.is_number, values))
+    is_name = not (numbered(name) or cells.is_number(name) or set(name) <= {*DIGITS, ";"})
+    if not (is_name and values and all(map(cells.is_number, values))):
+        return False
+    return len(name) > 1 or any(len(n) > 1 and (hint_of(n) or hint_of(name)) for n in header)

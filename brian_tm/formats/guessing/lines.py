@@ -13,8 +13,8 @@ from ..names import hint_of
 from ..notation import Elements, split_letters, split_words
 from ..settings import Reading
 from ..table import Column, Table
+from .content import counts_up, holds_times
 from .separators import are_numbers
-from .unused import counts_up, holds_times
 
 log = logging.getLogger("brian_tm")
 

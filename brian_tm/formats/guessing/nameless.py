@@ -4,8 +4,9 @@ import itertools
 
 from .. import cells
 from ..table import Column, Table, either
+from .content import numbers_rows
+from .proposal import proposal
 from .separators import are_words
-from .unused import numbers_rows, proposal
 
 
 def assign(table: Table, found: list[Column]) -> None:

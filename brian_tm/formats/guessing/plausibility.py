@@ -15,7 +15,8 @@ from ..notation import Elements
 from ..parsed import ParsedFile
 from ..settings import Reading
 from ..table import Column, Doubt, Table
-from .unused import holds_times, proposal
+from .content import holds_times
+from .proposal import proposal
 
 log = logging.getLogger("brian_tm")
 
