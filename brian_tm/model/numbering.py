@@ -60,6 +60,5 @@ def counting_within_a_network(
         sources, targets = (sizes.get(group, 1) for group in ends)
         meanings = {"N_pre": str(sources), "N_post": str(targets)}
         meanings |= dict.fromkeys(("i", "i_pre"), f"(i % {sources})")
-        # Brian2CUDA's own loops have a `j`, which would clash with Brian2's.
         meanings |= dict.fromkeys(("j", "i_post"), f"(i_post % {targets})")
     return replace(block, code=BRIAN_NAMES.sub(lambda n: meanings.get(n[0], n[0]), block.code))
