@@ -15,7 +15,7 @@ from singers import Bird, as_table, sticky_choices, with_copies
 
 import brian_tm as tm
 from brian_tm.analysis.differences import measures_of_order
-from brian_tm.paradigms.songs.scores import learning_tests
+from brian_tm.paradigms.repertoire.scores import learning_tests
 
 LEVEL, BIRD = 0.05, Bird()
 OF_DRIFT = "differs from itself", "resemble their neighbours"

@@ -1,48 +1,35 @@
-"""The functions that users call, and the few more that the command line needs."""
+"""The functions that train, replay and question a network."""
 
 import inspect
-import logging
 import textwrap
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from numbers import Integral
-from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar, Unpack
 
 import pandas as pd
 
-from .experiment import Experiment, layers, presets
-from .experiment.differences import toml_over, unusual_in_replay
-from .experiment.loading import reading_of
-from .experiment.template import template
-from .formats.observed import observe
-from .formats.settings import Reading
-from .formats.writing import free_path, writer_for
-from .inference import prediction
-from .model.equations import OWN_PRESET, copy_shipped
-from .model.network import Network, source_file, without_source_file
-from .noise.kinds import NOISE_KINDS
-from .paradigms.page import PageView
-from .paradigms.results import Printed, results_of
-from .result import Result, check_timeline, opened_run
-from .store.folder import LISTS, NETWORK_AFTER
-from .study.agreement import Agreement, agreements
-from .study.arguments import ExperimentLike, NetworkLike, as_text
-from .study.execution import run_into_folder, run_plan
-from .study.inputs import files_read, observed_files
-from .study.options import Options, PathLike, RunOptions
+from .experiment import Experiment
+from .experiment.paradigm import stage_kind
+from .model.network import Network, without_source_file
+from .paradigms.results import results_of
+from .result import Result
+from .study.arguments import (
+    ExperimentLike,
+    NetworkLike,
+    Options,
+    PathLike,
+    RunOptions,
+    as_network,
+    as_text,
+    known_elements,
+)
+from .study.execution import run_plan
 from .study.request import make_plan
-from .study.summary import describe
-from .support.errors import InputError, suggestion
-from .support.overlap import Output, check_files
+from .support.errors import InputError, log
 
 if TYPE_CHECKING:
     from .live import Circuit
-
-log = logging.getLogger("brian_tm")
-
-LIVE_STAGES = ("replay", "training", "practice")
-STAGES = {"run": ("training", "replay"), "train": ("training",), "replay": ("replay",)}
 
 OPTIONS = """out : path, optional
         The result folder. Without one, the result is temporary and has no picture files.
@@ -80,6 +67,10 @@ def _with_options(function: Function) -> Function:
     return function
 
 
+def _start(given: NetworkLike | None) -> Network | None:
+    return None if given is None else as_network(given, "start")
+
+
 @_with_options
 def run(
     experiment: ExperimentLike | None = None,
@@ -111,7 +102,7 @@ def run(
     ['A F B D', 'A F C E', 'A F B D + A F C E', 'none']
     """
     chosen = Options.of(options)
-    return run_plan(make_plan(STAGES["run"], experiment, start, chosen), chosen)
+    return run_plan(make_plan(("run",), experiment, _start(start), chosen), chosen)
 
 
 @_with_options
@@ -144,7 +135,7 @@ def train(
     20
     """
     chosen = Options.of(options)
-    plan = make_plan(STAGES["train"], experiment, start, chosen)
+    plan = make_plan(("train",), experiment, _start(start), chosen)
     if plan.experiment.sweep:
         raise InputError("sweep: `train` gives one network; use `run`, and its result's `networks`")
     single = plan.experiment.model_copy(update={"realizations": 1})
@@ -185,7 +176,7 @@ def replay(
     151
     """
     chosen = Options.of(options)
-    return run_plan(make_plan(STAGES["replay"], experiment, network, chosen), chosen)
+    return run_plan(make_plan(("replay",), experiment, as_network(network), chosen), chosen)
 
 
 def predict(
@@ -229,9 +220,16 @@ def predict(
     if trials is not None and not (isinstance(trials, Integral) and 1 <= trials <= 100_000):
         raise InputError("give --trials from 1 to 100,000")
     chosen = Options(equations=equations, device=device)
-    stages = ("prediction", "replay") if trials else ("prediction",)
-    plan = make_plan(stages, experiment, network, chosen)
-    return prediction.predict(plan, as_text(elements), trials, chosen)
+    loaded, text = as_network(network), as_text(elements)
+    plan = make_plan(("predict", "replay") if trials else ("predict",), experiment, loaded, chosen)
+    plan.check()
+
+    def replayed(settings: Experiment, table: str) -> pd.DataFrame:
+        return run_plan(replace(plan, experiment=settings, stages=("replay",)), chosen).table(table)
+
+    words, results = known_elements(plan.experiment.task, text), results_of(plan.experiment)
+    table = results.predictions(loaded, words, plan.simulator)
+    return table.join(results.choices(words, trials, replayed)) if trials else table
 
 
 def to_brian2(
@@ -250,8 +248,8 @@ def to_brian2(
         For training it may be None, which draws a new network.
     experiment, equations : optional
         As for `replay`.
-    stage : "replay", "training" or "practice"
-        Only a network that sings has practice.
+    stage : str
+        Any stage of the preset, such as "replay" or "training". `brian-tm show` lists them.
     stimuli : bool
         False leaves out the stage's own cues and sequences, so that only what you `present` comes.
 
@@ -274,138 +272,5 @@ def to_brian2(
     """
     from .live import Circuit
 
-    if stage not in LIVE_STAGES:
-        raise InputError(f"stage: unknown {stage!r}; {suggestion(str(stage), LIVE_STAGES)}")
-    if stage == "practice" and network is None:
-        raise InputError(
-            "network: practice needs one that has listened; give what `tm.train` returns"
-        )
-    return Circuit(make_plan((stage,), experiment, network, Options(equations=equations)), stimuli)
-
-
-def run_command(
-    name: str,
-    experiment: Experiment,
-    start: Network | None,
-    announce: Callable[[str], None],
-    show: Callable[[Result], None],
-    extras: Sequence[Output] = (),
-    **options: Unpack[RunOptions],
-) -> Path:
-    """As the command line has it: always into a folder, and `train` with the whole sweep.
-
-    `show` gets the tables as soon as they are there. The caller is going to write `extras`.
-    """
-    chosen = Options(**options)
-    plan = make_plan(STAGES[name], experiment, start, chosen)
-    # The name follows from the settings, so that the same command finds its folder again.
-    folder = Path(chosen.out or Path("results", f"{name}-{plan.identity[:8]}"))
-    for line in describe(plan):
-        announce(line)
-    run_into_folder(plan, chosen, folder, pictures=True, show=show, extras=extras)
-    return folder
-
-
-def compare_devices(experiment: Experiment, **options: Unpack[RunOptions]) -> Iterator[Agreement]:
-    """Run the start of each stage on C++ and on another device, and tell whether they agree."""
-    return agreements(experiment, Options(**options))
-
-
-def check_outputs(
-    experiment: Experiment, annotations: Path | None, wav: Path | None, overwrite: bool
-) -> list[Output]:
-    """Refuse before a run what `to_annotations` or `to_wav` would refuse, and list their files."""
-    asked = {"--annotations": annotations, "--wav": wav}
-    if annotations or wav:
-        check_timeline(experiment)
-    outputs = [Output(free_path(path, overwrite), flag) for flag, path in asked.items() if path]
-    if annotations:
-        writer_for(annotations, None)
-    return outputs
-
-
-def check_writes(
-    paths: Iterable[Path],
-    observed: Iterable[Path] = (),
-    experiment: Experiment | None = None,
-    network: Network | None = None,
-    equations: Path | None = None,
-) -> None:
-    """Refuse the files of a command without a result folder, if they would replace its inputs."""
-    reads = [path for source in observed for path in observed_files(source)]
-    reads += files_read(experiment, source_file(network) if network else None, equations)
-    check_files(reads, list(map(Output, paths)))
-
-
-def player_of(result: Result) -> str:
-    """Give the HTML of the players for a result's first songs, or "" if it has none."""
-    results = results_of(result.experiment)
-    if not results.has_timeline:
-        return ""
-    sung, cue = results.timeline(opened_run(result)), result.trials["cue"].iloc[0]
-    return results.page.players(result.experiment, cue, sung)
-
-
-def summary_of(result: Result) -> Iterator[str | Printed]:
-    """Give the sentences and tables that a command prints of its result."""
-    yield from results_of(result.experiment).summary(opened_run(result))
-    for name in {NETWORK_AFTER, LISTS[NETWORK_AFTER]}.intersection(result.manifest["files"]):
-        yield f"Replay has changed the weights. For the network as it is now, see {name}."
-
-
-def page_view(experiment: Experiment) -> PageView:
-    """Give what the page shows of this experiment's paradigm."""
-    return results_of(experiment).page
-
-
-def file_for(network: Network, experiment: Experiment) -> str:
-    """Write the experiment file with which `replay` of this network has just these settings."""
-    return toml_over(experiment, network.experiment)
-
-
-def unusual_settings(network: Network, experiment: Experiment) -> dict[str, str]:
-    """Give the settings that set this replay apart from the preset's replay of the network."""
-    return unusual_in_replay(experiment, network.experiment)
-
-
-def noise_settings() -> dict[str, list[str]]:
-    """Give each kind of noise with the settings that it reads."""
-    return {name: kind.settings() for name, kind in NOISE_KINDS.items()}
-
-
-def describe_sequences(source: Path | list[Path], settings: Mapping[str, Any]) -> str:
-    """Say how a source is read, whatever its size, and what each of its columns is used for."""
-    tables = layers.nest(settings)
-    if others := [key for key in settings if not key.startswith("reading")]:
-        key = others[0].rpartition(".")[2]
-        cure = suggestion(f"reading.{key}", (f"reading.{name}" for name in Reading.model_fields))
-        raise InputError(f"{others[0]}: only the keys of [reading] matter here; {cure}")
-    observed = observe(source, reading_of(tables))
-    omissions = [f"Left out: {observed.omissions()}"] if observed.omissions() else []
-    columns = ["\n  ".join(["Columns:", *observed.uses])] if observed.uses else []
-    return "\n".join([observed.summary(), *omissions, *columns])
-
-
-def experiment_template(preset: str | None) -> str:
-    return template(Experiment(preset=_shipped(preset) or presets.DEFAULT))
-
-
-def copy_equations(folder: Path, preset: str | None) -> Path | None:
-    """Gives the path of the preset's copy."""
-    copy_shipped(folder, _shipped(preset))
-    return folder / OWN_PRESET if preset else None
-
-
-def _shipped(preset: str | None) -> str | None:
-    if preset is not None and preset not in presets.NAMES:
-        raise InputError(f"--preset: unknown {preset!r}; choose from {', '.join(presets.NAMES)}")
-    return preset
-
-
-def save_plot(plot: Callable[[], Any], path: Path) -> None:
-    """Save the picture of a `plot` method as a PNG file."""
-    from .plots.style import style
-
-    figure = plot().figure
-    with style():
-        figure.savefig(path, format="png", dpi=150)
+    plan = make_plan((stage,), experiment, network, Options(equations=equations))
+    return Circuit(replace(plan, stages=(stage_kind(plan.experiment, stage).name,)), stimuli)

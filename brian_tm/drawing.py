@@ -1,19 +1,23 @@
-"""Which rows of a result's tables a picture shows: of which job, stage and stretch of time."""
+"""A result's pictures: the rows that each shows, drawn on a user's Axes or into a file."""
 
 import contextlib
 import math
+import pkgutil
 from collections.abc import Iterator, Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
 
-from .analysis.perturbed import WINDOWS
-from .analysis.recordings import envelope
+from .analysis.recordings import WINDOWS, envelope
 from .experiment.layers import plain
 from .paradigms.results import results_of
+from .plots.activity import shade_perturbations
 from .plots.catalogue import RASTER, Panel, Picture
-from .plots.pictures import save_picture
+from .plots.style import drawn, short, style
 from .store.jobs import read_leading
 from .store.saved_run import SavedRun
 from .support.errors import InputError
@@ -36,7 +40,32 @@ def save_pictures(run: SavedRun, names: Sequence[str]) -> None:
     pictures = results_of(run.experiment).pictures(run.table_names)
     for name in names:
         panels = panels_of(run, pictures[name], run.manifest["stages"])
-        save_picture(panels, run.folder / f"{name}.png")
+        _save(panels, run.folder / f"{name}.png")
+
+
+def _save(panels: Sequence[Panel], path: Path) -> None:
+    heights = [panel.size[1] for panel in panels]
+    with style():
+        figure = Figure((panels[0].size[0], sum(heights)), layout="constrained")
+        axes = figure.subplots(len(panels), squeeze=False, height_ratios=heights)
+        for ax, panel in zip(axes.flat, panels, strict=True):
+            _draw(ax, panel)
+        figure.savefig(path, dpi=150)
+
+
+def draw_on(ax: Axes | None, panel: Panel) -> Axes:
+    """Draw a panel on the user's Axes, or else on a new figure."""
+    return drawn(ax, panel.size, partial(_draw, panel=panel))
+
+
+def _draw(ax: Axes, panel: Panel) -> None:
+    pkgutil.resolve_name(panel.picture.draw)(ax, panel)
+    if panel.window:
+        ax.set_xlim(panel.window)
+    if panel.perturbations is not None and "neuron" in panel.table:
+        shade_perturbations(ax, panel.perturbations)
+    if panel.caption:
+        ax.set_title(f"{short(panel.caption, 90)}\n{ax.get_title('left')}".strip(), loc="left")
 
 
 class _Rows:
@@ -80,7 +109,7 @@ class _Rows:
         return stage.raster_window(last_ms + MARGIN_MS)
 
     def _read(self, path: Path, stage: str, window: Window | None) -> pd.DataFrame:
-        """Long traces are thinned as they are read, and so are never in memory as a whole."""
+        """Read a table's rows. Long traces are thinned on the way, and never fill the memory."""
         parts = self._parts(path, stage, window)
         empty = next(parts)
         traces = self.picture.by_stage and self.picture != RASTER and "neuron" in empty
@@ -96,7 +125,7 @@ class _Rows:
 
 
 def as_window(given: Any) -> Window:
-    """From two numbers in ms, or two quantities."""
+    """Read a window of time from two numbers in ms, or from two quantities."""
     with contextlib.suppress(TypeError, ValueError):
         first, last = (MS.parse(t) if isinstance(t, str) else float(t) for t in plain(list(given)))
         if -math.inf < first < last < math.inf:

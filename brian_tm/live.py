@@ -1,6 +1,5 @@
 """One stage in the user's own Brian2, and the way back to a network."""
 
-import logging
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
@@ -9,22 +8,18 @@ import numpy as np
 
 from . import runner
 from .backends.codegen.objects import Objects
-from .experiment.paradigm import paradigm_of
-from .experiment.stage_kinds import STAGE_KINDS
-from .model.aftermath import network_after
 from .model.arrays import UNDER_WAY, pack
 from .model.blueprint import make_blueprint
 from .model.circuit import first_channel
 from .model.network import Network
+from .model.network_after import network_after
 from .model.outputs import SimulationOutput, unpack
 from .model.perturber import TRIALS
 from .study.arguments import as_text, known_elements
 from .study.plan import Plan
 from .support.display import as_html, as_line
-from .support.errors import InputError, suggestion
+from .support.errors import InputError, log, suggestion
 from .support.units import MS
-
-log = logging.getLogger("brian_tm")
 
 
 class Circuit:
@@ -46,8 +41,6 @@ class Circuit:
             raise InputError(
                 "sweep: a circuit has one setting; fix the swept keys with with_settings"
             )
-        if STAGE_KINDS[name] not in paradigm_of(experiment).stage_kinds:
-            raise InputError(f"stage: preset {experiment.preset} has no practice; choose training")
         plan.check()
         job = runner.Job(name, experiment, plan.start.realization if plan.start else 0, plan.start)
         self._item, self._simulator, self._stimuli = runner.prepare(job), plan.simulator, stimuli
@@ -67,7 +60,7 @@ class Circuit:
         self.network: Any = self._objects.assembly.network
         self.groups: dict[str, Any] = self._objects.assembly.groups
         self.synapses: dict[str, Any] = self._objects.assembly.projections
-        expected = experiment.model.steps(paradigm_of(experiment).duration_ms(stage.kind))
+        expected = experiment.model.steps(stage.kind.duration_ms(experiment))
         self.duration: Any = self._objects.time(
             expected if stage.self_paced else stage.stop - stage.start
         )
@@ -156,7 +149,7 @@ class Circuit:
         model, words = experiment.model, known_elements(experiment.task, as_text(elements))
         if prime and not model.primed:
             raise InputError(f"prime: preset {experiment.preset} primes no neurons; leave it out")
-        states = paradigm_of(experiment).subpopulations_for(words)
+        states = experiment.task.path_to(words)
         numbers, now = np.array([experiment.task.numbers[s] for s in states]), self._objects.now
         within = model.steps(experiment.training.element_interval)
         times = now + (model.steps(model.lead) if prime else 0) + within * np.arange(numbers.size)
@@ -191,7 +184,7 @@ class Circuit:
         return network if self._stimuli else replace(network, episodes=item.network.episodes)
 
     def _output(self) -> SimulationOutput:
-        """As if a program had ended now."""
+        """Give the output of a program that has ended now."""
         model = self._stage.experiment.model
         blueprint = replace(self._blueprint, saved=self._blueprint.saved or ["ee"])
         ending = {"t_next_sequence": MS.si(self._objects.now * model.dt + model.lead)[0]}

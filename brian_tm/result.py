@@ -8,17 +8,15 @@ from typing import TYPE_CHECKING, Any, Self
 
 import pandas as pd
 
-from .analysis.perturbed import WINDOWS
+from .analysis.recordings import WINDOWS
 from .experiment import Experiment
 from .experiment.experiment import experiment_facts
-from .formats.sound import write_wav
-from .formats.writing import free_path, new_file, write_annotations
+from .formats.writing import free_path, new_file, write_annotations, write_wav
 from .model.network import Network, without_source_file
 from .model.variables import WEIGHTS, resolve, short_name, table_of, variable_of
 from .paradigms.results import results_of
 from .plots.catalogue import RECORDING_PICTURES, VARIABLE, Picture
-from .store.folder import NETWORK_AFTER
-from .store.manifest import MANIFEST, read_manifest
+from .store.folder import MANIFEST, NETWORK_AFTER, read_manifest
 from .store.saved_run import SavedRun
 from .support.display import as_html, as_line
 from .support.errors import InputError, WrongType, listed, suggestion
@@ -30,6 +28,16 @@ if TYPE_CHECKING:
 
 WITH_PLASTICITY = "it comes from a replay with replay.plasticity = true"
 _KEPT_UNTIL_EXIT: list["Result"] = []
+
+
+def _table(name: str, description: str) -> "cached_property[pd.DataFrame]":
+    """Make the attribute that holds one table."""
+
+    def read(result: "Result") -> pd.DataFrame:
+        return result.table(name)
+
+    read.__doc__ = description
+    return cached_property(read)
 
 
 class Result:
@@ -87,10 +95,8 @@ class Result:
         return f"Result of {' and '.join(self.manifest['stages'])}"
 
     def _facts(self) -> dict[str, str]:
-        own, record = (
-            experiment_facts(self.experiment),
-            list(map(short_name, self.manifest["record"])),
-        )
+        own = experiment_facts(self.experiment)
+        record = list(map(short_name, self.manifest["record"]))
         facts = {
             name: own[name]
             for name in ("task", *self.manifest["stages"], "perturbations", "sweep")
@@ -135,75 +141,76 @@ class Result:
         return self._network_files("networks_after")
 
     def _network_files(self, name: str) -> pd.DataFrame:
-        table = self._table(name)
+        table = self.table(name)
         # A temporary folder goes with its result, but these paths may outlive the caller's handle.
         _KEPT_UNTIL_EXIT.append(self)
         return table.assign(file=[str(self.folder / file) for file in table["file"]])
 
-    @cached_property
-    def frequencies(self) -> pd.DataFrame:
-        """A table of how often each outcome was replayed and trained, with 95% intervals."""
-        return self._table("frequencies")
-
-    @cached_property
-    def trials(self) -> pd.DataFrame:
-        """A table of the trials, with each one's outcome and latencies, or its song."""
-        return self._table("trials")
-
-    @cached_property
-    def weights(self) -> pd.DataFrame:
-        """A table of each transition's compound weight at the end of the last stage."""
-        return self._table("weights")
-
-    @cached_property
-    def learning(self) -> pd.DataFrame:
-        """A table of the prediction error and the sparsity in each episode."""
-        return self._table("learning")
-
-    @cached_property
-    def transitions(self) -> pd.DataFrame:
-        """A table of whether each transition was learned; of songs, also of its probability."""
-        return self._table("transitions")
-
-    @cached_property
-    def generated(self) -> pd.DataFrame:
-        """A table of the sung elements, each with its trial, position, context and times."""
-        return self._table("generated")
-
-    @cached_property
-    def scores(self) -> pd.DataFrame:
-        """A table of how like the heard songs the sung ones are, with a row for each measure."""
-        return self._table("scores")
-
-    @cached_property
-    def contexts(self) -> pd.DataFrame:
-        """A table of the states of a network that sings."""
-        return self._table("contexts")
-
-    @cached_property
-    def perturbations(self) -> pd.DataFrame:
-        """A table of the perturbations' windows, with their stage, trial, start and end."""
-        return self._table(WINDOWS)
-
-    @cached_property
-    def spikes(self) -> pd.DataFrame:
-        """A table of all spikes. It needs record="spikes"."""
-        return self._table("spikes")
-
-    @cached_property
-    def daps(self) -> pd.DataFrame:
-        """A table of all dendritic action potentials (dAPs). It needs record="daps"."""
-        return self._table("daps")
-
-    @cached_property
-    def voltage(self) -> pd.DataFrame:
-        """A table of the sampled neurons' membrane potentials. It needs record="voltage"."""
-        return self._table("voltage")
+    frequencies = _table(
+        "frequencies",
+        "A table of how often each outcome was replayed and trained, with 95% intervals.",
+    )
+    trials = _table(
+        "trials", "A table of the trials, with each one's outcome and latencies, or its song."
+    )
+    weights = _table(
+        "weights", "A table of each transition's compound weight at the end of the last stage."
+    )
+    learning = _table(
+        "learning", "A table of the prediction error and the sparsity in each episode."
+    )
+    transitions = _table(
+        "transitions",
+        "A table of whether each transition was learned; of songs, also of its probability.",
+    )
+    generated = _table(
+        "generated",
+        "A table of the sung elements, each with its trial, position, context and times.",
+    )
+    scores = _table(
+        "scores",
+        "A table of how like the heard songs the sung ones are, with a row for each measure.",
+    )
+    contexts = _table("contexts", "A table of the states of a network that sings.")
+    perturbations = _table(
+        WINDOWS, "A table of the perturbations' windows, with their stage, trial, start and end."
+    )
+    spikes = _table("spikes", 'A table of all spikes. It needs record="spikes".')
+    daps = _table(
+        "daps", 'A table of all dendritic action potentials (dAPs). It needs record="daps".'
+    )
+    voltage = _table(
+        "voltage",
+        'A table of the sampled neurons\' membrane potentials. It needs record="voltage".',
+    )
 
     @cached_property
     def weight_history(self) -> pd.DataFrame:
         """A table of the compound weights after each episode. It needs record="weights"."""
         return self.recorded(WEIGHTS)
+
+    def table(self, name: str) -> pd.DataFrame:
+        """Read any table of the result by its name, which is that of its `.parquet` file.
+
+        Parameters
+        ----------
+        name : str
+            For example "trials".
+
+        Returns
+        -------
+        DataFrame
+
+        Examples
+        --------
+        >>> import brian_tm as tm
+        >>> small = tm.Experiment(training={"episodes": 30}, replay={"trials": 20})
+        >>> len(tm.run(small).table("trials"))
+        20
+        """
+        if name not in self._run.table_names:
+            raise self._lack_of(str(name))
+        return self._run.table(name)
 
     def recorded(self, name: str) -> pd.DataFrame:
         """Give the table of a variable that was recorded.
@@ -226,7 +233,7 @@ class Result:
         >>> float(currents["i_d_pA"].max())  # the plateau
         200.0
         """
-        return self._table(self._recorded_table(name))
+        return self.table(self._recorded_table(name))
 
     def plot(
         self,
@@ -262,8 +269,7 @@ class Result:
         >>> ax = tm.run(small, record="spikes").plot("spikes", window=(0, 400))
         >>> ax.figure.savefig("spikes.png")
         """
-        from .drawing import as_window, panels_of
-        from .plots.pictures import draw_on
+        from .drawing import as_window, draw_on, panels_of
 
         picture, stages = self._picture(kind), self.manifest["stages"]
         if stage and stage not in stages:
@@ -366,7 +372,7 @@ class Result:
         >>> [len(segment.spiketrains) for segment in block.segments]
         [901, 901]
         """
-        from .store.neo_export import to_neo
+        from .store.saved_run import to_neo
 
         return to_neo(self.spikes, self._run.stages())
 
@@ -387,16 +393,11 @@ class Result:
             f'record="{name}". It has: {listed(map(short_name, record)) or "none"}'
         )
 
-    def _table(self, name: str) -> pd.DataFrame:
-        if name not in self._run.table_names:
-            raise self._lack_of(name)
-        return self._run.table(name)
-
     def _lack_of(self, name: str) -> InputError:
         """Say that a table is missing, and how to get it."""
-        sources = {table.name: table.source for table in results_of(self.experiment).tables}
+        sources = {table.name: table.stages for table in results_of(self.experiment).tables}
         if name in sources:
-            cure = f"it comes from {'a replay' if sources[name] == 'replay' else 'training'}"
+            cure = f"it comes from {' or '.join(sources[name]) or 'another stage'}"
         elif name == WINDOWS:
             cure = "its experiment has no [perturbations.NAME]"
         elif name == "networks":
@@ -429,7 +430,6 @@ def timeline_of(result: Result) -> pd.DataFrame:
 
 def check_timeline(experiment: Experiment) -> None:
     """Refuse an experiment whose result cannot be annotated or heard."""
-    if not results_of(experiment).has_timeline:
-        raise InputError(f"preset {experiment.preset} sings no songs; use --preset syntax")
+    results_of(experiment).check_timeline()
     if experiment.sweep:
         raise InputError("sweep: a sound or an annotation holds one setting; replay just that")

@@ -5,29 +5,26 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from .analysis.perturbed import WINDOWS, perturbed_columns, window_table
-from .analysis.recordings import recorded_tables
+from .analysis.recordings import WINDOWS, perturbed_columns, recorded_tables, window_table
 from .backends.program import Progress
 from .backends.simulator import Simulator, quiet
 from .experiment import Experiment
-from .experiment.stage_kinds import STAGE_KINDS
-from .model.aftermath import network_after
-from .model.arrays import Arrays, BatchItem
+from .model.arrays import Arrays, BatchItem, most_driven
 from .model.blueprint import recordable
 from .model.growth import grown
 from .model.network import Network, training_state, with_training_state
+from .model.network_after import network_after
 from .model.outputs import SimulationOutput
-from .model.sampling import most_driven
 from .model.stage import Stage, stage_of
 from .model.variables import WEIGHTS, variable_of
-from .model.wiring import draw_network
+from .model.wiring import draw_network, is_drawn
 from .paradigms.results import results_of
 from .store.jobs import JobOutput
 
 
 @dataclass(frozen=True)
 class Job:
-    """Train a network, which is drawn if there is none, or replay one."""
+    """One stage of one realization. If it has no network, one is drawn."""
 
     stage: str
     experiment: Experiment
@@ -51,15 +48,14 @@ def run_batch(
 def prepare(job: Job) -> BatchItem:
     """Give a job its stage and its network, which is drawn or enlarged if need be."""
     network = job.network or draw_network(job.experiment, job.realization)
-    stage = stage_of_job(job)
-    return BatchItem(stage, grown(network, job.experiment) if stage.kind.trains else network)
+    return BatchItem(stage_of_job(job), grown(network, job.experiment))
 
 
 def stage_of_job(job: Job) -> Stage:
     """Make a job's stage, which goes on from where its network's training ended."""
     network = job.network
     done = (training_state(network).clock_ms, network.episodes) if network else (0, 0)
-    return stage_of(STAGE_KINDS[job.stage], job.experiment, job.realization, *done)
+    return stage_of(job.stage, job.experiment, job.realization, *done)
 
 
 def build_output(item: BatchItem, output: SimulationOutput, simulator: Simulator) -> JobOutput:
@@ -73,7 +69,7 @@ def build_output(item: BatchItem, output: SimulationOutput, simulator: Simulator
         network = _with_more_learning(network, results.learning_curve(item, output))
     tables |= results.job_tables(item, output, network)
     tables[WINDOWS] = window_table(stage, output)
-    if stage.kind.cued:
+    if stage.kind.gives_trials:
         tables["trials"] = tables["trials"].assign(**perturbed_columns(stage, output))
     return JobOutput(tables, output.seconds, network if stage.plastic else None)
 
@@ -87,7 +83,11 @@ def _with_more_learning(network: Network, curve: Arrays) -> Network:
 def _records_neurons_yet_to_be_chosen(stage: Stage, record: Collection[str]) -> bool:
     """Tell whether variables are recorded from the neurons that this training will recruit."""
     records_variables = any(variable_of(name) and name != WEIGHTS for name in record)
-    is_open = stage.neurons_specialise and not stage.experiment.recording.neurons
+    # Only by chance in their synapses do some neurons of a subpopulation come to carry an element.
+    specialise = stage.preset.saved.drawn or is_drawn(
+        stage.experiment, stage.preset.projections["ee"]
+    )
+    is_open = bool(specialise) and not stage.experiment.recording.neurons
     return records_variables and stage.kind.trains and is_open
 
 

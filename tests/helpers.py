@@ -54,9 +54,13 @@ def wait_for(condition, seconds=120):
         time.sleep(0.02)
 
 
+def shipped(name):
+    return next((ROOT / "equations").glob(f"*/{name}"))
+
+
 def edited(folder, name, old, new):
     """A folder for --equations, with one change in one file."""
-    text = (ROOT / "equations" / name).read_text()
+    text = shipped(name).read_text()
     assert old in text
     folder.mkdir(exist_ok=True)
     (folder / name).write_text(text.replace(old, new))

@@ -205,4 +205,7 @@ def test_practice_in_a_circuit_hears_no_song_again():
     circuit.network.run(0 * b2.ms)
     after = circuit.to_network()
     assert after.experiment.task.all_heard() == before.experiment.task.all_heard()
-    assert (after.episodes, after._equations) == (before.episodes, before._equations)
+    assert (after.episodes, after._training.equations) == (
+        before.episodes,
+        before._training.equations,
+    )

@@ -20,7 +20,7 @@ import brian_tm as tm
 from brian_tm import analysis
 from brian_tm.analysis.frequencies import distance_from
 from brian_tm.cli.commands import app
-from brian_tm.study.options import RunOptions
+from brian_tm.study.arguments import RunOptions
 
 DOCS = ROOT / "docs"
 BLOCK = re.compile(r"(<!-- not run by the tests: .+? -->\n)?```(\w+)\n(.*?)```", re.DOTALL)

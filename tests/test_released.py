@@ -5,19 +5,24 @@ A new format gets a new folder beside the old ones.
 """
 
 import inspect
+import json
+import pkgutil
 import shutil
 
 import numpy as np
 import pandas as pd
 import pytest
+import typer
 from helpers import ROOT
 
 import brian_tm as tm
+from brian_tm.cli.commands import app
 
 FORMAT_1 = ROOT / "tests" / "released" / "format-1"
 FORMAT_2 = FORMAT_1.with_name("format-2")
 FORMAT_3 = FORMAT_1.with_name("format-3")
 FORMAT_4 = FORMAT_1.with_name("format-4")
+INTERFACE = json.loads((FORMAT_3 / "interface.json").read_text())
 
 
 def test_a_result_of_format_1_opens_whole():
@@ -89,6 +94,7 @@ def test_timed_and_perturbed_songs_of_format_3_open_whole(tmp_path):
     assert result.plot("intervals").get_legend_handles_labels()[1] == ["heard", "sung"]
     collected = tm.collect(shutil.copytree(FORMAT_3 / "project", tmp_path / "project"))
     pd.testing.assert_frame_equal(collected.generated, result.generated)
+    pd.testing.assert_frame_equal(collected.perturbations, result.perturbations)
 
 
 @pytest.mark.long
@@ -112,20 +118,35 @@ def test_a_project_of_format_1_is_collected(tmp_path):
     pd.testing.assert_frame_equal(collected.trials, tm.Result.load(FORMAT_1 / "result").trials)
 
 
-def test_the_documented_functions_keep_their_arguments():
-    released = {
-        tm.run: "experiment start",
-        tm.train: "experiment start",
-        tm.replay: "network experiment",
-        tm.predict: "network elements experiment equations device",
-        tm.calibrate: "network strategy experiment trials tolerance",
-        tm.build: "experiment out device compute_capability record equations",
-        tm.collect: "project out overwrite",
-        tm.Experiment.load: "path settings sequences base",
-        tm.Network: "pre post weight_pA",
-    }
-    for function, names in released.items():
-        assert list(inspect.signature(function).parameters)[: len(names.split())] == names.split()
+@pytest.mark.parametrize("name, released", INTERFACE["python"].items())
+def test_what_a5ea4e5_offered_is_called_as_it_was(name, released):
+    path = f"brian_tm.{name}" if name.startswith(("live", "analysis")) else f"brian_tm:{name}"
+    offered = pkgutil.resolve_name(path)
+    if released is None:  # an attribute
+        return
+    now = [
+        [p.name, p.kind.name, None if p.default is p.empty else repr(p.default)]
+        for p in inspect.signature(offered).parameters.values()
+        if p.name != "self"
+    ]
+    assert_extends(now, released, lambda p: p[1].startswith("POSITIONAL"), lambda p: p[2] is None)
+
+
+@pytest.mark.parametrize("name, released", INTERFACE["commands"].items())
+def test_the_commands_of_a5ea4e5_keep_their_arguments_and_flags(name, released):
+    now = [
+        [p.opts[0] if p.opts[0].startswith("-") else "ARGUMENT", p.required, repr(p.default)]
+        for p in typer.main.get_command(app).commands[name].params
+    ]
+    assert_extends(now, released, lambda p: p[0] == "ARGUMENT", lambda p: p[1])
+
+
+def assert_extends(now, released, is_positional, is_required):
+    """Every released parameter is there, in its place if it has one, and a new one is optional."""
+    placed = list(filter(is_positional, released))
+    assert list(filter(is_positional, now))[: len(placed)] == placed
+    assert not [p for p in released if p not in now]
+    assert not [p for p in now if p not in released and is_required(p)]
 
 
 def test_an_experiment_offers_what_its_paradigm_derives():
@@ -133,3 +154,10 @@ def test_an_experiment_offers_what_its_paradigm_derives():
     assert (paper.tau_h, paper.z_star["A"], paper.lambda_h) == (2200, 10.35, 0.0008)
     assert (paper.cue_intervals, paper.context_ms, paper.songs) == ((200, 200), 0, None)
     assert songs.songs is songs.task and not hasattr(paper, "no_such_setting")
+
+
+def test_the_settings_of_songs_may_be_given_before_the_network_is_known(caplog):
+    early = tm.Experiment.load(settings={"replay.tempo": 2, "training.practice": 50})
+    assert "replay.tempo, training.practice: no effect in preset 2023" in caplog.text
+    assert early.with_settings({"preset": "syntax"}).training.practice == 50
+    assert tm.Experiment().replay.tempo == 1 and tm.Experiment().model.j_certain is None

@@ -7,8 +7,8 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 from scipy import sparse
 
-from .curves import smoothing_weights
 from .dependence import Variance, variance_of_sum
+from .statistics import smoothing_weights
 
 # A slope is read over so many times the width over which a probability is.
 WIDER = 2.0

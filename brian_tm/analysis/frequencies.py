@@ -1,21 +1,17 @@
 """How often each set of sequences was replayed, with 95% intervals."""
 
-import itertools
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from ..experiment import Experiment
-from ..experiment.paradigm import paradigm_of
-from .perturbed import perturbed_in
+from .recordings import perturbed_in
 from .statistics import distance, frequency_interval, total_variation
 
 NONE, JOIN = "none", " + "
-# With more sequences than this, joint outcomes are listed only if they occurred.
-FULL_POWER_SET = 5
 REPETITIONS = 2000
 FREQUENCY_COLUMNS = ("frequency", "low", "high", "trained", "target")
 
@@ -24,14 +20,17 @@ Tally = Counter[tuple[Any, ...]]
 
 
 def frequency_table(
-    experiment: Experiment, tallies: Sequence[Tally], perturbed: Sequence[str] = ()
+    experiment: Experiment,
+    outcomes_of: Callable[[str], list[str]],
+    tallies: Sequence[Tally],
+    perturbed: Sequence[str],
 ) -> pd.DataFrame:
     """Give the frequencies of each cue's outcomes, apart for each combination of `perturbed`."""
-    task, joint = experiment.task, paradigm_of(experiment).has_joint_outcomes
-    tables = []
+    task, tables = experiment.task, []
     for cue in experiment.cues:
         seen = {key[1:] for one in tallies for key in one if key[0] == cue}
-        outcomes = _outcomes(task.beginning_with(cue), (key[0] for key in seen), joint)
+        usual = outcomes_of(cue)
+        outcomes = [*usual, *sorted({key[0] for key in seen} - {*usual, NONE}), NONE]
         trained = task.trained(cue, experiment.training.episodes)
         for flags in sorted({key[1:] for key in seen}):
             counts = [[one[(cue, outcome, *flags)] for outcome in outcomes] for one in tallies]
@@ -58,15 +57,8 @@ def is_decided(outcome: str) -> bool:
     return outcome != NONE and JOIN not in outcome
 
 
-def _outcomes(names: Sequence[str], seen: Iterable[str], joint: bool) -> list[str]:
-    largest = len(names) if joint and len(names) <= FULL_POWER_SET else 1
-    sets = (itertools.combinations(names, size) for size in range(1, largest + 1))
-    listed = [JOIN.join(subset) for subset in itertools.chain(*sets)]
-    return [*listed, *sorted(set(seen) - {*listed, NONE}), NONE]
-
-
 def distance_from(table: pd.DataFrame, target: str) -> float:
-    """Of a table of frequencies from its column `target`, as the mean over cues."""
+    """Give the distance of a table's frequencies from its column `target`, as a mean over cues."""
     cues = (rows for _, rows in table.groupby("cue"))
     # A cue whose sequences were never trained has nothing to match.
     return float(np.mean([distance(r["frequency"], r[target]) for r in cues if r[target].any()]))

@@ -6,8 +6,7 @@ from collections.abc import Iterable, Mapping
 
 import pandas as pd
 
-from ..formats.notation import Elements
-from ..formats.renditions import Rendition
+from ..formats.notation import Elements, Rendition
 
 INTERVAL_DISTANCE = "interval distance"
 

@@ -1,24 +1,67 @@
 """Compiled programs in the user's cache folder: checked before use, and bounded in size."""
 
 import contextlib
+import fcntl
 import hashlib
-import logging
 import os
-from collections.abc import Callable
+import shutil
+import socket
+import tempfile
+from collections.abc import Callable, Iterator
 from functools import cache
 from pathlib import Path
 
+import platformdirs
 from filelock import Timeout
 
 from ..support import files, locks
+from ..support.errors import SimulationError, log
 from ..support.machine import whole_number
-from .scratch import cache_folder, scratch
-
-log = logging.getLogger("brian_tm")
 
 PROGRAM = ("main", "program.json")
 CHECKSUM = "sha256"
 DEFAULT_MEGABYTES = 200
+
+
+def cache_folder() -> Path:
+    folder = Path(os.environ.get("BRIAN_TM_CACHE") or platformdirs.user_cache_dir("brian-tm"))
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise SimulationError(
+            f"cannot create the cache {folder}: {error.strerror}; set BRIAN_TM_CACHE to a folder "
+            "that you can write to"
+        ) from None
+    return folder.absolute()
+
+
+@contextlib.contextmanager
+def scratch() -> Iterator[Path]:
+    """Yield a folder to work in: in the cache, as the system's may be small or forbid programs."""
+    parent = cache_folder() / "scratch"
+    # Some shared file systems keep locks to one host, so no host judges another's folders.
+    mark = f"brian-tm@{socket.gethostname()}.lock"
+    try:
+        parent.mkdir(exist_ok=True)
+        made = tempfile.TemporaryDirectory(dir=parent, ignore_cleanup_errors=True)
+    except OSError:
+        made = tempfile.TemporaryDirectory(prefix="brian-tm-")
+    else:
+        for left in parent.glob(f"*/{mark}"):
+            _remove_if_abandoned(left)
+    with Path(made.name, "unlocked").open("w") as lock, made as folder:
+        # A lock ends with its process. A process number would mean nothing in another container.
+        with contextlib.suppress(OSError):
+            fcntl.flock(lock, fcntl.LOCK_EX)
+            Path(lock.name).rename(Path(folder, mark))
+        Path(folder, "work").mkdir()
+        yield Path(folder, "work")
+
+
+def _remove_if_abandoned(mark: Path) -> None:
+    with contextlib.suppress(OSError), mark.open("r+") as lock:
+        fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        shutil.rmtree(mark.parent, ignore_errors=True)
 
 
 def fetch(
@@ -68,7 +111,7 @@ def _link(source: Path, folder: Path) -> None:
 
 
 def _take(entry: Path, folder: Path) -> bool:
-    """Checks the copy rather than the entry, and so needs no lock."""
+    """Copy a program from the cache. Only the copy is checked, so no lock is needed."""
     try:
         _link(entry, folder)
     except OSError:

@@ -47,7 +47,7 @@ def _missing_for_building() -> list[str]:
 
 
 def _find_gpu() -> Gpu | str:
-    """The GPU that CUDA will use, or else what is missing."""
+    """Find the GPU that CUDA will use, or else say what is missing."""
     if not shutil.which("nvidia-smi"):
         return "the NVIDIA driver, and perhaps a GPU (nvidia-smi was not found)"
     visible = os.environ.get("CUDA_VISIBLE_DEVICES", "0").split(",")[0]
@@ -111,12 +111,12 @@ def _capabilities(nvcc: str) -> list[str]:
 
 
 def default_batch(job_bytes: float) -> int:
-    """As many jobs as fit into half of the GPU's free memory."""
+    """Count the jobs that fit into half of the GPU's free memory."""
     return max(1, min(LARGEST_DEFAULT_BATCH, int(local_gpu().free_bytes / 2 / job_bytes)))
 
 
 def cuda_toolchain(capability: str) -> Toolchain:
-    """Needs no GPU."""
+    """Give the toolchain for a compute capability. This needs no GPU."""
     if not re.fullmatch(r"\d{1,2}\.\d", capability):
         raise InputError(f"--compute-capability: {capability!r} should look like 8.6")
     if missing := _missing_for_building():
@@ -133,7 +133,7 @@ def cuda_toolchain(capability: str) -> Toolchain:
 
 
 def _find_curand(nvcc: str) -> tuple[str | None, list[str]]:
-    """brian2cuda links cuRAND, which small toolkits leave out. The cuda extra brings one.
+    """Find cuRAND, which brian2cuda links. If the toolkit lacks it, the cuda extra has one.
 
     Gives that one's folder if it is needed, and the flags that link either.
     """

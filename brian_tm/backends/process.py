@@ -37,7 +37,7 @@ CHILDREN: contextvars.ContextVar[Children] = contextvars.ContextVar("children")
 def run_process(
     command: Sequence[str], folder: Path, on_line: Callable[[str], None] = lambda _: None
 ) -> tuple[int, str]:
-    """The exit status and the end of the output."""
+    """Run a command, and give its exit status and the end of its output."""
     children = CHILDREN.get(Children())
     tail: deque[str] = deque(maxlen=25)
     with subprocess.Popen(

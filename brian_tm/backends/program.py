@@ -13,8 +13,8 @@ from ..support.errors import InputError, SimulationError
 from ..support.files import read_json
 from ..support.version import PACKAGE, digest, installed, source_digest
 from . import cache
+from .cache import scratch
 from .process import run_process
-from .scratch import scratch
 from .toolchain import Toolchain
 
 # Told what is going on, and which part of the simulation is done.
@@ -29,7 +29,7 @@ GENERATOR = (
 
 
 def generate(blueprint: Blueprint, toolchain: Toolchain, project: Path) -> None:
-    """Brian2 runs in its own process, which leaves the caller's device and preferences alone."""
+    """Have Brian2 write the code, in a process that leaves the caller's preferences alone."""
     (project / "blueprint.json").write_text(json.dumps(asdict(blueprint)))
     paths = [str(Path(path).absolute()) for path in sys.path]
     if str(PACKAGE.parent) not in paths:
@@ -62,7 +62,7 @@ def run_program(
     inputs: Callable[[], Mapping[str, np.ndarray]],
     progress: Progress,
 ) -> dict[str, np.ndarray]:
-    """`inputs` is a function, so that large arrays are freed before the program starts."""
+    """Run a blueprint. `inputs` is a function, so that its arrays are freed before the run."""
 
     def follow(line: str) -> None:
         if line.startswith("progress "):
@@ -85,7 +85,7 @@ def array_types(folder: Path, direction: str) -> dict[str, str]:
 
 
 def write_inputs(folder: Path, arrays: Mapping[str, np.ndarray]) -> None:
-    """Raw arrays, and an index of them, so that the program notices one that is missing."""
+    """Write raw arrays, and an index by which the program notices one that is missing."""
     types = {name: dtype for name, dtype in array_types(folder, "inputs").items() if name in arrays}
     for name in ("in", "out"):
         (folder / name).mkdir()

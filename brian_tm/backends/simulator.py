@@ -11,13 +11,13 @@ from ..model.blueprint import Blueprint, make_blueprint
 from ..model.equations import EquationFiles
 from ..model.outputs import SimulationOutput, unpack
 from ..model.stage import Stage
+from .cache import scratch
 from .program import Progress, provide, run_program
-from .scratch import scratch
 from .toolchain import Toolchain, compiler_settings, cpp_toolchain
 
 
 def quiet(activity: str, done: float) -> None:
-    """Progress that nobody watches."""
+    """Ignore a report of progress."""
 
 
 def _steps_all() -> bool:
@@ -53,7 +53,7 @@ class Simulator:
         return make_blueprint([item.stage for item in batch], self.equations, self.record)
 
     def compile(self, stage: Stage) -> None:
-        """For a job to come, which then finds its program in the cache."""
+        """Compile a stage ahead of its job, which then finds the program in the cache."""
         blueprint = make_blueprint([stage], self.equations, self.record)
         with scratch() as folder:
             provide(blueprint, self.toolchain(), folder, quiet)

@@ -50,7 +50,7 @@ class Toolchain:
 
 
 def curand_files(folder: Path) -> list[Path]:
-    """Other wheels put their CUDA runtime beside these, which must not meet the toolkit's."""
+    """List cuRAND's own files, without the CUDA runtime that other wheels put beside them."""
     return [*folder.glob("include/curand*"), folder / CURAND_LIBRARY]
 
 
@@ -59,7 +59,7 @@ def compiler_settings() -> dict[str, str]:
 
 
 def flags_of(settings: dict[str, str]) -> str:
-    """Without the compiler's name, which may differ from one machine to the next."""
+    """Give the flags without the compiler's name, which may differ between machines."""
     return " ".join(word for word in " ".join(settings.values()).split() if word.startswith("-"))
 
 
@@ -101,7 +101,7 @@ def _cpp_toolchain(compiler: tuple[str, ...], extra: tuple[str, ...], native: bo
 
 
 def _macros(command: list[str]) -> list[str] | None:
-    """The predefined macros, which name the compiler's version and every instruction set in use."""
+    """List the predefined macros, which name the compiler's version and instruction sets."""
     probe = [*command, "-dM", "-E", "-x", "c++", os.devnull]
     done = subprocess.run(probe, capture_output=True, text=True, errors="replace", check=False)
     return None if done.returncode else sorted(done.stdout.splitlines())

@@ -14,7 +14,9 @@ from typing import Any, NoReturn
 
 from ..support.errors import BrianTMError, InputError
 from .commands import app
-from .resuming import RESUMABLE
+
+# These commands keep each finished job.
+RESUMABLE = ("run", "train", "replay", "fit", "calibrate")
 
 
 class _Messages(logging.Handler):
@@ -42,7 +44,7 @@ class _HiddenFromSeaborn(MetaPathFinder):
 
 
 def _hurry() -> None:
-    """Importing takes most of a short command's time. This process is ours to tune."""
+    """Speed up the imports, which take most of a short command's time."""
     # Imports make many objects and little garbage, and at the end nothing needs collecting.
     gc.disable()
     atexit.register(gc.freeze)

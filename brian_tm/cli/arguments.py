@@ -61,7 +61,7 @@ Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Run on this Da
 
 
 def parse_assignments(assignments: Iterable[str]) -> dict[str, Any]:
-    """`KEY=VALUE`, where the value is TOML or else bare text such as 26pA."""
+    """Parse each `KEY=VALUE`, where the value is TOML or else bare text such as 26pA."""
     settings = {}
     for assignment in assignments:
         key, equals, text = (part.strip() for part in assignment.partition("="))

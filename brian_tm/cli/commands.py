@@ -6,6 +6,7 @@ import os
 import sys
 import threading
 import webbrowser
+from inspect import Parameter, Signature, signature
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -14,8 +15,8 @@ import typer
 import brian_tm as tm
 
 from . import arguments as arg
-from . import calibrated
-from .resuming import kept_jobs
+from . import outputs
+from .outputs import kept_jobs
 
 app = typer.Typer(
     help="The spiking temporal memory of Bouhadjar et al. (2023): learn sequences, and replay "
@@ -45,8 +46,8 @@ def _root(
     pass
 
 
-@app.command()
-def run(
+def _simulate(
+    command: str,
     experiment: arg.ExperimentFile = None,
     settings: arg.Settings = None,
     sequences: arg.Sequences = None,
@@ -63,50 +64,45 @@ def run(
     annotations: arg.Annotations = None,
     wav: arg.Wav = None,
 ) -> None:
-    """Train a network, replay it, and print how often each outcome came."""
-    _simulate("run", **locals())
+    """Run one of the commands that write a result folder. This has the options of them all."""
+    loaded, network = _load(experiment, settings, sequences, preset, start)
+    from ..frontend import check_outputs, run_command
+    from .report import note, print_result
+
+    extras = check_outputs(loaded, annotations, wav, overwrite)
+    options = _run_options(locals(), "out overwrite record")
+    _collect_garbage_again()
+    folder = run_command(command, loaded, network, note, print_result, extras, **options)
+    note(f"Results are in {folder}")
+    if annotations:
+        note(f"Wrote {tm.Result.load(folder).to_annotations(annotations, overwrite=overwrite)}")
+    if wav:
+        note(f"Wrote {tm.Result.load(folder).to_wav(wav, overwrite=overwrite)}")
 
 
-@app.command()
-def train(
-    experiment: arg.ExperimentFile = None,
-    settings: arg.Settings = None,
-    sequences: arg.Sequences = None,
-    preset: arg.Preset = None,
-    out: arg.Out = None,
-    overwrite: arg.Overwrite = False,
-    record: arg.Record = "",
-    equations: arg.Equations = None,
-    start: arg.Start = None,
-    device: arg.Device = "cpp",
-    jobs: arg.Jobs = None,
-    batch: arg.Batch = None,
-    scheduler: arg.Scheduler = None,
-) -> None:
-    """Train a new network, or go on training a saved one."""
-    _simulate("train", **locals())
+def _add_simulation(name: str, description: str, *first: Parameter, without: str = "") -> None:
+    """Offer `_simulate` as a command. Any `first` argument takes the place of its option."""
+
+    def command(**options: Any) -> None:
+        _simulate(name, **options)
+
+    left_out = ["command", *without.split(), *(parameter.name for parameter in first)]
+    shared = (p for p in signature(_simulate).parameters.values() if p.name not in left_out)
+    command.__dict__["__signature__"] = Signature([*first, *shared])
+    command.__annotations__ = {}
+    app.command(name, help=description)(command)
 
 
-@app.command()
-def replay(
-    start: arg.NetworkFile,
-    experiment: arg.ExperimentFile = None,
-    settings: arg.Settings = None,
-    sequences: arg.Sequences = None,
-    preset: arg.Preset = None,
-    out: arg.Out = None,
-    overwrite: arg.Overwrite = False,
-    record: arg.Record = "",
-    equations: arg.Equations = None,
-    device: arg.Device = "cpp",
-    jobs: arg.Jobs = None,
-    batch: arg.Batch = None,
-    scheduler: arg.Scheduler = None,
-    annotations: arg.Annotations = None,
-    wav: arg.Wav = None,
-) -> None:
-    """Replay a saved network. The settings that it was saved with are the defaults."""
-    _simulate("replay", **locals())
+NETWORK = Parameter("start", Parameter.POSITIONAL_OR_KEYWORD, annotation=arg.NetworkFile)
+_add_simulation("run", "Train a network, replay it, and print how often each outcome came.")
+_add_simulation(
+    "train", "Train a new network, or go on training a saved one.", without="annotations wav"
+)
+_add_simulation(
+    "replay",
+    "Replay a saved network. The settings that it was saved with are the defaults.",
+    NETWORK,
+)
 
 
 @app.command()
@@ -163,29 +159,18 @@ def calibrate(
     """Find the noise for a strategy, and write it to calibrated.toml."""
     given, loaded = _load(experiment, settings, None, None, network)
     assert loaded is not None
-    from ..api import check_writes
+    from ..frontend import check_writes
     from .report import print_calibration
 
     path = (out or (network if network.is_dir() else network.parent)) / "calibrated.toml"
     check_writes([path], (), given, loaded, equations)
-    calibrated.check_replaceable(path, overwrite)
+    outputs.check_calibration(path, overwrite)
     _collect_garbage_again()
     with kept_jobs(path.parent, "calibrate", network, strategy) as store:
-        found = tm.calibrate(
-            loaded,
-            strategy,
-            given,
-            trials=trials,
-            tolerance=tolerance,
-            equations=equations,
-            device=device,
-            jobs=jobs,
-            scheduler=scheduler,
-            store=store,
-            progress=True,
-        )
-        calibrated.check_replaceable(path, overwrite)
-        calibrated.write(path, found, loaded, strategy, trials)
+        options = _run_options(locals())
+        found = tm.calibrate(loaded, strategy, given, trials=trials, tolerance=tolerance, **options)
+        outputs.check_calibration(path, overwrite)
+        outputs.write_calibration(path, found, loaded, strategy, trials)
     print_calibration(found, given, tolerance, path)
 
 
@@ -220,34 +205,19 @@ def fit(
     reading, others = arg.reading_apart(settings or ())
     given, loaded = _load(experiment, others, None, None, network)
     assert loaded is not None
-    from ..api import check_writes
-    from . import findings
+    from ..frontend import check_writes
     from .report import note, print_fit
 
-    check_writes(findings.planned(out, findings.FIT_FILES), [observed], given, loaded, equations)
-    findings.check_free(out, findings.FIT_FILES, overwrite)
+    check_writes(outputs.planned(out, outputs.FIT_FILES), [observed], given, loaded, equations)
+    outputs.check_free(out, outputs.FIT_FILES, overwrite)
     _collect_garbage_again()
     with kept_jobs(out or Path("results"), "fit", network, observed, parameter, others) as store:
-        found = tm.fit(
-            loaded,
-            observed,
-            given,
-            parameter=parameter,
-            bounds=bounds,
-            trials=trials,
-            reading=reading,
-            equations=equations,
-            device=device,
-            jobs=jobs,
-            batch=batch,
-            scheduler=scheduler,
-            store=store,
-            progress=True,
-        )
+        options = _run_options(locals(), "parameter bounds trials reading")
+        found = tm.fit(loaded, observed, given, **options)
         print_fit(found)
-        findings.check_free(out, findings.FIT_FILES, overwrite)
+        outputs.check_free(out, outputs.FIT_FILES, overwrite)
         tables = [found.table, found.curve, found.observed]
-        folder = findings.write(found, tables, findings.FIT_FILES, out)
+        folder = outputs.write(found, tables, outputs.FIT_FILES, out)
     note(f"Results are in {folder}")
 
 
@@ -266,15 +236,14 @@ def compare(
         raise tm.InputError(
             f"--set {[*rest][0]}: only task.copies and the keys of [reading] matter here"
         )
-    from ..api import check_writes
-    from . import findings
+    from ..frontend import check_writes
     from .report import note, print_comparison
 
-    check_writes(findings.planned(out, findings.COMPARISON_FILES), [a, b])
-    findings.check_free(out, findings.COMPARISON_FILES, overwrite)
+    check_writes(outputs.planned(out, outputs.COMPARISON_FILES), [a, b])
+    outputs.check_free(out, outputs.COMPARISON_FILES, overwrite)
     found = tm.compare(a, b, reading=reading, copies=copies)
     tables = [found.table, found.transitions, found.elements]
-    folder = findings.write(found, tables, findings.COMPARISON_FILES, out)
+    folder = outputs.write(found, tables, outputs.COMPARISON_FILES, out)
     print_comparison(found)
     note(f"Results are in {folder}")
 
@@ -329,14 +298,8 @@ def build(
     from .report import note
 
     note("Compiling training and replay ...")
-    tm.build(
-        loaded,
-        out,
-        device=device,
-        compute_capability=compute_capability,
-        record=record,
-        equations=equations,
-    )
+    options: dict[str, Any] = {"device": device, "record": record, "equations": equations}
+    tm.build(loaded, out, compute_capability=compute_capability, **options)
     note(f"Run {out / 'run.sh'}, and read its output back with `brian-tm collect`.")
 
 
@@ -354,10 +317,10 @@ def check(
 ) -> None:
     """Run a short version on C++ and on a GPU, and print whether they agree and their times."""
     loaded, _ = _load(experiment, settings, sequences, preset, None)
-    from ..api import compare_devices
+    from ..frontend import agreements
     from .report import print_agreements
 
-    found = compare_devices(loaded, equations=equations, device=device, batch=batch)
+    found = agreements(loaded, equations=equations, device=device, batch=batch)
     if not print_agreements(found, device):
         raise tm.SimulationError(
             f"{device} does not give the numbers of C++. Under noise, rounding alone can move a "
@@ -390,7 +353,7 @@ def inspect(
     settings: arg.Settings = None,
 ) -> None:
     """Print how a file of sequences is read. The settings are those of [reading]."""
-    from ..api import describe_sequences
+    from ..frontend import describe_sequences
 
     print(
         describe_sequences(files if files[1:] else files[0], arg.parse_assignments(settings or ()))
@@ -398,21 +361,39 @@ def inspect(
 
 
 @app.command()
+def show(
+    experiment: arg.ExperimentFile = None,
+    settings: arg.Settings = None,
+    sequences: arg.Sequences = None,
+    preset: arg.Preset = None,
+    equations: arg.Equations = None,
+    stage: Annotated[
+        str | None, typer.Option(metavar="NAME", help="The stage to show; by default replay.")
+    ] = None,
+) -> None:
+    """Print the model's equations as they are put together, and its parameters."""
+    loaded, _ = _load(experiment, settings, sequences, preset, None)
+    from ..frontend import model_listing
+
+    print(model_listing(loaded, stage, equations))
+
+
+@app.command()
 def init(
     equations: Annotated[
-        Path | None, typer.Option(metavar="DIR", help="Copy the equation files here instead.")
+        Path | None, typer.Option(metavar="DIR", help="Copy the preset's equations here instead.")
     ] = None,
     preset: Annotated[
         str | None, typer.Option(metavar="NAME", help="The model: 2023, 2022, 2025 or syntax.")
     ] = None,
 ) -> None:
     """Print a commented experiment file with every default."""
-    from .. import api
+    from ..frontend import copy_equations, experiment_template
 
     if equations is None:
-        print(api.experiment_template(preset), end="")
+        print(experiment_template(preset), end="")
     else:
-        copy = api.copy_equations(equations, preset)
+        copy = copy_equations(equations, preset)
         also = f", and {copy} as --preset" if copy else ""
         print(f"Edit the files in {equations}, and pass that folder as --equations{also}.")
 
@@ -431,37 +412,14 @@ def _load(
     return tm.Experiment.load(path, changes, sequences=sequences, base=base), start
 
 
+def _run_options(arguments: dict[str, Any], further: str = "") -> dict[str, Any]:
+    """Select those of a command's arguments that say how to run, and any `further` ones."""
+    names = ["equations", "device", "jobs", "batch", "scheduler", "store", *further.split()]
+    return {name: arguments[name] for name in names if name in arguments} | {"progress": True}
+
+
 def _collect_garbage_again() -> None:
-    """For a command that may run for long."""
+    """Switch the garbage collector on again, for a command that may run for long."""
     gc.freeze()
     gc.set_threshold(50_000)
     gc.enable()
-
-
-def _simulate(
-    command: str,
-    experiment: Path | None,
-    settings: list[str] | None,
-    sequences: Path | None,
-    preset: str | None,
-    start: Path | None,
-    annotations: Path | None = None,
-    wav: Path | None = None,
-    **chosen: Any,
-) -> None:
-    loaded, network = _load(experiment, settings, sequences, preset, start)
-
-    from ..api import check_outputs, run_command
-    from .report import note, print_result
-
-    extras = check_outputs(loaded, annotations, wav, chosen["overwrite"])
-    _collect_garbage_again()
-    folder = run_command(
-        command, loaded, network, note, print_result, extras, **chosen, progress=True
-    )
-    note(f"Results are in {folder}")
-    if annotations:
-        path = tm.Result.load(folder).to_annotations(annotations, overwrite=chosen["overwrite"])
-        note(f"Wrote {path}")
-    if wav:
-        note(f"Wrote {tm.Result.load(folder).to_wav(wav, overwrite=chosen['overwrite'])}")

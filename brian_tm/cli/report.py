@@ -11,7 +11,7 @@ from rich.cells import cell_len
 from brian_tm import Calibration, Experiment, Result
 
 from ..analysis.frequencies import FREQUENCY_COLUMNS, worth_printing
-from ..api import Agreement, summary_of
+from ..frontend import Agreement, summary_of
 from ..support.errors import listed
 
 if TYPE_CHECKING:

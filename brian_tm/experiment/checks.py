@@ -1,34 +1,31 @@
 """Checks that span several tables of an experiment. Each raises ValueError with the key."""
 
 import itertools
+import re
+from collections.abc import Iterable
 
 from ..support.errors import suggestion
-from . import perturbation_checks, sizes
+from . import sizes
 from .paradigm import paradigm_of
 from .settings import Settings
 
-MODEL_TIMES = """
-    t_ref t_ref_inh tau_dap d_ee d_ie d_ei d_ex d_b d_presynaptic lag_min lag_max priming_lead
-""".split()
+# These lie on the time grid, as do all delays.
+MODEL_TIMES = ("t_ref", "t_ref_inh", "tau_dap", "lag_min", "lag_max", "priming_lead")
 MAX_VOLTAGE_SAMPLES = 20_000_000
-# Runge-Kutta of order 4 turns unstable at 2.8, and conductances of successive spikes add up.
-MAX_STIFFNESS = 1.5
 
 
 def check(experiment: Settings) -> None:
     """Raise ValueError for the first setting that does not fit the others."""
-    for one in (_grid, _names, _sizes, _intervals, _by_the_paradigm, _circuit, _conductance):
+    for one in (_grid, _names, _sizes, _intervals):
         one(experiment)
-    perturbation_checks.check(experiment)
-
-
-def _by_the_paradigm(experiment: Settings) -> None:
     paradigm_of(experiment).check()
+    for one in (_circuit, _perturbations, _rounding):
+        one(experiment)
 
 
 def _grid(experiment: Settings) -> None:
     model, training, replay = experiment.model, experiment.training, experiment.replay
-    times = {f"model.{name}": getattr(model, name) for name in MODEL_TIMES} | {
+    times = {f"model.{n}": v for n, v in model if n in MODEL_TIMES or n.startswith("d_")} | {
         "training.element_interval": training.element_interval,
         "training.sequence_interval": training.sequence_interval,
         "training.noise.duration": training.noise.duration,
@@ -48,11 +45,23 @@ def _grid(experiment: Settings) -> None:
 
 
 def _names(experiment: Settings) -> None:
-    labels = experiment.task.labels
-    for element in experiment.replay.j_ei:
-        if element not in labels:
-            cure = suggestion(element, labels)
-            raise ValueError(f"replay.j_ei: {element!r} is not an element of the task; {cure}")
+    _check_elements(experiment, "replay.j_ei", experiment.replay.j_ei)
+    for name in experiment.model.extra:
+        # The name of another preset's parameter is free.
+        if (
+            not re.fullmatch(r"[a-z][a-z0-9_]*", name)
+            or dict(experiment.model).get(name) is not None
+        ):
+            raise ValueError(
+                f"model.extra: {name!r} must be a new name of lower-case letters, digits and _"
+            )
+
+
+def _check_elements(experiment: Settings, key: str, elements: Iterable[str]) -> None:
+    for element in elements:
+        if element not in experiment.task.labels:
+            cure = suggestion(element, experiment.task.labels)
+            raise ValueError(f"{key}: {element!r} is not an element of the task; {cure}")
 
 
 def _sizes(experiment: Settings) -> None:
@@ -105,13 +114,29 @@ def _circuit(experiment: Settings) -> None:
         )
 
 
-def _conductance(experiment: Settings) -> None:
-    model = experiment.model
-    if model.inhibition != "conductance":
-        return
-    weight = min([model.j_ei, *experiment.replay.j_ei.values()])
-    if weight / (model.e_inh - model.v_match) * model.dt / model.c_m > MAX_STIFFNESS:
-        raise ValueError(
-            "model.j_ei: this conductance is too large for the time step; weaken it, "
-            "lower model.dt, or move model.e_inh and model.v_match apart"
-        )
+def _perturbations(experiment: Settings) -> None:
+    kinds = {
+        k.name: k for k in paradigm_of(experiment).stage_kinds if k.gives_network or k.gives_trials
+    }
+    for name, one in experiment.perturbations.items():
+        key = f"perturbations.{name}"
+        _check_elements(experiment, f"{key}.elements", one.elements or ())
+        if one.stage not in kinds:
+            cure = suggestion(one.stage, kinds)
+            raise ValueError(f"{key}.stage: preset {experiment.preset} has no {one.stage}; {cure}")
+        if one.start >= (longest := kinds[one.stage].trial_ms(experiment)):
+            raise ValueError(
+                f"{key}.start: the window is empty, since the next trial of {one.stage} begins "
+                f"after {longest:g} ms at the latest; start earlier"
+            )
+
+
+def _rounding(experiment: Settings) -> None:
+    rounding = {name: one for name, one in experiment.perturbations.items() if one.weight_bits}
+    for (name, one), (other_name, other) in itertools.combinations(rounding.items(), 2):
+        shared = any(one.reaches(e) and other.reaches(e) for e in experiment.task.labels)
+        if shared and one.stage == other.stage:
+            raise ValueError(
+                f"perturbations.{other_name}.weight_bits: {name} rounds the same weights; give "
+                "them different elements, or remove one"
+            )

@@ -1,41 +1,21 @@
 """The experiment: every setting of a run, validated and frozen."""
 
-import logging
 import os
 from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
-from pydantic import (
-    ValidationError,
-    ValidationInfo,
-    field_validator,
-    model_validator,
-)
+from pydantic import ConfigDict, ValidationError, model_validator
 
 from ..formats.observed import read_task
 from ..support.display import as_html, as_line
-from ..support.errors import InputError, WrongType
-from . import checks, layers, presets, unused
-from .loading import (
-    Inputs,
-    enable_configured_noise,
-    fitting_preset,
-    forget_history,
-    preset_file,
-    read_experiment,
-    reading_of,
-    task_file,
-)
-from .messages import explain, keys_of
-from .noise import describe_noise
+from ..support.errors import InputError, WrongType, log
+from ..support.section import explain
+from . import checks, layers, loading, presets
 from .paradigm import paradigm_class, paradigm_of
-from .settings import Settings, is_swept
-from .task import Task
-
-log = logging.getLogger("brian_tm")
-
-STAGES = ("training", "replay")
+from .schema import check_names, keys_of_other_presets, schema_of, warn_of_unused
+from .sections import describe_noise
+from .settings import NOISY_TABLES, Settings, is_swept
 
 
 class Experiment(Settings):
@@ -57,22 +37,29 @@ class Experiment(Settings):
     40.0
     """
 
-    _inputs: Inputs = Inputs()
+    model_config = ConfigDict(extra="allow")  # for the tables that stages declare
+    _inputs: loading.Inputs = loading.Inputs()
 
     def __init__(self, /, **tables: Any) -> None:
         if isinstance(tables.get("preset"), os.PathLike):
             tables["preset"] = os.fspath(tables["preset"])
         tables = layers.plain(tables)
         given, preset = presets.resolve(
-            fitting_preset(layers.overlay({}, tables, reading_of(tables)))
+            loading.fitting_preset(layers.overlay({}, tables, loading.reading_of(tables)))
         )
-        defaults = enable_configured_noise(layers.plain(preset.defaults), [given], STAGES)
+        defaults = loading.enable_configured_noise(
+            layers.plain(preset.defaults), [given], NOISY_TABLES
+        )
+        check_names(preset)
         try:
-            super().__init__(**layers.overlay(defaults, given))
+            super().__init__(**dict(schema_of(preset)(**layers.overlay(defaults, given))))
         except ValidationError as error:
-            raise InputError(explain(error, Experiment, other_keys=_keys_of_tasks())) from None
+            others = keys_of_other_presets(preset)
+            raise InputError(explain(error, schema_of(preset), other_keys=others)) from None
         self._mark_as_defaults(defaults, given)
-        self._inputs = Inputs().with_any(task_file(tables), preset_file(tables))
+        self._inputs = loading.Inputs().with_any(
+            loading.task_file(tables), loading.preset_file(tables)
+        )
 
     if not TYPE_CHECKING:
 
@@ -138,20 +125,24 @@ class Experiment(Settings):
             base = cls.load(base)
         if not isinstance(base, Experiment | None):
             raise WrongType("base: give an Experiment, such as `network.experiment`, or its path")
-        file = {} if path is None else read_experiment(Path(path))
+        file = {} if path is None else loading.read_experiment(Path(path))
         overrides = layers.nest(settings or {})
         tables: layers.TomlTable = {}
         if base:
             tables = given_settings(base, file, overrides)
-            tables = forget_history(tables, paradigm_of(base).history, sequences, file, overrides)
-        asked = reading_of(file, overrides).model_fields_set
-        reading = reading_of(tables, file, overrides).insisting_on(*asked)
+            tables = loading.forget_history(tables, base.task.history, sequences, file, overrides)
+        asked = loading.reading_of(file, overrides).model_fields_set
+        reading = loading.reading_of(tables, file, overrides).insisting_on(*asked)
         if path is not None:
             tables = layers.overlay(tables, file, reading, Path(path).parent)
         if sequences is not None:
             tables = layers.overlay(tables, {"task": read_task(sequences, reading)})
         experiment = cls(**layers.overlay(tables, overrides, reading))
-        sources = sequences, task_file(file, Path(path or "").parent), task_file(overrides)
+        sources = (
+            sequences,
+            loading.task_file(file, Path(path or "").parent),
+            loading.task_file(overrides),
+        )
         inherited = base._inputs.paths if base else ()
         experiment._inputs = experiment._inputs.with_any(path, *sources, list(inherited))
         reads = any(source is not None for source in sources)
@@ -162,7 +153,7 @@ class Experiment(Settings):
         fixed = {key for key in given if f"sweep.{key}" not in given}
         swept = {key: values for key, values in experiment.sweep.items() if key not in fixed}
         experiment = experiment.model_copy(update={"sweep": swept})
-        unused.warn(experiment, base)
+        warn_of_unused(experiment, base)
         return experiment
 
     def with_settings(self, settings: Mapping[str, Any]) -> Self:
@@ -200,7 +191,9 @@ class Experiment(Settings):
         """
         tables = self.to_dict()
         # Over a network's own settings, a key that is left out would take the network's value.
-        unset = layers.flatten(self.model_dump(include={"training", "replay"}, exclude_unset=True))
+        unset = layers.flatten(
+            self.model_dump(include={*NOISY_TABLES, *(self.model_extra or ())}, exclude_unset=True)
+        )
         tables = layers.merge(layers.nest({k: v for k, v in unset.items() if v is None}), tables)
         sweep = layers.with_files(tables["sweep"], lambda file: str(Path(file).absolute()))
         return layers.write_toml(tables | {"sweep": sweep})
@@ -228,19 +221,13 @@ class Experiment(Settings):
             tables[table] |= {
                 k: {} for k, v in defaults.items() if v != {} and getattr(section, k) is None
             }
-        for stage in STAGES:
+        for stage in NOISY_TABLES:
             if not is_swept(self, f"{stage}.noise"):  # which may change its kind
                 tables[stage]["noise"] = getattr(self, stage).noise.effective()
         swept_task = is_swept(self, "task.sequences") or is_swept(self, "task.file")
         if swept_task and "frequencies" not in self.task.model_fields_set:
             del tables["task"]["frequencies"]  # other sequences do not inherit the default's
         return tables
-
-    @field_validator("task", mode="before")
-    @classmethod
-    def _of_the_presets_kind(cls, task: Any, known: ValidationInfo) -> Any:
-        preset = known.data.get("own_preset") or presets.shipped(known.data["preset"])
-        return paradigm_class(preset).task_class.model_validate(task)
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
@@ -281,16 +268,17 @@ def saved_experiment(tables: dict[str, Any]) -> Experiment:
         raise InputError(f"it needs the unknown preset {tables['preset']!r}; upgrade brian-tm")
     if isinstance(task := tables.get("task"), dict):
         _, preset = presets.resolve(tables)
-        tables = tables | {"task": paradigm_class(preset).migrate_task(task)}
+        tables = tables | {"task": paradigm_class(preset).task_class.migrated(task)}
     return Experiment(**tables)
 
 
 def given_settings(experiment: Experiment, *above: layers.TomlTable) -> dict[str, Any]:
     """Give only the settings that the user gave, ready to lie under the layers `above`."""
     tables = experiment.model_dump(mode="json", exclude_unset=True)
+    tables = {name: t for name, t in tables.items() if name in experiment.model_fields_set}
     replay_noise = experiment.definition.defaults.get("replay", {}).get("noise", {})
-    silent_by_default = STAGES if replay_noise.get("kind") == "none" else ("training",)
-    return enable_configured_noise(tables, above, silent_by_default)
+    silent_by_default = NOISY_TABLES if replay_noise.get("kind") == "none" else ("training",)
+    return loading.enable_configured_noise(tables, above, silent_by_default)
 
 
 def preset_settings(experiment: Experiment) -> dict[str, Any]:
@@ -300,21 +288,10 @@ def preset_settings(experiment: Experiment) -> dict[str, Any]:
 
 def with_frozen_task(experiment: Experiment) -> Experiment:
     """Give the experiment as a network keeps it, whatever later releases would derive."""
-    task = paradigm_of(experiment).frozen_task()
+    task = experiment.task.frozen()
     return experiment if task is experiment.task else experiment.model_copy(update={"task": task})
 
 
 def input_files(experiment: Experiment, *others: str) -> frozenset[Path]:
     """Give the files that the experiment was read from, together with those of `others`."""
     return experiment._inputs.with_any(*others).paths
-
-
-def _keys_of_tasks() -> dict[str, str]:
-    """Map the keys of `[task]` that only some paradigms have to a preset that has them."""
-    common = set(keys_of(Task, "task."))
-    return {
-        key: name
-        for name in presets.NAMES
-        for key in sorted(keys_of(paradigm_class(presets.shipped(name)).task_class, "task."))
-        if key not in common
-    }

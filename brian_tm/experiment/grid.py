@@ -79,7 +79,7 @@ class Grid:
 
 
 def _labels(values: list[Any]) -> list[Any]:
-    """Swept values as cells of one type: numbers, booleans, or else text."""
+    """Turn swept values into cells of one type: numbers, booleans, or else text."""
     kinds = {type(value) for value in values}
     if kinds in ({int}, {bool}):
         return values

@@ -37,7 +37,7 @@ def read_toml(path: Path) -> TomlTable:
 
 
 def write_toml(tables: TomlTable) -> str:
-    """Text that `read_toml` gives back unchanged."""
+    """Write text that `read_toml` gives back unchanged."""
 
     def writable(value: Any) -> Any:
         if isinstance(value, dict):
@@ -67,7 +67,7 @@ def _parts(key: str) -> list[str]:
 
 
 def plain(value: Any) -> Any:
-    """NumPy's arrays and numbers, ranges and tuples as the lists and numbers of TOML."""
+    """Turn NumPy's arrays and numbers, ranges and tuples into the lists and numbers of TOML."""
     if isinstance(value, Mapping):
         return {key: plain(item) for key, item in value.items()}
     if isinstance(value, list | tuple) or (isinstance(value, range) and len(value) < 10**6):
@@ -88,7 +88,7 @@ def flatten(table: Mapping[str, Any], prefix: str = "") -> TomlTable:
 def overlay(
     base: TomlTable, layer: TomlTable, reading: Reading | None = None, folder: Path = Path()
 ) -> TomlTable:
-    """`layer` over `base`. Its paths are relative to `folder`, and a `task.file` is read."""
+    """Lay `layer` over `base`. Its paths are relative to `folder`, and a `task.file` is read."""
     if isinstance(layer.get("sweep"), dict):
         sweep = with_files(flatten(layer["sweep"]), lambda file: str(folder / file))
         layer = {**layer, "sweep": sweep}
@@ -110,7 +110,7 @@ def overlay(
 
 
 def with_task_read(layer: TomlTable, read: Callable[[str], TomlTable]) -> TomlTable:
-    """With the content of `task.file` in its place."""
+    """Put the content of `task.file` in its place."""
     if not names_file(layer):
         return layer
     task = dict(layer["task"])
@@ -125,7 +125,7 @@ def names_file(layer: TomlTable) -> bool:
 
 
 def with_files(sweep: TomlTable, change: Callable[[str], str]) -> TomlTable:
-    """A flat sweep, with a change to each path that it gives as `task.file`."""
+    """Change each path that a flat sweep gives as `task.file`."""
 
     def changed(key: str, value: Any) -> Any:
         if key == "task" and isinstance(value, dict):

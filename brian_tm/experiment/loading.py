@@ -10,9 +10,8 @@ from ..formats.notation import split_all
 from ..formats.settings import Reading
 from ..formats.sources import files_of
 from ..support.errors import InputError
-from ..support.section import Section, setting
+from ..support.section import Section, explain, setting
 from . import layers, presets
-from .messages import explain
 from .paradigm import paradigm_class
 
 
@@ -53,7 +52,7 @@ def read_experiment(path: Path) -> layers.TomlTable:
 
 
 def reading_of(*tables: layers.TomlTable) -> Reading:
-    """From all layers, since a lower one may name the file that a higher one says how to read."""
+    """Join `[reading]` from all layers, as one may say how to read the file of another."""
     merged: layers.TomlTable = {}
     for table in tables:
         merged = layers.merge(merged, {k: v for k, v in table.items() if k == "reading"})
@@ -66,7 +65,7 @@ def reading_of(*tables: layers.TomlTable) -> Reading:
 def enable_configured_noise(
     tables: layers.TomlTable, above: Iterable[layers.TomlTable], stages: Iterable[str]
 ) -> layers.TomlTable:
-    """Where there is no noise by default, giving its sigma alone switches it on."""
+    """Switch on a noise that is off by default, if any of its settings is given."""
     for stage in stages:
         noise = tables.get(stage, {}).get("noise", {})
         asked = any(isinstance(t := layer.get(stage), dict) and t.get("noise") for layer in above)

@@ -1,25 +1,26 @@
 """The Paradigm protocol: all that differs between kinds of task. A preset names its paradigm.
 
-Nothing outside a paradigm's folder asks which one is in use. The protocol has three parts, since
-imports point one way and a refusal must not wait for pandas: `Paradigm` for the settings, here; a
-`Stage` for what is simulated (`model/stage.py`); and `Results` for tables and pictures
-(`paradigms/results.py`). A paradigm names its other two parts, which are imported when needed.
+Nothing outside a paradigm's folder asks which one is in use. The protocol has several parts, since
+imports point one way and a refusal must not wait for pandas. `Paradigm` and its `StageKind`s know
+the settings, a `Stage` is what is simulated, and `Results` make the tables and pictures.
 """
 
 import pkgutil
 from abc import ABC, abstractmethod
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator
 from typing import Any, ClassVar, Generic, NamedTuple, TypeVar, cast
 
 from ..formats.notation import Elements
 from ..support.errors import InputError, suggestion
-from .noise import Noise
-from .preset import Preset
+from . import layers
+from .parameters import Model
+from .perturbations import USUAL_STAGE
+from .presets import Preset
 from .settings import Settings
-from .stage_kinds import REPLAY, TRAINING, StageKind
+from .stage_kinds import StageKind
 from .task import Task
 
-# Each paradigm's class, as `module:name`.
+# Each paradigm's class, as `module:name`. The first is that of a preset that names none.
 PARADIGMS = {
     "sequences": "brian_tm.paradigms.sequences.paradigm:SequenceParadigm",
     "songs": "brian_tm.paradigms.songs.paradigm:SongParadigm",
@@ -36,34 +37,26 @@ class Workload(NamedTuple):
     trained_volleys: int
     # The readings of the counters, or what takes as much room.
     samples: int
+    # How to make it smaller.
+    settings_to_lower: str = "model.connection_probability, use fewer elements or episodes"
 
 
 class Paradigm(ABC, Generic[TaskType]):
     """One kind of task, under the settings of one experiment."""
 
+    # Its stages, in the order in which they run.
+    stage_kinds: ClassVar[tuple[StageKind, ...]]
     task_class: ClassVar[type[Task]] = Task
-    # Its subclasses of `Stage` and of `Results`, as `module:name`.
-    stage_class: ClassVar[str]
+    model_class: ClassVar[type[Model]] = Model
+    # Its subclass of `Results`, as `module:name`.
     results_class: ClassVar[str]
 
-    stage_kinds: ClassVar[tuple[StageKind, ...]] = (TRAINING, REPLAY)
-    # The settings of other paradigms, which get a warning if they are given.
+    # The settings of its own tables that it ignores, which get a warning if they are given.
     unused_settings: ClassVar[tuple[str, ...]] = ()
-    # The keys of `[task]` that describe a network's past, and are not for the user to set.
-    history: ClassVar[tuple[str, ...]] = ()
     # Its attributes that an `Experiment` offers as its own.
     offered: ClassVar[tuple[str, ...]] = ()
-    # Whether further training may add subpopulations to a network.
-    can_grow: ClassVar[bool] = False
-    # Whether one trial can replay several sequences.
-    has_joint_outcomes: ClassVar[bool] = False
-    # For messages: why `calibrate` does not apply, if so, and what makes a network smaller.
-    no_calibration: ClassVar[str] = ""
     # The trials for each cue that `fit` replays at each value of its parameter.
     trials_for_a_curve: ClassVar[int] = 1000
-    settings_to_lower: ClassVar[str] = (
-        "model.connection_probability, use fewer elements or episodes"
-    )
 
     def __init__(self, settings: Settings) -> None:
         self.settings, self.task = settings, cast(TaskType, settings.task)
@@ -73,11 +66,6 @@ class Paradigm(ABC, Generic[TaskType]):
         """Name a preset to use instead, if these sequences are past this paradigm's limits."""
         return None
 
-    @classmethod
-    def migrate_task(cls, saved: dict[str, Any]) -> dict[str, Any]:
-        """Give a `[task]` table that an earlier release saved the meaning that it had then."""
-        return saved
-
     @abstractmethod
     def check(self) -> None:
         """Raise ValueError, with the key and the cure, for a setting that does not fit."""
@@ -86,30 +74,17 @@ class Paradigm(ABC, Generic[TaskType]):
         """Raise InputError for what shows only once the task is that of the network to be run."""
         return
 
-    @abstractmethod
-    def replay_ms(self) -> float:
-        """Give the longest that replay can take, or its expected time if the network paces it."""
+    def check_continues(self, earlier: Settings) -> None:
+        """Raise InputError if a network with the earlier task cannot be given this one.
 
-    def duration_ms(self, kind: StageKind) -> float:
-        """Give the duration of a stage, or 0 for a kind that this paradigm lacks."""
-        if kind not in self.stage_kinds:
-            return 0
-        if kind.trains:
-            return self.settings.training.episodes * self.settings.episode_ms
-        return self.replay_ms()
-
-    def trial_ms(self, kind: StageKind) -> float:
-        """Give the longest time from one cue, or from one sequence's start, to the next."""
-        training = self.settings.training
-        if kind.cued:
-            return self.replay_ms() / self.settings.replay.trials / len(self.settings.cues)
-        intervals = max(map(len, self.task.presented)) - 1
-        return intervals * training.element_interval + training.sequence_interval
-
-    @property
-    def largest_weight_pA(self) -> float | None:
-        """The most that a learned weight can be, if the model says so."""
-        return self.settings.model.j_max or self.settings.model.j_mature
+        A paradigm whose networks can grow lets a task pass that has further elements at its end.
+        """
+        if earlier.task.elements != self.task.elements:
+            raise InputError(
+                f"task.sequences: the network has the elements {' '.join(earlier.task.elements)}, "
+                f"but the task has {' '.join(self.task.elements)}; use the network's, or train a "
+                "new one"
+            )
 
     def choices_in(self, sequence: Elements) -> list[tuple[str, str] | None]:
         """List the choices that a sequence shows, each as a situation and what was chosen in it.
@@ -120,14 +95,6 @@ class Paradigm(ABC, Generic[TaskType]):
         cues = [cue for cue in self.settings.cues if name in self.task.beginning_with(cue)]
         return [(cue, name) for cue in cues] if cues else [None]
 
-    def stages_for(self, asked: Sequence[str]) -> tuple[str, ...]:
-        """List the stages that must run when these are asked for."""
-        return tuple(asked)
-
-    def noise_in(self, kind: StageKind) -> Noise:
-        """Give the noise of training, practice or replay."""
-        return self.settings.replay.noise if kind.cued else self.settings.training.noise
-
     def workload(self) -> Workload:
         """Estimate how much one job records."""
         settings, task = self.settings, self.task
@@ -135,22 +102,6 @@ class Paradigm(ABC, Generic[TaskType]):
         stimuli = settings.training.episodes * episode
         trials = settings.replay.trials * len(settings.cues)
         return Workload(3 * trials, stimuli, (stimuli + trials) * len(task.elements))
-
-    def task_after(self, earlier: Settings | None) -> Task:
-        """Give the task as it is learned by a network that was trained with `earlier`, if any."""
-        return self.task
-
-    def frozen_task(self) -> Task:
-        """Give the task as a trained network keeps it."""
-        return self.task
-
-    def subpopulations_for(self, words: Elements) -> Elements:
-        """Give the subpopulations that present these elements in turn."""
-        return words
-
-    def name_columns(self, subpopulations: list[str]) -> dict[str, list[str]]:
-        """Give the columns by which a recorded table names the neurons of these subpopulations."""
-        return {"element": subpopulations}
 
     def describe(self, trains: bool) -> Iterator[str]:
         """Give the lines that a command prints before it starts."""
@@ -166,8 +117,9 @@ class Paradigm(ABC, Generic[TaskType]):
 
 
 def paradigm_class(preset: Preset) -> type[Paradigm[Any]]:
-    """Find the paradigm that a preset names."""
-    name = preset.protocol.paradigm_name
+    """Find the paradigm that a preset names, as such or as its way of scoring."""
+    protocol, usual = preset.protocol, next(iter(PARADIGMS))
+    name = protocol.paradigm or (protocol.scoring if protocol.scoring in PARADIGMS else usual)
     if name not in PARADIGMS:
         cure = suggestion(name, PARADIGMS)
         raise InputError(f"the preset's protocol.paradigm: unknown {name!r}; {cure}")
@@ -178,3 +130,45 @@ def paradigm_class(preset: Preset) -> type[Paradigm[Any]]:
 def paradigm_of(settings: Settings) -> Paradigm[Task]:
     """Give an experiment's paradigm."""
     return paradigm_class(settings.definition)(settings)
+
+
+def stage_kind(settings: Settings, name: str) -> StageKind:
+    """Find a stage of the experiment's paradigm by its name."""
+    kinds = {kind.name: kind for kind in paradigm_of(settings).stage_kinds}
+    if name not in kinds:
+        raise InputError(
+            f"stage: preset {settings.preset} has no {name}; {suggestion(name, kinds)}"
+        )
+    return kinds[name]
+
+
+def stages_for(settings: Settings, asked: Iterable[str]) -> tuple[str, ...]:
+    """List the stages that run when these commands, or these stages themselves, are asked for."""
+    kinds, wanted = paradigm_of(settings).stage_kinds, set[str]()
+    for word in map(str, asked):
+        commanded = [k.name for k in kinds if word in k.commands and k.is_wanted(settings)]
+        wanted.update(commanded or [stage_kind(settings, word).name])
+    return tuple(kind.name for kind in kinds if kind.name in wanted)
+
+
+def stages_of_key(settings: Settings, key: str) -> list[StageKind]:
+    """List the stages to which a key belongs anywhere in the sweep. None owns a shared key."""
+    kinds, (table, *rest) = paradigm_of(settings).stage_kinds, key.split(".")
+    if table != "perturbations":
+        return [kind for kind in kinds if table in kind.tables]
+    given = {name: one.model_dump() for name, one in settings.perturbations.items()}
+    swept = [layers.nest({k: v}) for k, values in settings.sweep.items() for v in values]
+    prefix = ".".join([table, *rest[:1], ""])
+    names = [
+        value
+        for layer in ({table: given}, *swept)
+        for full, value in layers.flatten(layer).items()
+        if full.startswith(prefix) and full.endswith(".stage")
+    ]
+    return [kind for kind in kinds if kind.name in (names or [USUAL_STAGE])]
+
+
+def is_of_trials(settings: Settings, key: str) -> bool:
+    """Tell whether a key acts on stages with trials alone, and so leaves training as it is."""
+    kinds = stages_of_key(settings, key)
+    return bool(kinds) and all(kind.gives_trials for kind in kinds)

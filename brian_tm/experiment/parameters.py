@@ -1,14 +1,13 @@
 """The `[model]` table: each parameter under its name in `equations/`. Presets give the values."""
 
-import re
 from typing import Any, Literal, Self
 
-from pydantic import ValidationInfo, field_validator, model_validator
+from pydantic import field_validator, model_validator
 
 from ..formats.notation import split_words
 from ..support.section import Section, optional, parameter, setting
 from ..support.units import Capacitance, Count, Current, Number, Time, Voltage, any_quantity
-from .preset import FileName
+from .presets import FileName
 
 PAPER_RHO, PAPER_J_IE = 20, 532.76
 
@@ -29,7 +28,7 @@ class Model(Section):
     c_m: Capacitance = parameter("membrane capacitance", gt=0)
     t_ref: Time = parameter("refractory period", ge=0)
     v_reset: Voltage = parameter("reset and initial potential of all neurons")
-    theta: Voltage = parameter("spike threshold in training and prediction", gt=0)
+    theta: Voltage = parameter("spike threshold, unless a stage has its own", gt=0)
     theta_dap: Current = parameter("threshold of the dendritic action potential (dAP)", gt=0)
     i_dap: Current = parameter("plateau current", ge=0)
     tau_dap: Time = parameter("plateau duration", gt=0)
@@ -61,7 +60,6 @@ class Model(Section):
     d_ei: Time = parameter("delay of inhibition", gt=0, le=1000)
     d_ex: Time = parameter("delay of a stimulus", gt=0, le=1000)
     d_b: Time = parameter("delay of background spikes", ge=0, le=1000)
-    d_presynaptic: Time | None = optional("delay of inhibition at the terminals", gt=0, le=1000)
 
     primed: Count | None = optional("neurons of a first element that are primed", ge=0)
     j_prime: Current | None = optional("weight of the priming spike", ge=0)
@@ -93,17 +91,6 @@ class Model(Section):
         "target of the dAP trace; derived from the task", ge=0, examples=[10.35]
     )
 
-    j_certain: Current | None = optional("compound weight of a certain transition", gt=0)
-    j_rare: Current | None = optional("smallest compound weight of a heard transition", gt=0)
-    surprise_delay: Number | None = optional(
-        "how much later the dAP of a rarer context comes", ge=0
-    )
-    practice_gain: Number | None = optional("size of the corrections in practice", ge=0)
-    practice_prior: Number | None = optional(
-        "a correction is halved after so many expected transitions", gt=0
-    )
-    position_gain: Number | None = optional("how much the place in a song counts", ge=0)
-
     inhibition: Literal["current", "conductance"] = parameter(
         'the kind of inhibition: "current" or "conductance"'
     )
@@ -124,11 +111,8 @@ class Model(Section):
 
     @field_validator("extra")
     @classmethod
-    def _own_parameters(cls, extra: dict[str, Any], known: ValidationInfo) -> dict[str, Any]:
-        for name, value in extra.items():
-            # The name of another preset's parameter is free.
-            if not re.fullmatch(r"[a-z][a-z0-9_]*", name) or known.data.get(name) is not None:
-                raise ValueError(f"{name!r} must be a new name of lower-case letters, digits and _")
+    def _quantities(cls, extra: dict[str, Any]) -> dict[str, Any]:
+        for value in extra.values():
             any_quantity(value)
         return extra
 
@@ -143,7 +127,6 @@ class Model(Section):
             ("p0_min", "p0_max"),
             ("p0_max", "p_max"),
             ("p_mature", "p_max"),
-            ("j_rare", "j_certain"),
         ):
             bounds = getattr(self, low), getattr(self, high)
             if None not in bounds and bounds[0] > bounds[1]:

@@ -1,6 +1,6 @@
 """The `[perturbations.NAME]` tables: what is done to the network, to which neurons, and when."""
 
-from typing import Annotated, Any, ClassVar, Literal, Self
+from typing import Annotated, Any, ClassVar, Self
 
 from pydantic import ConfigDict, Field, field_validator, model_validator
 
@@ -21,6 +21,7 @@ EFFECTS = {
     "threshold_spread": "perturbation_threshold",
 }
 COLUMN_PREFIX = "perturbed_"
+USUAL_STAGE = "replay"
 
 
 class Perturbation(Section):
@@ -32,9 +33,7 @@ class Perturbation(Section):
     )
     neurons: Number = setting(1.0, "the share of each element's neurons", ge=0, le=1)
     trials: Number = setting(1.0, "the share of the trials, picked at random", ge=0, le=1)
-    stage: Literal["replay", "training", "practice"] = setting(
-        "replay", 'the stage in which it acts: "replay", "training" or "practice"'
-    )
+    stage: str = setting(USUAL_STAGE, 'the stage in which it acts, such as "replay" or "training"')
     start: Time = setting(
         "0 ms", "when it begins, after each cue or each sequence's start", ge=0, le=1e8
     )

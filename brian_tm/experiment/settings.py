@@ -1,4 +1,4 @@
-"""All tables of an experiment side by side, and what follows from them in every paradigm."""
+"""The tables that all experiments have, and what follows from them. `schema.py` adds the rest."""
 
 from typing import Any, ClassVar
 
@@ -10,9 +10,12 @@ from ..support.units import SI, Count
 from . import layers, presets
 from .parameters import Model, mechanism_names
 from .perturbations import MAX_PERTURBATIONS, Perturbation, PerturbationName
-from .preset import Preset
+from .presets import Preset
 from .sections import Recording, Replay, Training
 from .task import Task
+
+# The tables that have a noise.
+NOISY_TABLES = ("training", "replay")
 
 
 class Settings(Section):
@@ -30,9 +33,9 @@ class Settings(Section):
     own_preset: Preset | None = setting(None, "what a user's own preset file says")
     task: SerializeAsAny[Task] = setting({}, "")
     reading: Reading = setting({}, "")
-    training: Training = setting({}, "")
-    replay: Replay = setting({}, "")
-    model: Model = setting({}, "")
+    training: SerializeAsAny[Training] = setting({}, "")
+    replay: SerializeAsAny[Replay] = setting({}, "")
+    model: SerializeAsAny[Model] = setting({}, "")
     recording: Recording = setting({}, "")
     perturbations: dict[PerturbationName, Perturbation] = setting(
         {}, "by their names", max_length=MAX_PERTURBATIONS
@@ -112,20 +115,3 @@ def is_swept(settings: Settings, key: str) -> bool:
 def perturbations_in(settings: Settings, stage: str) -> dict[str, Perturbation]:
     """Give the perturbations of one stage, in the order of their names."""
     return {name: one for name, one in sorted(settings.perturbations.items()) if one.stage == stage}
-
-
-def is_of_replay(settings: Settings, key: str) -> bool:
-    """Tell whether a key acts on replay alone, at every point of the sweep."""
-    table, _, rest = key.partition(".")
-    if table != "perturbations":
-        return table == "replay"
-    given = {name: one.model_dump() for name, one in settings.perturbations.items()}
-    swept = [layers.nest({k: v}) for k, values in settings.sweep.items() for v in values]
-    name = rest.partition(".")[0]
-    prefix = f"{table}.{name}." if name else f"{table}."
-    return all(
-        value == "replay"
-        for layer in ({table: given}, *swept)
-        for full, value in layers.flatten(layer).items()
-        if full.startswith(prefix) and full.endswith(".stage")
-    )

@@ -2,13 +2,13 @@
 
 import math
 
-from ..noise.kind import Targets
-from .preset import Projection
+from ..noise.kinds import Targets
+from .presets import Projection
 from .settings import Settings
 
 
 def number(experiment: Settings, value: float | str) -> float:
-    """A number of the preset, which may name a parameter."""
+    """Give a number of the preset, which may be the name of a parameter."""
     if not isinstance(value, str):
         return value
     model = experiment.model
@@ -32,19 +32,19 @@ def group_size(experiment: Settings, name: str) -> int:
 
 
 def parts(experiment: Settings, projection: Projection) -> int:
-    """A projection within subpopulations is wired for each by itself."""
+    """Count the parts that are wired apart: the subpopulations, if a projection stays within."""
     return len(experiment.task.elements) if projection.local else 1
 
 
 def candidates(experiment: Settings, projection: Projection) -> int:
-    """The sources that a target may have."""
+    """Count the sources that a target may have."""
     by_element = projection.signal in ("elements", "priming")
     sources = group_size(experiment, projection.source) if by_element else 1
     return sources // parts(experiment, projection) - spared(experiment, projection)
 
 
 def spared(experiment: Settings, projection: Projection) -> int:
-    """The sources that are a target's own: itself, or its subpopulation's."""
+    """Count the sources that are a target's own: itself, or its subpopulation's."""
     if projection.lateral:
         return group_size(experiment, projection.source) // len(experiment.task.elements)
     return projection.source == projection.target
@@ -71,7 +71,7 @@ def synapses(experiment: Settings, projection: Projection) -> int:
 
 
 def recorded_groups(experiment: Settings) -> dict[str, range]:
-    """The ids that their neurons have in a table of spikes."""
+    """Give the ids that each recorded group's neurons have in a table of spikes."""
     ids, first = {}, experiment.neurons
     for name, group in experiment.definition.groups.items():
         if group.recorded:
@@ -80,7 +80,7 @@ def recorded_groups(experiment: Settings) -> dict[str, range]:
 
 
 def neuron_names(experiment: Settings) -> list[str]:
-    """For each id in a table of spikes: its subpopulation's name, or else its group's."""
+    """Name each id of a table of spikes after its subpopulation, or else after its group."""
     size = experiment.model.subpopulation_size
     others = [f"<{group}>" for group, ids in recorded_groups(experiment).items() for _ in ids]
     return [element for element in experiment.task.elements for _ in range(size)] + others

@@ -1,28 +1,32 @@
 """The `[task]` table that all paradigms share: sequences, and how often each comes."""
 
 import itertools
-import logging
 from collections import defaultdict
+from collections.abc import Sequence
 from functools import cached_property
 from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
 from ..formats.notation import Elements, check_sequence, split_all, split_letters, split_words
+from ..support.errors import log
 from ..support.section import Section, setting
 from ..support.units import Count, Number
-from .episode import apportion, episode_counts
-
-log = logging.getLogger("brian_tm")
 
 PAPER_SEQUENCES = ("A F B D", "A F C E")
 PAPER_FREQUENCIES = (0.3, 0.7)
+SHORTEST = 10  # the paper's episode
+LONGEST_EXACT = 30
+LONGEST = 100
+TOLERANCE = 0.01
 
 
 class Task(Section):
     """The sequences to learn, as `experiment.task` gives them. Each paradigm extends this class."""
 
     _key_prefix: ClassVar[str] = "task."
+    # The keys that describe a network's past, and are not for the user to set.
+    history: ClassVar[tuple[str, ...]] = ()
 
     sequences: tuple[str, ...] = setting(
         PAPER_SEQUENCES, 'the sequences to learn; or give file = "sequences.csv"', min_length=1
@@ -116,7 +120,7 @@ class Task(Section):
 
     @cached_property
     def counts(self) -> tuple[int, ...]:
-        """Presentations of each sequence in an episode."""
+        """How often an episode presents each sequence."""
         shares = list(self.shares.values())
         length = self.sequences_per_episode
         if self.episode == "once" and not length:
@@ -137,7 +141,7 @@ class Task(Section):
 
     @cached_property
     def numbers(self) -> dict[str, int]:
-        """Of each element's subpopulation."""
+        """The number of each element's subpopulation."""
         return {element: number for number, element in enumerate(self.elements)}
 
     @cached_property
@@ -146,14 +150,36 @@ class Task(Section):
         return self.elements
 
     def label_of(self, element: str) -> str:
+        """Give the label that a subpopulation stands for."""
         return element
+
+    def path_to(self, words: Elements) -> Elements:
+        """Give the subpopulations that present these labels in turn."""
+        return words
+
+    def name_columns(self, subpopulations: list[str]) -> dict[str, list[str]]:
+        """Give the columns by which a recorded table names the neurons of these subpopulations."""
+        return {"element": subpopulations}
+
+    @classmethod
+    def migrated(cls, saved: dict[str, Any]) -> dict[str, Any]:
+        """Give a table that an earlier release saved the meaning that it had then."""
+        return saved
+
+    def after(self, earlier: "Task | None", episodes: int) -> Self:
+        """Give the task as a network learns it after so many episodes of an earlier one, if any."""
+        return self
+
+    def frozen(self) -> Self:
+        """Give the task as a trained network keeps it."""
+        return self
 
     @cached_property
     def cues(self) -> Elements:
         return tuple(dict.fromkeys(sequence[0] for sequence in self.shares))
 
     def read(self, text: str) -> Elements:
-        """A cue or a context as a user writes it: `A F`, or `AF` if that is no element."""
+        """Read a cue as a user writes it: `A F`, or `AF` if that is no element."""
         words = split_words(text)
         if len(words) == 1 and words[0] not in self.labels:
             letters = split_letters(words[0])
@@ -190,3 +216,31 @@ class Task(Section):
         ]
         total = max(sum(counts), 1)
         return {name: n / total for name, n in zip(self.names, counts, strict=True)}
+
+
+def apportion(shares: Sequence[float], length: int) -> tuple[int, ...]:
+    """Turn shares into whole counts that add up to `length`, by largest remainders."""
+    counts = [int(share * length + 1e-9) for share in shares]
+    by_remainder = sorted(range(len(shares)), key=lambda k: counts[k] - shares[k] * length)
+    for k in by_remainder[: length - sum(counts)]:
+        counts[k] += 1
+    return tuple(counts)
+
+
+def rounding_error(shares: Sequence[float], counts: Sequence[int]) -> float:
+    """Give the largest error of a share, or infinity if a sequence would be lost."""
+    pairs = list(zip(shares, counts, strict=True))
+    if any(share > 0 and count == 0 for share, count in pairs):
+        return float("inf")
+    return max(abs(share - count / sum(counts)) for share, count in pairs)
+
+
+def episode_counts(shares: Sequence[float]) -> tuple[int, ...]:
+    """Find the shortest episode that is exact, or else close, or else the closest."""
+    for longest, tolerance in ((LONGEST_EXACT, 1e-9), (LONGEST, TOLERANCE)):
+        for length in range(SHORTEST, longest + 1):
+            counts = apportion(shares, length)
+            if rounding_error(shares, counts) <= tolerance:
+                return counts
+    candidates = (apportion(shares, length) for length in range(LONGEST, SHORTEST - 1, -1))
+    return min(candidates, key=lambda counts: rounding_error(shares, counts))

@@ -1,12 +1,13 @@
 """The commented experiment file that `brian-tm init` prints."""
 
 from collections.abc import Iterator
+from typing import Any
 
-from ..support.section import Section
+from pydantic.fields import FieldInfo
+
 from ..support.spelling import inline_toml
 from .experiment import Experiment
-from .paradigm import paradigm_of
-from .unused import unused_settings
+from .schema import each_setting, unused_settings
 
 HEAD = """\
 # A brian-tm experiment. Every value is the default, and may be left out.
@@ -21,7 +22,7 @@ SWEEP = """
 # elements = ["B"]                  # by default all
 # neurons = 1.0                     # the share of each element's neurons
 # trials = 0.5                      # the share of the trials, picked at random
-# stage = "replay"                  # or "training", "practice"
+# stage = "replay"                  # or another stage, such as "training"
 # start = "20 ms"                   # after each cue, or each sequence's start
 # duration = "50 ms"                # by default until the next one
 # current = "40 pA"                 # or silence = true, weight_bits = 4, weight_spread = 0.2,
@@ -33,30 +34,22 @@ SWEEP = """
 """
 
 
-def hidden_settings(experiment: Experiment) -> set[str]:
-    """List the keys that a user of this preset has no reason to set, or that have no default."""
-    history = (f"task.{name}" for name in paradigm_of(experiment).history)
-    return {"sweep", "own_preset", "perturbations", *unused_settings(experiment), *history}
+def shown_settings(experiment: Experiment, *hidden: str) -> Iterator[tuple[str, FieldInfo, Any]]:
+    """Give the settings that a user of this preset may want to set, outside the `hidden` tables."""
+    history = (f"task.{name}" for name in experiment.task.history)
+    keys = ("sweep", "own_preset", "perturbations", *unused_settings(experiment), *history, *hidden)
+    prefixes = tuple(f"{key}." for key in keys)
+    return (one for one in each_setting(experiment) if not f"{one[0]}.".startswith(prefixes))
 
 
 def template(experiment: Experiment) -> str:
-    hidden = hidden_settings(experiment)
-    if experiment.training.noise.kind != "none":
-        return "\n".join([HEAD, *_lines(experiment, "", hidden), SWEEP])
-    return "\n".join([HEAD, *_lines(experiment, "", {*hidden, "training.noise"}), NOISE + SWEEP])
-
-
-def _lines(section: Section, prefix: str, hidden: set[str]) -> Iterator[str]:
-    values = section.model_dump(mode="json")
-    for name, field in type(section).model_fields.items():
-        child = getattr(section, name)
-        if prefix + name in hidden:
-            continue
-        if isinstance(child, Section):
-            yield from ("", f"[{prefix}{name}]", *_lines(child, f"{prefix}{name}.", hidden))
-        else:
-            unset = field.examples and values[name] in (None, [], {})
-            mark, value = (
-                ("# ", field.examples[0]) if field.examples and unset else ("", values[name])
-            )
-            yield f"{f'{mark}{name} = {inline_toml(value)}':<35} # {field.description}"
+    """Write every setting that this experiment's preset uses, with its value and its meaning."""
+    is_quiet = experiment.training.noise.kind == "none"
+    lines, heading = [HEAD], ""
+    for key, field, value in shown_settings(experiment, *["training.noise"] * is_quiet):
+        table, _, name = key.rpartition(".")
+        lines += ["", f"[{(heading := table)}]"] if table != heading else []
+        mark = "# " if field.examples and value in (None, [], {}) else ""
+        example = field.examples[0] if field.examples and mark else value
+        lines.append(f"{f'{mark}{name} = {inline_toml(example)}':<35} # {field.description}")
+    return "\n".join([*lines, NOISE * is_quiet + SWEEP])

@@ -9,7 +9,7 @@ from typing import Any, Self
 
 import brian_tm as tm
 
-from ..api import file_for, noise_settings, page_view, unusual_settings
+from ..frontend import file_for, noise_settings, page_view, unusual_settings
 
 NOISE_SLIDERS = ("sigma", "amplitude", "frequency", "probability", "correlation")
 # The name of the perturbation that the page gives.
@@ -142,7 +142,7 @@ class Controls:
 
 
 def single(experiment: tm.Experiment) -> tm.Experiment:
-    """One job, and no more trials than somebody would wait for."""
+    """Reduce an experiment to one job, with no more trials than somebody would wait for."""
     tables: dict[str, Any] = tomllib.loads(experiment.to_toml()) | {"sweep": {}, "realizations": 1}
     most = page_view(experiment).most_trials
     tables["replay"]["trials"] = min(most, experiment.replay.trials)

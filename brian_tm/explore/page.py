@@ -10,6 +10,7 @@ from urllib.parse import urlencode
 from bokeh.layouts import column, row
 from bokeh.models import (
     ColumnDataSource,
+    CustomJS,
     CustomJSTickFormatter,
     Div,
     FixedTicker,
@@ -23,10 +24,9 @@ from bokeh.plotting import figure
 
 import brian_tm as tm
 
-from ..api import page_view
+from ..frontend import page_view
 from .controls import READS, Controls, Exploration
 from .replays import Answer, News, Replays
-from .window import Window, query_of
 
 FILE = "experiment.toml"
 # Each one's title, start, end and step.
@@ -45,10 +45,28 @@ LEFT, RIGHT = ({"flex": flex, "min-width": "0"} for flex in ("1 1 340px", "1000 
 WIDE: dict[str, Any] = {"sizing_mode": "stretch_width"}
 MAX_BANDS_NAMED = 30
 ERROR_COLOUR = "#d62728"
+TEMPLATE = """
+{% block postamble %}
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<style>
+#lost { position: fixed; inset: 0 0 auto; z-index: 1000; padding: 16px; font: 16px sans-serif;
+  color: white; background: #b01c1c; }
+#lost a { color: white; }
+</style>
+{% endblock %}
+"""
+# The controls are locked, or they could be moved away from the numbers that they stand beside.
+ASK_FOR_A_RELOAD = """
+if (document.getElementById("lost")) return
+for (const part of document.body.children) { part.inert = true; part.style.opacity = 0.45 }
+document.body.insertAdjacentHTML("beforeend", `<div id="lost" role="alert">The connection to
+brian-tm was lost. If it is still running, <a href="">reload the page</a> to go on.</div>`)
+"""
+WRITE_THE_ADDRESS = 'history.replaceState(null, "", "?" + cb_obj.tags[0])'
 
 
 def _text(html: str = "", name: str = "text", style: str = "") -> Div:
-    """Without `disable_math`, an element named $$x$$ would be typeset."""
+    """Make a text in which an element named $$x$$ is not typeset."""
     looks = {"stylesheets": [style + ".bk-clearfix { width: 100%; }"], "css_classes": [name]}
     return Div(text=html, disable_math=True, sizing_mode="stretch_width", **looks)
 
@@ -125,7 +143,7 @@ class Page:
             menu.on_change("value", lambda attr, old, new: self._changed())
 
     def _make_raster(self) -> None:
-        """A band for each element, which the contexts of a song's element share."""
+        """Make a raster with a band for each element, which all its contexts share."""
         task, self.size = self.experiment.task, self.experiment.model.subpopulation_size
         self.bands = list(dict.fromkeys(map(task.label_of, task.elements)))
         self.colours = dict(zip(self.bands, cycle(Set3[12]), strict=False))
@@ -186,7 +204,7 @@ class Page:
         return f"These settings act too:<ul>{items}</ul>" if items else ""
 
     def _tell(self, wish: int, news: News) -> None:
-        """From another thread."""
+        """Pass news from another thread on to the page."""
         if wish == self.replays.latest:
             self.document.add_next_tick_callback(partial(self._show, wish, news))
 
@@ -209,7 +227,28 @@ class Page:
         self._say(f"{count}; {shown}." if news.final else f"{count} so far …")
 
     def _say(self, text: str, current: bool = True, error: bool = False) -> None:
-        """What belongs to earlier settings is pale."""
+        """Show the status, and make pale whatever belongs to earlier settings."""
         self.status.text = _coloured(text, error)
         for view in (self.raster, self.player, self.outcomes):
             view.styles = {"opacity": "1" if current else "0.45"}
+
+
+class Window:
+    """Keeps the page's state in its address, so that it survives a reload and can be shared."""
+
+    def __init__(self, document: Any, root: Any) -> None:
+        self.root = root
+        root.js_on_change("tags", CustomJS(code=WRITE_THE_ADDRESS))
+        document.title, document.template = "brian-tm", TEMPLATE
+        document.js_on_event("connection_lost", CustomJS(code=ASK_FOR_A_RELOAD))
+        document.add_root(root)
+
+    def remember(self, query: str) -> None:
+        """Put this query into the address."""
+        self.root.tags = [query]
+
+
+def query_of(document: Any) -> dict[str, str]:
+    """Give the query of the address at which the page was opened."""
+    arguments = document.session_context.request.arguments
+    return {name: values[-1].decode(errors="replace") for name, values in arguments.items()}

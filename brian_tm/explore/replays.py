@@ -8,7 +8,7 @@ import pandas as pd
 
 import brian_tm as tm
 
-from ..api import page_view, player_of
+from ..frontend import page_view, player_of
 from .controls import Controls, Exploration
 
 # The raster shows only the first trials.
@@ -59,10 +59,8 @@ class Replays:
         try:
             follow("starting", 0)
             experiment = controls.applied(self.exploration)
-            wanted, few = (
-                experiment.replay.trials,
-                page_view(experiment).first_trials,
-            )
+            wanted = experiment.replay.trials
+            few = page_view(experiment).first_trials
             for trials in sorted({min(few, wanted), wanted}):
                 some = experiment.with_settings({"replay.trials": trials})
                 self.tell(wish, self._replay(some, follow, final=trials == wanted))

@@ -31,7 +31,7 @@ def serve(
     port: int,
     announce: Callable[[str], None],
 ) -> None:
-    """Until interrupted. Port 0 takes a free one."""
+    """Serve the page until interrupted. Port 0 takes a free one."""
     exploration, pages = Exploration(network, single(experiment), equations), list[Page]()
     # Neither a refused request nor a page that was closed in mid-answer is worth a message.
     for name in ("tornado.access", "bokeh.server.views.ws"):
@@ -76,7 +76,7 @@ class _Site(BokehTornado):
         self.add_transform(_NotInFrames)
 
     def find_handler(self, request: Any, **more: Any) -> Any:
-        """Another site can make a browser come here, under our name or under its own."""
+        """Turn away a request that another site has sent, under our name or under its own."""
         headers, origins = request.headers, [None, *(f"http://{host}" for host in self.hosts)]
         foreign = headers.get("Sec-Fetch-Site") in ("cross-site", "same-site")
         is_link = headers.get("Sec-Fetch-Dest") == "document"

@@ -3,6 +3,7 @@
 import csv
 import io
 import json
+import re
 import subprocess
 import sys
 import warnings
@@ -24,6 +25,23 @@ file = pq.read_metadata(io.BytesIO(sys.stdin.buffer.read()))
 groups = map(file.row_group, range(file.num_row_groups))
 print(sum(g.column(k).num_values for g in groups for k in range(g.num_columns)))
 """
+HEAD_BYTES = 100_000
+# What marks each kind, from the file's start; whose it is; and what to do.
+KINDS = (
+    (r"<.*<ANNOTATION_DOCUMENT", "ELAN's own file", "export it from ELAN as tab-delimited text"),
+    (
+        r'\{.*"(project_format_version|behaviors_conf)"',
+        "a project of BORIS",
+        "export its observations from BORIS as tabular or aggregated events",
+    ),
+    (r"<.*audacityproject|SQLite.{0,70}AUDY", "a project of Audacity", "export its labels"),
+    (r"<.*<sv>", "a file of Sonic Visualiser", "export the annotation layer as CSV"),
+    (r"<.*<basic-transcription", "a file of EXMARaLDA", "export it as a TextGrid"),
+    (r"MThd[\x00-\x08]|RIFF.{0,4}RMID", "a MIDI file", "export its notes and onsets as CSV"),
+    (r"RIFF.{0,4}WAVE|fLaC\x22", "sound", "label it, as in Audacity, and export the labels"),
+    (r"HDF\r\n\x1a", "an HDF5 file, as MoSeq and NWB write it", "export its labels as CSV"),
+    (r"<\?xml|<!DOCTYPE|<html|\{\\rtf|%PDF", "markup", "export it as CSV or plain text"),
+)
 
 
 def sheet_text(data: bytes, name: str, reading: Reading) -> tuple[str, str]:
@@ -80,7 +98,7 @@ def parquet(data: bytes, name: str) -> Any:
         # One stored text may stand for millions, so none is copied before all are counted.
         leaves = map(metadata.schema.column, range(metadata.num_columns))
         texts = [leaf.path for leaf in leaves if leaf.physical_type == "BYTE_ARRAY"]
-        table = pq.ParquetFile(io.BytesIO(data), read_dictionary=texts).read()
+        table = pq.ParquetFile(pa.BufferReader(data), read_dictionary=texts).read()
         check_bytes(sum(_bytes(chunk) for column in table.columns for chunk in column.chunks), name)
         return table.to_pandas()
     except InputError:
@@ -154,3 +172,12 @@ def json_content(text: str, name: str) -> Any:
         ):
             raise InputError(f"{name}: {error}; mend the JSON") from None
     return None
+
+
+def refuse_own_file(data: bytes, name: str) -> None:
+    """Refuse a file that its first bytes show to be of one of these kinds."""
+    # Without zeros and what is no ASCII, every encoding looks alike.
+    head = data[:HEAD_BYTES].replace(b"\0", b"").decode("ascii", "ignore").lstrip()
+    for mark, kind, cure in KINDS:
+        if re.match(mark, head, re.DOTALL):
+            raise InputError(f"{name} is {kind}, which is not read; {cure}")

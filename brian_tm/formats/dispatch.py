@@ -7,10 +7,9 @@ from .events import events_of
 from .grouping import subject_names
 from .guessing import columns, forms, lines, plausibility, unused
 from .guessing.content import holds_times
-from .guessing.proposal import proposal
-from .parsed import ParsedFile, Row
+from .guessing.cure import proposal
 from .settings import Reading
-from .table import ROLES, Table
+from .table import ROLES, ParsedFile, Row, Table
 
 # What each form is called, as in "Read songs.txt as a sequence a row", and what its columns hold.
 FORMS = {

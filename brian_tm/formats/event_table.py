@@ -1,7 +1,6 @@
 """Sequences as a DataFrame with a row an element, read from any source."""
 
 import itertools
-import logging
 import math
 from typing import Any
 
@@ -9,13 +8,11 @@ import numpy as np
 import pandas as pd
 from pydantic import ValidationError
 
-from ..support.errors import InputError, WrongType, suggestion
+from ..support.errors import InputError, WrongType, log, suggestion
 from .limits import check_cells
 from .observed import observe
-from .parsed import Row
 from .settings import Reading
-
-log = logging.getLogger("brian_tm")
+from .table import Row
 
 
 def read_sequences(source: Any, **reading: Any) -> pd.DataFrame:

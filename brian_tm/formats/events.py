@@ -1,7 +1,6 @@
 """A table with an element a row, as events: a label each, and perhaps its times in seconds."""
 
 import itertools
-import logging
 import math
 import re
 import statistics
@@ -10,12 +9,11 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 
+from ..support.errors import log
 from . import cells
 from .names import counts_samples, edge_of, stated_unit, words_of
 from .settings import Reading, seconds_in
 from .table import Column, Table, choose
-
-log = logging.getLogger("brian_tm")
 
 # Times without a unit that are typically so far apart are hardly in seconds.
 DOUBTFUL_INTERVAL = 20
@@ -62,10 +60,8 @@ def _labels(table: Table, reading: Reading, blank: set[str]) -> list[str]:
     texts = table.all("label")[0].cells
     table.left_out["row without a label"] += sum(map(texts.count, blank))
     if texts and (column := table.one("tier")):
-        tiers, sizes = (
-            [*dict.fromkeys(column.cells)],
-            Counter(itertools.compress(column.cells, texts)),
-        )
+        tiers = [*dict.fromkeys(column.cells)]
+        sizes = Counter(itertools.compress(column.cells, texts))
         place = choose("tier", reading.tier, tiers, [sizes[tier] for tier in tiers], table.place())
         texts = [text * (t == tiers[place]) for text, t in zip(texts, column.cells, strict=True)]
         table.choices.append(f"tier {tiers[place]!r}")

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from . import cells
 from .events import Events, numbers
 from .guessing.content import goes_back
-from .guessing.proposal import proposal
+from .guessing.cure import proposal
 from .names import subject_kind
 from .settings import Reading
 from .table import Column, Table

@@ -12,9 +12,8 @@ from .document import MOST_COLUMNS, SAMPLE_ROWS, Document
 from .limits import MAX_CELLS, check_cells, check_nested, check_shape
 from .names import hint_of, positions
 from .notation import split_words
-from .parsed import ParsedFile
 from .settings import Reading
-from .table import Column, Table
+from .table import Column, ParsedFile, Table
 
 # Objects that fill less than one cell in so many of their table are no rows of one.
 SPARSE = 100

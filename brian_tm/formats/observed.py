@@ -3,25 +3,20 @@
 import contextlib
 import gc
 import itertools
-import logging
 import os
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
-from ..support.errors import InputError, listed
+from ..support.errors import InputError, listed, log
 from . import cells, sources
 from .events import typical_step
 from .guessing import cure, plausibility
 from .limits import MAX_CELLS
-from .notation import MAX_ELEMENTS, Elements, check_sequence
-from .parsed import ParsedFile, Row
-from .renditions import Rendition
+from .notation import MAX_ELEMENTS, Elements, Rendition, check_sequence
 from .settings import Reading
-from .table import Doubt
-
-log = logging.getLogger("brian_tm")
+from .table import Doubt, ParsedFile, Row
 
 SHOWN = 20
 SINGLE = "sequence of one element"

@@ -1,20 +1,17 @@
 """The forms of table in which each row or column is a whole sequence."""
 
-import logging
 import math
 import re
 from collections.abc import Sequence
 
+from ..support.errors import log
 from . import cells
 from .guessing.separators import split
 from .limits import check_texts
 from .names import words_of
 from .notation import Elements
-from .parsed import Row
 from .settings import Reading
-from .table import Column, Table
-
-log = logging.getLogger("brian_tm")
+from .table import Column, Row, Table
 
 TOTALS = {"total", "totals", "grand total", "subtotal", "sum", "summe", "gesamt"}
 

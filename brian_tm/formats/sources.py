@@ -12,11 +12,11 @@ from typing import Any, TypeGuard
 
 from ..support.errors import InputError
 from . import annotations, containers, dispatch, objects
+from .containers import HEAD_BYTES, refuse_own_file
 from .document import Document
 from .limits import MAX_BYTES, MAX_FILES, check_cells, check_letters, check_words
-from .own_files import HEAD_BYTES, refuse_own_file
-from .parsed import ParsedFile, Row
 from .settings import Reading
+from .table import ParsedFile, Row
 from .text import decode, read_bytes, unpacked
 
 # Of a folder, which may hold the sounds too.

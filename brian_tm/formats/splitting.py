@@ -1,19 +1,17 @@
 """Events as sequences. The settings of `[reading]` act here, so they act alike in every format."""
 
 import itertools
-import logging
 import math
 import statistics
 from collections.abc import Iterable, Iterator, Sequence
 
+from ..support.errors import log
 from . import cells
 from .events import Events, pair_edges, silences, typical_step
 from .grouping import Groups, grouped
 from .guessing.columns import assign_weights_of_groups, is_listed_by_label
-from .parsed import Row
 from .settings import Reading
-
-log = logging.getLogger("brian_tm")
+from .table import Row
 
 # Within a sequence, a silence is suspect if it is over so many seconds and typical intervals.
 LONG_SILENCE_S, LONG_SILENCE_INTERVALS = 3, 10

@@ -1,13 +1,10 @@
 """What the settings state about a table: which rows to keep, and the roles of columns."""
 
-import logging
 import re
 
-from ..support.errors import suggestion
+from ..support.errors import log, suggestion
 from .settings import Reading
 from .table import Column, Table
-
-log = logging.getLogger("brian_tm")
 
 KEYS = {
     "column": "label",

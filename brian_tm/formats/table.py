@@ -1,4 +1,4 @@
-"""A table as it was read: columns of text, and the role that each has been given."""
+"""A table as it was read, with the role of each column; and the sequences that come of it."""
 
 import unicodedata
 from collections import Counter
@@ -6,12 +6,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from math import isfinite
-from typing import Any
+from typing import Any, NamedTuple
 
 from ..support.errors import InputError, suggestion
 from .cells import MISSING, is_number, seconds
 from .limits import check_shape
 from .names import hint_of
+from .notation import Elements
 
 # The roles of columns, with what `inspect` says of each.
 ROLES = {
@@ -231,3 +232,45 @@ def choose(key: str, asked: str | None, names: list[str], sizes: list[int], sour
 
 def either(columns: Sequence[Column]) -> str:
     return " or ".join(map(str, columns[:6])) or "no column"
+
+
+class Row(NamedTuple):
+    """One sequence of a file. Its times are in seconds; an offset that is missing is NaN."""
+
+    line: int
+    elements: Elements
+    weight: float = 1
+    onsets: Sequence[float] = ()
+    offsets: Sequence[float] = ()
+    # Who gave it and under which condition, if columns say so; and who alone.
+    subject: str = ""
+    individual: str = ""
+
+    def part(self, start: int, stop: int) -> "Row":
+        cut = slice(start, stop)
+        return self._replace(
+            elements=self.elements[cut], onsets=self.onsets[cut], offsets=self.offsets[cut]
+        )
+
+
+@dataclass
+class ParsedFile:
+    """The sequences of one file, and how they were read."""
+
+    form: str
+    rows: list[Row]
+    where: str
+    # The columns or rules that were used.
+    how: str = ""
+    left_out: Counter[str] = field(default_factory=Counter)
+    # The keys of `[reading]` that its readers obey.
+    obeyed: set[str] = field(default_factory=set)
+    # Whether the file itself says what its elements are, so that the form was no guess.
+    declared: bool = False
+    # Whether its elements are as we wrote them, so that none is in doubt.
+    verbatim: bool = False
+    # The value of `reading.form` that asks for this reading.
+    rows_are: str = "sequences"
+    # What each column was used for, and how an unused one could change the reading.
+    uses: list[str] = field(default_factory=list)
+    suspicions: dict[str, str] = field(default_factory=dict)

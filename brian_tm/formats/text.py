@@ -4,7 +4,6 @@ import bz2
 import codecs
 import gzip
 import io
-import logging
 import lzma
 import re
 import unicodedata
@@ -13,9 +12,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from ..support.errors import InputError
-
-log = logging.getLogger("brian_tm")
+from ..support.errors import InputError, log
 
 MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

@@ -11,15 +11,13 @@ from typing import Any, Unpack
 import numpy as np
 import pandas as pd
 
-from ..analysis.curves import smooth_frequencies
 from ..analysis.frequencies import distance_from, sampling_error
-from ..analysis.statistics import total_variation
+from ..analysis.statistics import smooth_frequencies, total_variation
 from ..experiment import Experiment
-from ..experiment.paradigm import paradigm_of
 from ..experiment.settings import perturbations_in
 from ..noise.kinds import NOISE_KINDS
-from ..study.arguments import ExperimentLike, NetworkLike
-from ..study.options import Options, RunOptions
+from ..paradigms.results import results_of
+from ..study.arguments import ExperimentLike, NetworkLike, Options, RunOptions
 from ..support.errors import InputError, WrongType, suggestion
 from .replays import Replays
 
@@ -115,8 +113,7 @@ def calibrate(
         raise WrongType("strategy: give its name; the experiment comes after it")
     replays = Replays.of(network, experiment, Options.of(options)).with_noise()
     base = replays.base
-    if reason := paradigm_of(base).no_calibration:
-        raise InputError(f"preset {base.preset} needs no calibration: {reason}")
+    results_of(base).check_calibration()
     replays.check_frequencies_are_stored("calibrated")
     _check_noise_and_perturbations(base)
     search = _Search(replays, target_of(base, strategy))

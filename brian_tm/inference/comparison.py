@@ -1,6 +1,5 @@
 """Whether two sets of songs differ, and in which choices and elements."""
 
-import logging
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import partial
@@ -10,28 +9,18 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from ..analysis.differences import (
-    Measure,
-    Parts,
-    Tests,
-    changed_shares,
-    choices_in,
-    measures_of_order,
-    measures_of_rhythm,
-)
+from ..analysis import differences
+from ..analysis.likelihood import LEVEL
 from ..corpus.contexts import Automaton, element_of
 from ..formats.event_table import reading_from
 from ..formats.notation import MAX_ELEMENTS, Repertoire
-from ..support.errors import InputError
+from ..support.errors import InputError, log
 from .observations import Reader, name_of, repertoire_of, warn_of_lookalikes
 from .units import Groups, Side, SingleSongs, Units, dependence_p_value
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-log = logging.getLogger("brian_tm")
-
-LEVEL = 0.05
 MAX_DIFFERENT_SONGS, MAX_LABELS, MAX_SUBJECTS = 20_000, 1000, 2000
 # Blocks cost little power, so a weak sign of dependence is reason enough for them.
 SUSPICION = 0.1
@@ -149,20 +138,22 @@ class _Aspect:
     of: Callable[[Any], Any]
     # The different values that it has, on either side.
     songs: Sequence[Any]
-    measures: Mapping[str, Measure]
+    measures: Mapping[str, differences.Measure]
 
-    def tests(self, units: Units) -> Tests:
-        return Tests(self.measures, units.permutations(self.songs, self.of))
+    def tests(self, units: Units) -> differences.Tests:
+        return differences.Tests(self.measures, units.permutations(self.songs, self.of))
 
 
 def _aspects(a: Side, b: Side) -> list[_Aspect]:
     observed = [one for side in (a, b) for series in side.values() for one in series]
     songs = sorted({one.elements for one in observed})
-    aspects = [_Aspect(attrgetter("elements"), songs, measures_of_order(songs))]
+    aspects = [_Aspect(attrgetter("elements"), songs, differences.measures_of_order(songs))]
     if all(one.intervals is not None for one in observed):
         rhythms = sorted({one.intervals or () for one in observed})
         _check_size("different timed songs", len(rhythms), MAX_DIFFERENT_SONGS)
-        aspects.append(_Aspect(attrgetter("intervals"), rhythms, measures_of_rhythm(rhythms)))
+        aspects.append(
+            _Aspect(attrgetter("intervals"), rhythms, differences.measures_of_rhythm(rhythms))
+        )
     return aspects
 
 
@@ -224,14 +215,16 @@ def _changes(
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """List the choices and the elements that differ."""
     permutations = units.permutations(order.songs, order.of)
-    choices = Parts.of(order.songs, partial(choices_in, automaton))
+    choices = differences.Parts.of(order.songs, partial(differences.choices_in, automaton))
     contexts, targets = map(list, zip(*choices.names, strict=True))
     transitions = pd.DataFrame({"source": map(element_of, contexts), "target": targets})
-    transitions = transitions.join(changed_shares(choices, permutations)).assign(context=contexts)
-    elements = Parts.of(order.songs, lambda song: (("", element) for element in song))
+    transitions = transitions.join(differences.changed_shares(choices, permutations)).assign(
+        context=contexts
+    )
+    elements = differences.Parts.of(order.songs, lambda song: (("", element) for element in song))
     shares = pd.DataFrame({"element": [element for _, element in elements.names]})
     return _that_differ(transitions), _that_differ(
-        shares.join(changed_shares(elements, permutations))
+        shares.join(differences.changed_shares(elements, permutations))
     )
 
 

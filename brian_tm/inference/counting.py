@@ -1,7 +1,6 @@
 """The choices in observed and in replayed sequences, counted in the same way."""
 
 import itertools
-import logging
 from collections import Counter
 from collections.abc import Iterable, Mapping
 from functools import cached_property
@@ -17,10 +16,8 @@ from ..analysis.permutations import count_matrix
 from ..experiment import Experiment
 from ..experiment.paradigm import paradigm_of
 from ..formats.notation import Elements
-from ..support.errors import InputError, listed
+from ..support.errors import InputError, listed, log
 from .observations import Series, repertoire_of
-
-log = logging.getLogger("brian_tm")
 
 # The trials at each value are cut into so many batches, whose spread gives the curve's error.
 BATCHES = 20

@@ -15,8 +15,7 @@ from ..analysis.likelihood import LEVEL, Estimate, estimate
 from ..experiment.paradigm import paradigm_of
 from ..formats.event_table import reading_from
 from ..formats.settings import Reading
-from ..study.arguments import ExperimentLike, NetworkLike
-from ..study.options import Options, RunOptions
+from ..study.arguments import ExperimentLike, NetworkLike, Options, RunOptions
 from ..support.errors import InputError, WrongType
 from ..support.seeds import Stream, generator
 from .counting import Amounts, Choice, ChoiceCounter
@@ -147,7 +146,7 @@ def fit(
     reading = _reading_for_choices(replays) | (reading or {})
     replays = replays.with_noise() if parameter.startswith("replay.noise.") else replays
     base, varied = replays.base, Parameter.of(replays.base, parameter, bounds)
-    copies = getattr(base.task, "copies", "count")  # only songs are too long to recur by chance
+    copies = dict(base.task).get("copies", "count")  # Without that setting, every copy counts.
     reader = Reader(reading_from(reading), labels=base.task.labels, copies=copies)
     if len(subjects := reader.subjects(observed)) > MAX_SUBJECTS:
         raise InputError(f"over {MAX_SUBJECTS:,} subjects, the limit; fit them in parts")

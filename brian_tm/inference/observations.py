@@ -1,35 +1,31 @@
 """Sequences that `fit` and `compare` get: files, objects or results, by subject and in order."""
 
-import logging
 import os
 import unicodedata
 from collections import Counter, defaultdict
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass
 from itertools import islice, repeat
 from pathlib import Path
 from typing import Any, Literal, NamedTuple
 
 from ..analysis.intervals import Intervals, rounded
-from ..analysis.perturbed import perturbed_in
+from ..analysis.recordings import perturbed_in
 from ..corpus import evidence
 from ..corpus.contexts import USUAL_STATES
 from ..formats.cells import is_list
 from ..formats.containers import json_content
 from ..formats.limits import MAX_BYTES
 from ..formats.names import hint_of
-from ..formats.notation import Elements, Repertoire, split_all, split_words
+from ..formats.notation import Elements, Rendition, Repertoire, split_all, split_words
 from ..formats.observed import observe
-from ..formats.parsed import Row
-from ..formats.renditions import Rendition
 from ..formats.settings import Reading
+from ..formats.table import Row
 from ..formats.text import read_text
 from ..paradigms.results import results_of
 from ..result import Result, opened_run
-from ..study.inputs import is_result_folder
-from ..support.errors import InputError, listed
-
-log = logging.getLogger("brian_tm")
+from ..study.arguments import is_result_folder
+from ..support.errors import InputError, listed, log
 
 MAX_SEQUENCES = 10**8
 # Keys that name the columns of one table, rather than subjects.
@@ -49,6 +45,8 @@ class Observation(NamedTuple):
 
 # One subject's observations, in the order of the source.
 Series = list[Observation]
+# Gives what is measured of a song: its elements, or its intervals.
+Aspect = Callable[[Observation], Any]
 
 
 def is_in_order(series: Series) -> bool:
@@ -56,11 +54,13 @@ def is_in_order(series: Series) -> bool:
     return all(one.times == 1 for one in series)
 
 
-def repertoire_of(series: Iterable[Observation]) -> Repertoire:
-    """Count how often each sequence was given."""
+def repertoire_of(
+    series: Iterable[Observation], aspect: Aspect = lambda one: one.elements
+) -> Repertoire:
+    """Count how often each sequence was given, or each value of another of its aspects."""
     counts: Repertoire = Counter()
     for one in series:
-        counts[one.elements] += one.times
+        counts[aspect(one)] += one.times
     return counts
 
 

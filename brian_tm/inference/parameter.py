@@ -10,8 +10,8 @@ import numpy as np
 
 from ..experiment import Experiment
 from ..experiment.layers import flatten, plain
-from ..experiment.settings import is_of_replay
-from ..experiment.unused import unused_settings
+from ..experiment.paradigm import is_of_trials
+from ..experiment.schema import each_setting, unused_settings
 from ..support.errors import InputError, suggestion
 from ..support.units import Unit, split
 
@@ -22,9 +22,6 @@ SHARES = ("correlation", "probability", "neurons", "trials")
 # The ranges that do not follow from the present value.
 RANGES = {"sigma": (0, 200), "amplitude": (0, 200), "current": (-200, 200), "weight_bits": (1, 12)}
 RANGES |= dict.fromkeys(SHARES, (0, 1))
-# For the settings that may be unset: a value of the right kind.
-UNSET = {"theta_dap": "0 pA", "j_ie": "0 pA", "cue_interval": "0 ms", "cue_interval_max": "0 ms"}
-UNSET |= {"duration": "0 ms", "frequency": "0 Hz"}
 
 
 @dataclass(frozen=True)
@@ -97,11 +94,17 @@ def _present_value(experiment: Experiment, key: str) -> Any:
         del tables["replay"]["clock"]["amplitude"]
     inhibition = dict.fromkeys(experiment.task.labels, f"{experiment.model.j_ei} pA")
     tables["replay"]["j_ei"] = inhibition | tables["replay"]["j_ei"]
-    unset = UNSET | {"longest": 0}
+    # A number that is unset gets a 0 of the kind that its example has.
+    examples = {k: f.examples[0] for k, f, _ in each_setting(experiment.replay) if f.examples}
+    unset = {"duration": "0 ms"} | {
+        key.rpartition(".")[2]: f"0 {parts[1]}" if parts[1] else 0
+        for key, example in examples.items()
+        if (parts := split(str(example)))
+    }
     settings = {
         name: unset.get(name.rpartition(".")[2]) if value is None else value
         for name, value in flatten(tables).items()
-        if is_of_replay(experiment, name)
+        if is_of_trials(experiment, name)
         and name not in {"replay.trials", "replay.cue", *unused_settings(experiment)}
     }
     numbers = {name: v for name, v in settings.items() if not isinstance(v, bool) and split(str(v))}

@@ -10,9 +10,8 @@ from ..experiment import Experiment
 from ..experiment.presets import DEFAULT
 from ..model.network import Network
 from ..result import Result
-from ..study.arguments import ExperimentLike, NetworkLike, as_network
+from ..study.arguments import ExperimentLike, NetworkLike, Options, as_network
 from ..study.execution import run_plan
-from ..study.options import Options
 from ..study.plan import Plan
 from ..study.request import make_plan
 from ..support.errors import InputError

@@ -1,8 +1,7 @@
 """The unit of evidence of a comparison: what can be taken to vary independently."""
 
 import itertools
-from collections import Counter
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Self
 
@@ -10,8 +9,8 @@ import numpy as np
 
 from ..analysis.dependence import neighbours_p_value
 from ..analysis.differences import Parts, excesses, pairs_in
-from ..analysis.permutations import PERMUTATIONS, Permutations, Songs, smallest_p_value
-from .observations import Observation, Series, is_in_order
+from ..analysis.permutations import PERMUTATIONS, Permutations, smallest_p_value
+from .observations import Aspect, Series, is_in_order, repertoire_of
 
 # Songs that depend on each other are cut into at least so many blocks on each side.
 BLOCKS, MAX_BLOCKS = 8, 2000
@@ -19,8 +18,6 @@ BLOCKS, MAX_BLOCKS = 8, 2000
 ENOUGH_FOR_HALVES = 10
 
 Side = Mapping[str, Series]
-# Gives what is measured of a song: its elements, or its intervals.
-Aspect = Callable[[Observation], Any]
 
 
 @dataclass(frozen=True)
@@ -49,7 +46,7 @@ class SingleSongs:
         return a, b
 
     def permutations(self, songs: Sequence[Any], aspect: Aspect) -> Permutations:
-        strata = [(_counted(a, aspect), _counted(b, aspect)) for a, b in self.strata]
+        strata = [(repertoire_of(a, aspect), repertoire_of(b, aspect)) for a, b in self.strata]
         return Permutations.of_songs(songs, strata, self.permuted)
 
 
@@ -88,9 +85,10 @@ class Groups:
         return smallest_p_value(len(self.pairs), len(self.a), len(self.b))
 
     def permutations(self, songs: Sequence[Any], aspect: Aspect) -> Permutations:
-        a, b = ([_counted(group, aspect) for group in side] for side in (self.a, self.b))
+        a, b = ([repertoire_of(group, aspect) for group in side] for side in (self.a, self.b))
         pairs = [
-            (_counted(first, aspect), _counted(second, aspect)) for first, second in self.pairs
+            (repertoire_of(first, aspect), repertoire_of(second, aspect))
+            for first, second in self.pairs
         ]
         return Permutations.of_units(songs, a, b, pairs)
 
@@ -119,13 +117,6 @@ def _matched(a: Side, b: Side) -> tuple[list[tuple[Series, Series]], list[Series
 
 def _joined(each: Iterable[Series]) -> Series:
     return list(itertools.chain(*each))
-
-
-def _counted(series: Series, aspect: Aspect) -> Songs:
-    counts: Songs = Counter()
-    for one in series:
-        counts[aspect(one)] += one.times
-    return counts
 
 
 def _cut(series: Series, length: int) -> list[Series]:

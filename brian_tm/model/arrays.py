@@ -2,15 +2,15 @@
 
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import cached_property
 
 import numpy as np
 
-from ..experiment.noise import noise_kind
+from ..experiment import Experiment
+from ..experiment.sections import noise_kind
 from ..experiment.sizes import noise_targets
 from ..support.errors import InputError
-from ..support.indices import Wires, source_order
-from ..support.seeds import Stream, generator
+from ..support.seeds import Stream, Wires, generator, source_order
 from .blueprint import Blueprint
 from .circuit import first_channel, group_sizes
 from .inheritance import Continuity, inherited
@@ -18,9 +18,8 @@ from .network import Network, training_state
 from .numbering import numbers_of
 from .perturber import TRIALS
 from .perturber_inputs import perturber_inputs, scatter
-from .sampling import most_driven, of_transitions, spread_over
 from .stage import Stage
-from .training_state import ROUNDING
+from .training_state import ROUNDING, Arrays
 from .values import per_subpopulation, scalars
 from .variables import NEURONS, WEIGHTS, declared, table_of
 from .wiring import is_rewired, own_seed, wiring_of
@@ -29,9 +28,7 @@ AMPERE_PER_PA = 1e-12
 ENDS = ("pre", "post")
 # After a group's name, this names the array of its spikes that have yet to arrive.
 UNDER_WAY = "spikes-under-way"
-
-# By `owner.variable`, in SI units.
-Arrays = dict[str, np.ndarray]
+FEWEST_OTHERS = 12
 
 
 @dataclass(frozen=True)
@@ -68,7 +65,7 @@ class BatchItem:
 
 
 def pack(batch: Sequence[BatchItem], blueprint: Blueprint, step_all: bool = False) -> Arrays:
-    """Inputs on offer: a program takes those for which it has a variable."""
+    """Make the inputs of a batch. A program takes those for which it has a variable."""
     each = [_inputs(item, blueprint, place) for place, item in enumerate(batch)]
     arrays = each[0] if len(each) == 1 else _side_by_side(each, blueprint)
     for group, parameters in blueprint.parameters.items():
@@ -108,7 +105,7 @@ def _inputs(item: BatchItem, blueprint: Blueprint, place: int) -> Arrays:
     arrays, own_wires = item.noise_draws
     own_wires = own_wires | {"ee": (network.pre[item.order], network.post[item.order])}
     if stage.perturbations:
-        values, wires_of = perturber_inputs(stage, item.generator, partial(first_channel, stage))
+        values, wires_of = perturber_inputs(stage, item.generator, blueprint.named)
         values |= scatter(stage, network, own_wires["ee"], item.generator)
         arrays, own_wires = arrays | values, own_wires | wires_of
     wiring = {name: own_wires.get(name) or _wires(item, name) for name in blueprint.projections}
@@ -117,7 +114,7 @@ def _inputs(item: BatchItem, blueprint: Blueprint, place: int) -> Arrays:
     arrays |= _under_way(item, blueprint, place)
     arrays["stimulus.channels"] += place * sizes["stimulus"]
     arrays["ee.w"] = np.multiply(network.weight_pA[item.order], AMPERE_PER_PA, dtype=float)
-    arrays["ee.w"] += arrays.pop(ROUNDING, 0)
+    arrays["ee.w"] += np.nan_to_num(arrays.pop(ROUNDING, 0))
     for name, wires in wiring.items():
         arrays |= _watched(item, blueprint, name, wires)
         for end, group, indices in zip(ENDS, blueprint.projections[name], wires, strict=True):
@@ -190,7 +187,7 @@ def _fits(item: BatchItem, blueprint: Blueprint, owner: str, size: int) -> bool:
 
 def _under_way(item: BatchItem, blueprint: Blueprint, place: int) -> Arrays:
     """Give the spikes that were sent before the stage began, if it goes on from there."""
-    if not item.stage.keeps_state:
+    if not item.stage.kind.keeps_state(item.stage.experiment):
         return {}
     saved, sizes = training_state(item.network).under_way, group_sizes(item.stage)
     continuity, arrays = Continuity.of(item.network.experiment, item.stage), {}
@@ -222,7 +219,7 @@ def _parameters(item: BatchItem, blueprint: Blueprint) -> Arrays:
 
 
 def _sampled(item: BatchItem, group: str) -> np.ndarray:
-    """For each neuron, whether it is recorded."""
+    """Tell for each neuron whether it is recorded."""
     experiment, network = item.stage.experiment, item.network
     size = group_sizes(item.stage)[group]
     if group != NEURONS:
@@ -237,7 +234,7 @@ def _sampled(item: BatchItem, group: str) -> np.ndarray:
 
 
 def _watched(item: BatchItem, blueprint: Blueprint, projection: str, wires: Wires) -> Arrays:
-    """For each snapshot of the projection, and each synapse, whether it is recorded."""
+    """Tell for each snapshot of the projection whether each synapse is recorded."""
     return {
         f"{name}.watched": of_transitions(item.stage.experiment, *wires)
         if name == table_of(WEIGHTS)
@@ -253,3 +250,26 @@ def _stimuli(stage: Stage) -> Arrays:
         "stimulus.times": np.concatenate([signal.times for signal in stage.signals.values()]),
         "stimulus.channels": np.concatenate(channels),
     }
+
+
+def most_driven(experiment: Experiment, network: Network, weight_pA: np.ndarray) -> np.ndarray:
+    """Find the neuron of each subpopulation that has the largest sum of weights."""
+    size = experiment.model.subpopulation_size
+    drive = np.bincount(network.post, weight_pA, experiment.neurons).reshape(-1, size)
+    return np.arange(0, experiment.neurons, size) + drive.argmax(axis=1)
+
+
+def spread_over(experiment: Experiment, size: int) -> np.ndarray:
+    """Choose evenly spaced neurons of a group other than the excitatory one."""
+    count = min(size, max(FEWEST_OTHERS, len(experiment.task.elements)))
+    return np.arange(count) * size // count
+
+
+def of_transitions(experiment: Experiment, pre: np.ndarray, post: np.ndarray) -> np.ndarray:
+    """Tell for each synapse whether its target's element follows its source's in the task."""
+    task, size = experiment.task, experiment.model.subpopulation_size
+    follows = np.zeros((len(task.elements),) * 2, bool)
+    for sequence in task.presented:
+        numbers = [task.numbers[element] for element in sequence]
+        follows[numbers[:-1], numbers[1:]] = True
+    return follows[pre // size, post // size]

@@ -9,18 +9,17 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
-from ..experiment import Experiment
-from ..experiment.preset import Preset
+from ..experiment.presets import Preset
 from ..support.units import MS, SI
 from ..support.version import digest
 from . import circuit
-from .equations import Block, EquationFiles
-from .monitors import OF_PREDICTION, Monitor
+from .equation_files import Block
+from .equations import EquationFiles
 from .numbering import counting_within_a_network, offered_numbers
-from .perturber import PICKS
+from .perturber import PERTURBER_MONITORS
 from .stage import Stage
 from .values import per_neuron, scalars
-from .variables import NEURONS, Variable, declared
+from .variables import NEURONS, Monitor, Variable, declared
 
 
 @dataclass(frozen=True)
@@ -40,6 +39,8 @@ class Blueprint:
     countdown: str | None = None
     # The variables of synapses that are recorded, as `owner.name`.
     snapshots: dict[str, str] = field(default_factory=dict)
+    # The numbers and formulas that the equation files define by name.
+    named: dict[str, str] = field(default_factory=dict)
 
     @classmethod
     def from_dict(cls, content: dict[str, Any]) -> Self:
@@ -53,14 +54,20 @@ class Blueprint:
         return digest(content, [*self.sizes, *self.projections])  # whose order numbers the draws
 
     @property
+    def delays(self) -> dict[str, int]:
+        """The delay of each projection in steps."""
+        named = {block.owner: block.code for block in self.blocks if block.key == "delay"}
+        seconds = {n: self.constants.get(named.get(n, ""), (0, ""))[0] for n in self.projections}
+        return {name: round(delay / self.dt) for name, delay in seconds.items()}
+
+    @property
     def longest_delays(self) -> dict[str, int]:
         """For each group whose spikes take time to arrive, the most steps that they take."""
         steps: dict[str, int] = {}
-        for name, ends in self.projections.items():
-            delays = [self.constants.get(block.code, (0, "")) for block in self.of(name, "delay")]
-            for group, pathway in zip(ends, ("on_pre", "on_post"), strict=True):
-                if delays and self.of(name, pathway) and group != "stimulus":
-                    steps[group] = max(steps.get(group, 0), round(delays[-1][0] / self.dt))
+        for name, delay in self.delays.items():
+            for group, pathway in zip(self.projections[name], ("on_pre", "on_post"), strict=True):
+                if self.of(name, pathway) and group != "stimulus":
+                    steps[group] = max(steps.get(group, 0), delay)
         return {group: most for group, most in steps.items() if most > 0}
 
     def of(self, owner: str, key: str) -> list[Block]:
@@ -70,7 +77,7 @@ class Blueprint:
 def make_blueprint(
     stages: Sequence[Stage], equations: EquationFiles, asked: Collection[str] | None
 ) -> Blueprint:
-    """One network that holds the given stages side by side. They must share a structure.
+    """Describe one network that holds these stages side by side. They must share a structure.
 
     It records what is `asked`, and what a stage's tables need. With None it is for the user's own
     Brian2: it records nothing, and has an electrode.
@@ -107,23 +114,21 @@ def make_blueprint(
         saved=[name for name in preset.parts if name in saved],
         countdown=first.countdown,
         snapshots=circuit.snapshots(first, record),
+        named=dict(equations.constants),
     )
 
 
 def recordable(stage: Stage, equations: EquationFiles) -> dict[str, Variable]:
-    """A synapse's subexpressions have no array to read."""
+    """Give the variables that can be recorded. A synapse's subexpressions have no array to read."""
     preset = stage.preset
     variables = declared(equations.select(circuit.mechanisms(stage, ()), preset))
     return {name: v for name, v in variables.items() if v.stored or v.owner in preset.groups}
 
 
 def _to_record(stage: Stage, equations: EquationFiles, asked: Collection[str]) -> list[str]:
-    """A variable that only other stages have is left out."""
+    """List what the user and the stage need. A variable that only other stages have is left out."""
     record = [name for name in asked if "." not in name or name in recordable(stage, equations)]
-    record += [PICKS] if stage.perturbations else []
-    if stage.shares_program_with_predict and is_shipped_model(stage.experiment, equations):
-        return [*record, *stage.needed_monitors(), *OF_PREDICTION]
-    return [*record, *stage.needed_monitors()]
+    return [*record, *(PERTURBER_MONITORS if stage.perturbations else ()), *stage.needed_monitors()]
 
 
 def _electrode(blocks: list[Block], equations: EquationFiles, preset: Preset) -> list[Block]:
@@ -134,18 +139,10 @@ def _electrode(blocks: list[Block], equations: EquationFiles, preset: Preset) ->
 
 
 def _voltmeters(blocks: list[Block], monitors: dict[str, Monitor]) -> list[Block]:
-    """Other groups are sampled under the condition of the excitatory one."""
+    """Let other groups be sampled under the condition of the excitatory one."""
     others = {m.group for m in monitors.values() if m.event == "sample"} - {NEURONS}
     conditions = [b for b in blocks if (b.owner, b.key) == (NEURONS, "sample.condition")]
     return [replace(block, owner=group) for group in sorted(others) for block in conditions]
-
-
-def is_shipped_model(experiment: Experiment, equations: EquationFiles) -> bool:
-    """Tell whether preset and equations are ours, so that replay's program can also predict.
-
-    Edited equations may lack a dAP, or have more to their noise than its strength turns off.
-    """
-    return not experiment.own_preset and equations == EquationFiles.load()
 
 
 def _place(
@@ -154,7 +151,7 @@ def _place(
     units: dict[str, str],
     individual: set[str],
 ) -> dict[str, dict[str, tuple[str, bool]]]:
-    """A parameter lives in the group that uses it; a synapse finds it in its target.
+    """Put each parameter into the group that uses it. A synapse finds it in its target.
 
     As in Brian2, `_pre` or `_post` after a name says which end is meant.
     """

@@ -2,17 +2,16 @@
 
 from collections.abc import Collection
 
-from ..experiment.noise import noise_kind
+from ..experiment.sections import noise_kind
 from ..experiment.sizes import group_size, noise_targets
 from ..support.errors import InputError
-from .monitors import MONITORS, Monitor
-from .perturber import MONITOR, PERTURBER
+from .perturber import PERTURBER, PERTURBER_MONITORS
 from .stage import Stage
-from .variables import WEIGHTS, table_of, variable_of
+from .variables import MONITORS, WEIGHTS, Monitor, table_of, variable_of
 
 
 def mechanisms(stage: Stage, record: Collection[str]) -> list[str]:
-    """The files in the order in which their statements run, and their definitions override."""
+    """List a stage's files, in the order in which their statements run."""
     holds, noise = _conditions(stage, record), noise_kind(stage.noise).file
     instruments = [n for n, when in stage.preset.instruments.items() if holds.get(when)]
     inputs = filter(None, [noise, "clock" if stage.is_clocked else None])
@@ -20,14 +19,14 @@ def mechanisms(stage: Stage, record: Collection[str]) -> list[str]:
 
 
 def dynamics(stage: Stage) -> list[str]:
-    """The files to which a network's weights adapt."""
+    """List the files to which a network's weights adapt."""
     experiment, holds = stage.experiment, _conditions(stage, ())
     chosen = [name for name, when in experiment.definition.mechanisms.items() if holds.get(when)]
     return [*chosen, *experiment.model.mechanisms]
 
 
 def _conditions(stage: Stage, record: Collection[str]) -> dict[str, bool]:
-    """What a preset may make a file depend on."""
+    """Tell whether each condition holds on which a preset may make a file depend."""
     model = stage.experiment.model
     return stage.conditions() | {
         "always": True,
@@ -39,15 +38,12 @@ def _conditions(stage: Stage, record: Collection[str]) -> dict[str, bool]:
         "primed": bool(model.primed),
         "context": stage.switches is not None,
         "counted": "samples" in record,
-        "listening": stage.plastic and not stage.self_paced,
-        "practising": stage.plastic and stage.self_paced,
-        "singing": stage.self_paced,
         "voltage": any(_sampled_group(stage, name) for name in record),
     }
 
 
 def group_sizes(stage: Stage) -> dict[str, int]:
-    """The protocol and the noise decide on the sizes of their own groups."""
+    """Count each group's neurons. The signals and the noise decide on their own groups."""
     experiment = stage.experiment
     sizes = {name: group_size(experiment, name) for name in experiment.definition.groups}
     sizes["stimulus"] = sum(signal.width for signal in stage.signals.values())
@@ -56,7 +52,7 @@ def group_sizes(stage: Stage) -> dict[str, int]:
 
 
 def first_channel(stage: Stage, signal: str) -> int:
-    """The stimulus has the channels of its signals one after the other."""
+    """Find where a signal begins among the stimulus's channels, which has one after the other."""
     signals = stage.signals
     if signal not in signals:
         raise InputError(
@@ -71,7 +67,7 @@ def _sampled_group(stage: Stage, recorded: str) -> str | None:
 
 
 def snapshots(stage: Stage, record: Collection[str]) -> dict[str, str]:
-    """The variables of synapses that are read at the stage's checkpoints, by their tables."""
+    """Give the variables of synapses that are read at the stage's checkpoints, by their tables."""
     return {
         table_of(name): variable
         for name in record
@@ -81,8 +77,8 @@ def snapshots(stage: Stage, record: Collection[str]) -> dict[str, str]:
 
 
 def monitors(stage: Stage, record: Collection[str], asked: Collection[str]) -> dict[str, Monitor]:
-    """`record` holds what the user has `asked` for, and what the stage needs."""
-    known = MONITORS | MONITOR | stage.needed_monitors()
+    """Give a monitor for all in `record`, of which the user has `asked` for some."""
+    known = MONITORS | PERTURBER_MONITORS | stage.needed_monitors()
     wanted = {name: known[name] for name in record if name in known}
     for name in record:
         if group := _sampled_group(stage, name):

@@ -1,56 +1,32 @@
-"""The files of `equations/`, read as text. Nothing here imports Brian2."""
+"""The equations of a model: which blocks it takes from its files, and in which order."""
 
-import difflib
 import functools
-import logging
 import os
 import re
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any, Self
+from typing import Self
 
-from ..experiment import Experiment, presets
-from ..experiment.layers import read_toml
-from ..experiment.preset import Preset
+from ..experiment import Experiment
+from ..experiment.presets import Preset
 from ..support.errors import InputError, listed, suggestion
-from ..support.files import write_text
-from ..support.version import EQUATIONS, digest
+from ..support.version import digest
+from .equation_files import (
+    AROUND,
+    GROUP_KEYS,
+    PROJECTION_KEYS,
+    Block,
+    EquationFile,
+    check_key,
+    own_paths,
+    read_file,
+    shipped_paths,
+    spelt_out,
+)
 from .training_state import Fingerprint
 
-log = logging.getLogger("brian_tm")
-
-OWN_PRESET = "my_preset.toml"
-GROUP_KEYS = ("model", "method", "each_step")
-EVENT_KEYS = ("condition", "reset")
-# These are statements of `on_pre`, which go around those that reach the target.
-AROUND = ("before_sending", "after_sending")
-PROJECTION_KEYS = ("model", "method", "delay", "on_pre", "on_post", *AROUND)
 SENDS = re.compile(r"\w_post\s*[-+*/]?=(?!=)")
-STATEMENTS = ("each_step", ".reset", "on_pre", "on_post")
-
-
-@dataclass(frozen=True)
-class Block:
-    """One string of an equation file, such as `excitatory` / `dap.reset`."""
-
-    file: str
-    owner: str
-    key: str
-    code: str
-
-    @functools.cached_property
-    def names(self) -> set[str]:
-        return set(re.findall(r"\b[A-Za-z_]\w*", self.code))
-
-    @property
-    def is_statement(self) -> bool:
-        return self.key.endswith(STATEMENTS)
-
-    @property
-    def is_compiled_in(self) -> bool:
-        """Whether the parameters that it names are constants of the program."""
-        return self.key in ("model", "delay") or self.key.startswith("added.")
 
 
 @dataclass(frozen=True)
@@ -58,19 +34,24 @@ class EquationFiles:
     """The shipped files, with those of a user's folder laid over them."""
 
     files: Mapping[str, tuple[Block, ...]]
+    constants: Mapping[str, str]
 
     @classmethod
     def load(
         cls, folder: str | os.PathLike[str] | None = None, experiment: Experiment | None = None
     ) -> Self:
-        paths = {path.stem: path for path in EQUATIONS.glob("*.toml")}
-        files = {name: _shipped(path, path.stat().st_mtime_ns) for name, path in paths.items()}
-        if folder is not None:
-            own = _own_files(Path(folder), list(paths), experiment or Experiment())
-            files |= {name: tuple(_blocks(path)) for name, path in sorted(own.items())}
-        return cls(dict(sorted(files.items())))
+        """Read the files, and put the value of each constant in the place of its name."""
+        shipped = {n: _shipped(p, p.stat().st_mtime_ns) for n, p in shipped_paths().items()}
+        paths = {} if folder is None else own_paths(Path(folder), experiment or Experiment())
+        own = {name: read_file(path) for name, path in sorted(paths.items())}
+        # A copy from before a constant had its name still gets our definition.
+        every = (*shipped.values(), *own.values())
+        constants = {name: value for file in every for name, value in file.constants.items()}
+        files = {n: spelt_out(f.blocks, constants) for n, f in sorted((shipped | own).items())}
+        return cls(files, constants)
 
     def require(self, names: Iterable[str]) -> None:
+        """Refuse to go on without any of these files."""
         if missing := [f"{name}.toml" for name in sorted(names) if name not in self.files]:
             raise InputError(
                 f"these settings need {listed(missing)}; pass the folder that holds "
@@ -78,6 +59,7 @@ class EquationFiles:
             )
 
     def select(self, names: list[str], preset: Preset) -> list[Block]:
+        """Give the blocks of these files, in the order in which their statements run."""
         self.require(names)
         blocks = [block for name in names for block in self.files[name]]
         for block in blocks:
@@ -90,7 +72,7 @@ class EquationFiles:
         return self.digest_of(self.files)
 
     def digest_of(self, names: Iterable[str]) -> str:
-        """Of the content alone: moving the folder or editing a comment changes nothing."""
+        """Hash these files' code, so that moving them or editing a comment changes nothing."""
         return digest({n: [(b.owner, b.key, b.code) for b in self.files.get(n, ())] for n in names})
 
     def fingerprint(self, names: list[str]) -> Fingerprint:
@@ -129,73 +111,14 @@ def _with_shifts(blocks: list[Block]) -> list[Block]:
                 "it; use that name there, or do without this file or its perturbation"
             )
         code = f"({name} + ({shift.code}))".join(re.split(rf"\b{name}\b", condition.code))
-        placed[places[-1]] = replace(condition, code=code)
+        placed[places[-1]] = replace(condition, code=code, text=code)
     return placed
 
 
-def copy_shipped(folder: Path, preset: str | None) -> None:
-    copies = {folder / path.name: path for path in sorted(EQUATIONS.glob("*.toml"))}
-    if preset:
-        copies[folder / OWN_PRESET] = presets.FOLDER / f"{preset}.toml"
-    if folder.is_file() or any(path.exists() for path in copies):
-        raise InputError(f"--equations: {folder} is already in use; choose a new folder")
-    for path, original in copies.items():
-        write_text(path, original.read_text(encoding="utf-8"))
-
-
-def files_in(folder: str | os.PathLike[str] | None) -> list[Path]:
-    """List the files that are opened in a folder of edited equations, if one is given."""
-    found = () if folder is None else Path(folder).glob("*.toml")
-    return [path for path in found if not path.name.startswith(".")]
-
-
-def _own_files(folder: Path, shipped: list[str], experiment: Experiment) -> dict[str, Path]:
-    paths = {path.stem: path for path in files_in(folder)}
-    if not paths:
-        raise InputError(
-            f"--equations: {folder} holds no equation files; "
-            "`brian-tm init --equations DIR` writes a copy to edit"
-        )
-    wanted = {*shipped, *experiment.equation_files}
-    used = {n: path for n, path in paths.items() if n in wanted or n.startswith("noise_")}
-    for name, path in sorted(paths.items() - used.items()):
-        if meant := difflib.get_close_matches(name.lower(), wanted - used.keys(), 1, 0.8):
-            raise InputError(f"{path}: no mechanism has this name; did you mean {meant[0]!r}?")
-        # Presets and experiments may lie in the same folder.
-        if read_toml(path).keys() & set(experiment.definition.parts):
-            log.warning(f"{path} is not used; to use it, add {name!r} to model.mechanisms")
-    return used
-
-
 @functools.cache
-def _shipped(path: Path, modified: int) -> tuple[Block, ...]:
-    """Read again only if it has changed, as it may in a clone."""
-    return tuple(_blocks(path))
-
-
-def _blocks(path: Path) -> Iterator[Block]:
-    for owner, table in read_toml(path).items():
-        if not isinstance(table, dict):
-            raise InputError(f"{path}: put {owner} under a part of the network, as in [excitatory]")
-        for key, code in _entries(table, f"{path}: {owner}"):
-            if not isinstance(code, str):
-                raise InputError(f"{path}: {owner}.{key} must be Brian2 text, in quotes")
-            lines = (line.partition("#")[0].strip() for line in code.splitlines())
-            yield Block(str(path), owner, key, "\n".join(line for line in lines if line))
-
-
-def _entries(table: dict[str, Any], where: str) -> Iterator[tuple[str, Any]]:
-    for key, value in table.items():
-        if not isinstance(value, dict):
-            _check_key(key, tuple(dict.fromkeys(GROUP_KEYS + PROJECTION_KEYS)), where)
-            yield key, value
-            continue
-        if not re.fullmatch(r"[a-z][a-z0-9_]*", key):
-            raise InputError(f"{where}.{key}: name an event with lower-case letters, digits and _")
-        for part, code in value.items():
-            if key not in ("initial", "final", "added", "shifted"):
-                _check_key(part, EVENT_KEYS, f"{where}.{key}")
-            yield f"{key}.{part}", code
+def _shipped(path: Path, modified: int) -> EquationFile:
+    """Read one of our files. It is read again only if it has changed, as it may in a clone."""
+    return read_file(path)
 
 
 def _check_owner(block: Block, preset: Preset) -> None:
@@ -203,14 +126,11 @@ def _check_owner(block: Block, preset: Preset) -> None:
     if block.owner not in parts:
         cure = suggestion(block.owner, parts)
         raise InputError(f"{block.file}: [{block.owner}] is not a part of the network; {cure}")
-    if block.key.startswith("final."):
+    if (block.owner, block.key) == ("ee", "initial.w"):
+        raise InputError(f"{where}.initial.w: these weights are the network's; see saved.drawn")
+    if block.key.startswith(("initial.", "final.")):
         return
     if block.owner in preset.projections:
-        _check_key(block.key, PROJECTION_KEYS, where)
+        check_key(block.key, PROJECTION_KEYS, where)
     elif "." not in block.key:
-        _check_key(block.key, GROUP_KEYS, where)
-
-
-def _check_key(key: str, known: tuple[str, ...], where: str) -> None:
-    if key not in known:
-        raise InputError(f"{where}.{key}: unknown key; {suggestion(key, known)}")
+        check_key(block.key, GROUP_KEYS, where)

@@ -6,10 +6,8 @@ import numpy as np
 
 from ..experiment import Experiment, sizes
 from .network import SYNAPSE_ARRAYS, Network, training_state, with_training_state
-from .training_state import Wiring
+from .training_state import Arrays, Wiring
 from .wiring import draw_network, is_rewired, own_seed, random_projections, wiring_of
-
-Arrays = dict[str, np.ndarray]
 
 
 def grown(network: Network, experiment: Experiment) -> Network:
@@ -44,14 +42,10 @@ def _grown_recurrent(
     """Give the arrays and the variables of `ee`. The old neurons keep their synapses."""
     seeded = experiment.model_copy(update={"seed": own_seed(network, experiment)})
     larger = draw_network(seeded, network.realization)
-    new, drawn = (
-        (larger.pre >= neurons) | (larger.post >= neurons),
-        training_state(larger).variables,
-    )
+    new = (larger.pre >= neurons) | (larger.post >= neurons)
+    drawn = training_state(larger).variables
     variables = {
-        name: np.append(values, drawn[name][new])
-        if name in drawn
-        else np.pad(values, (0, new.sum()))
+        name: np.append(values, drawn[name][new]) if name in drawn else _padded(values, new.sum())
         for name, values in _variables_of(network, "ee").items()
         if values.size == network.pre.size
     }
@@ -60,12 +54,11 @@ def _grown_recurrent(
 
 
 def _grown_group(network: Network, smaller: Experiment, larger: Experiment, group: str) -> Arrays:
-    """Give a group's variables. NaN tells a program to leave a new neuron at its initial value."""
+    """Give a group's variables, with room for the new neurons."""
     before, after = (sizes.group_size(experiment, group) for experiment in (smaller, larger))
     return {
-        name: np.pad(values, (0, after - before), constant_values=np.nan if is_real else 0)
+        name: _padded(values, after - before)
         for name, values in _variables_of(network, group).items()
-        for is_real in [values.dtype.kind == "f"]
         if values.size == before
     }
 
@@ -83,11 +76,16 @@ def _grown_projection(
     pre, post = np.append(old.pre, drawn.pre[new]), np.append(old.post, drawn.post[new])
     order = np.lexsort((post, pre))
     variables = {
-        variable: np.pad(values, (0, new.sum()))[order]
+        variable: _padded(values, new.sum())[order]
         for variable, values in _variables_of(network, name).items()
         if values.size == old.pre.size and not is_rewired(network, smaller, name)
     }
     return Wiring(pre[order], post[order], drawn.layout), variables
+
+
+def _padded(values: np.ndarray, more: int) -> np.ndarray:
+    """Make room for new neurons or synapses. NaN tells a program to leave their initial values."""
+    return np.pad(values, (0, more), constant_values=np.nan if values.dtype.kind == "f" else 0)
 
 
 def _variables_of(network: Network, owner: str) -> Arrays:

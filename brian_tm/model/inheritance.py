@@ -3,8 +3,8 @@
 from typing import NamedTuple
 
 from ..experiment import Experiment
+from ..experiment.paradigm import paradigm_of
 from ..experiment.settings import perturbations_in
-from ..experiment.stage_kinds import TRAINING
 from ..support.version import digest
 from .blueprint import Blueprint
 from .perturber import PERTURBED_STATE
@@ -24,12 +24,12 @@ class Continuity(NamedTuple):
         """Let the noise and the perturbations' windows go on if they are still the same."""
         if trained is None:
             return cls(False, False)
-        now = stage.experiment
+        now, first = stage.experiment, paradigm_of(stage.experiment).stage_kinds[0]
         # A window must close on the very neurons, and by the very amounts, with which it opened.
         same_neurons = (trained.model, trained.neurons) == (now.model, now.neurons)
         return cls(
             trained.training.noise.effective() == stage.noise.effective(),
-            same_neurons and perturbations_in(trained, TRAINING.name) == stage.perturbations,
+            same_neurons and perturbations_in(trained, first.name) == stage.perturbations,
         )
 
     def keeps(self, name: str) -> bool:
@@ -65,7 +65,7 @@ def inherited(
     rules = drawing_rules(stage, blueprint)
     same = {name for name, rule in rules.items() if earlier_rules.get(name) == rule}
     learned = set(stage.experiment.definition.saved.learned)
-    if not stage.keeps_state:
+    if not stage.kind.keeps_state(stage.experiment):
         return [name for name in names if name in learned or name in same]
     outdated, continuity = earlier_rules.keys() - same - learned, Continuity.of(trained, stage)
     return [name for name in names if continuity.keeps(name) and name not in outdated]

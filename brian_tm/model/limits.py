@@ -4,9 +4,9 @@ import itertools
 from collections.abc import Collection
 
 from ..experiment import Experiment, sizes
-from ..experiment.noise import noise_kind
 from ..experiment.paradigm import paradigm_of
-from ..experiment.stage_kinds import PRACTICE, REPLAY, TRAINING, StageKind
+from ..experiment.sections import noise_kind
+from ..experiment.stage_kinds import StageKind
 from ..support.errors import InputError
 from ..support.machine import memory
 from .stage import CHECKPOINTS, MAX_STEPS
@@ -25,7 +25,7 @@ BYTES_PER_PROGRAM = 20e6
 
 def synapses(experiment: Experiment) -> int:
     own = sum(sizes.synapses(experiment, p) for p in experiment.definition.projections.values())
-    noises = experiment.training.noise, experiment.replay.noise
+    noises = (kind.noise(experiment) for kind in paradigm_of(experiment).stage_kinds)
     return own + experiment.neurons * max(noise_kind(noise).synapses_per_neuron for noise in noises)
 
 
@@ -59,7 +59,7 @@ def _recorded_values(experiment: Experiment, recorded: str) -> int:
 
 
 def _voltages(experiment: Experiment) -> int:
-    stages_ms = (paradigm_of(experiment).duration_ms(kind) for kind in (TRAINING, PRACTICE, REPLAY))
+    stages_ms = (kind.duration_ms(experiment) for kind in paradigm_of(experiment).stage_kinds)
     steps = experiment.model.steps(min(experiment.recording.duration, max(stages_ms)))
     return steps * len(experiment.recording.neurons or experiment.task.elements)
 
@@ -67,7 +67,7 @@ def _voltages(experiment: Experiment) -> int:
 def check_size(experiment: Experiment, record: Collection[str] = ()) -> None:
     needed = memory_for(experiment, record)
     if needed > memory() or synapses(experiment) > MAX_SYNAPSES:
-        cure = paradigm_of(experiment).settings_to_lower
+        cure = paradigm_of(experiment).workload().settings_to_lower
         raise InputError(
             f"{experiment.neurons:,} neurons with {synapses(experiment):,} synapses need about "
             f"{needed / 1e9:,.1f} GB of memory, and we may use {memory() / 1e9:.1f} GB here (the "
@@ -78,22 +78,12 @@ def check_size(experiment: Experiment, record: Collection[str] = ()) -> None:
 
 
 def check_clock(experiment: Experiment, kinds: Collection[StageKind], clock_ms: float) -> None:
-    """Refuse stages that would take the clock too far.
-
-    Time goes on from `clock_ms`, where earlier training ended, and into a replay that asks for
-    that.
-    """
-    paradigm = paradigm_of(experiment)
-    if any(kind.trains for kind in kinds):
-        clock_ms += paradigm.duration_ms(TRAINING)
-        check_duration(experiment, "training.episodes", clock_ms)
-    if any(kind.practises for kind in kinds):
-        check_duration(experiment, "training.practice", paradigm.duration_ms(PRACTICE))
-    if any(kind.cued for kind in kinds):
-        replay_ms = paradigm.duration_ms(REPLAY)
-        check_duration(experiment, "replay.trials", replay_ms)
-        if experiment.replay.keep_state:
-            check_duration(experiment, "replay.trials with keep_state", clock_ms + replay_ms)
+    """Refuse stages that would take the clock too far. Earlier training ended at `clock_ms`."""
+    for kind in kinds:
+        keeps_state = kind.keeps_state(experiment)
+        end_ms = kind.duration_ms(experiment) + keeps_state * clock_ms
+        check_duration(experiment, kind.length_key, end_ms)
+        clock_ms = end_ms if keeps_state else clock_ms
 
 
 def check_duration(experiment: Experiment, key: str, time_ms: float) -> None:

@@ -22,7 +22,7 @@ from ..support.files import atomically
 from . import network_file
 from .limits import check_file_fits
 from .network_file import FORMAT, LEARNING, RESTORE, About
-from .training_state import Draws, Fingerprint, TrainingState
+from .training_state import TrainingState
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -77,12 +77,7 @@ class Network:
     experiment: Experiment | None = None
     realization: int = 0
     episodes: int = 0
-    _clock_ms: float = 0.0
-    _equations: Fingerprint | None = None
-    _state: dict[str, np.ndarray] = field(default_factory=dict)
-    _learning: dict[str, np.ndarray] = field(default_factory=dict)
-    _draws: Draws = field(default_factory=Draws)
-    _under_way: dict[str, np.ndarray] = field(default_factory=dict)
+    _training: TrainingState = field(default_factory=TrainingState)
     # The file that it was loaded from, which no run with this network may replace.
     _source: Path | None = None
     # The result of the training that gave it, if that recorded something.
@@ -106,7 +101,7 @@ class Network:
         """A table of the prediction error and the sparsity in each episode so far."""
         import pandas as pd
 
-        return pd.DataFrame(self._learning, columns=list(LEARNING))
+        return pd.DataFrame(self._training.learning, columns=list(LEARNING))
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Save the network as an `.npz` file. An existing file of that name is replaced.
@@ -172,7 +167,7 @@ class Network:
 
 
 class Unrecorded(InputError, AttributeError):
-    """Also an AttributeError, for tools that look at every attribute."""
+    """A network has no recording. Tools that look at every attribute expect this type."""
 
 
 def _refuse_assignment(network: Network, name: str, value: object) -> None:
@@ -192,28 +187,12 @@ AnyNetwork = TypeVar("AnyNetwork", bound=Network)
 
 def training_state(network: Network) -> TrainingState:
     """Give what the network carries from its training, beside its weights."""
-    return TrainingState(
-        network._clock_ms,
-        network._equations,
-        network._state,
-        network._learning,
-        network._draws,
-        network._under_way,
-    )
+    return network._training
 
 
 def with_training_state(network: AnyNetwork, **changes: Any) -> AnyNetwork:
     """Copy a network with other values for some fields of its `TrainingState`."""
-    state = replace(training_state(network), **changes)
-    return replace(
-        network,
-        _clock_ms=state.clock_ms,
-        _equations=state.equations,
-        _state=state.variables,
-        _learning=state.learning,
-        _draws=state.draws,
-        _under_way=state.under_way,
-    )
+    return replace(network, _training=replace(network._training, **changes))
 
 
 def source_file(network: Network) -> Path | None:
@@ -230,7 +209,7 @@ def write_network(network: Network, file: IO[bytes]) -> None:
     """Write a network in our format to an open file."""
     arrays: dict[str, Any] = {name: getattr(network, name) for name in SYNAPSE_ARRAYS}
     arrays |= network_file.state_arrays(training_state(network))
-    arrays |= {f"learning/{name}": values for name, values in network._learning.items()}
+    arrays |= {f"learning/{name}": values for name, values in network._training.learning.items()}
     np.savez(file, about=json.dumps(about_network(network)), **arrays)
 
 
@@ -280,18 +259,18 @@ def check_arrays(network: Network) -> None:
 
 
 def initial_state(drawn: dict[str, np.ndarray]) -> dict[str, np.ndarray]:
-    """A drawn variable of `ee` is also there as `initial_NAME`, for equations that need it."""
+    """Give each drawn variable of `ee` also as `initial_NAME`, for equations that need it."""
     return {f"ee.{prefix}{n}": values for n, values in drawn.items() for prefix in ("initial_", "")}
 
 
 def _without_swept_files(experiment: Experiment) -> Experiment:
-    """A network may come from anyone, and must not make us open a file."""
+    """Drop any sweep over files, since a network from anyone must not make us open one."""
     sweep = {key: v for key, v in experiment.sweep.items() if not swept_files({key: v})}
     return experiment.model_copy(update={"sweep": sweep})
 
 
 def read_about(path: Path) -> dict[str, Any]:
-    """Of a file that we wrote, without reading its arrays."""
+    """Read the JSON part of a file that we wrote, without its arrays."""
     with np.load(path, allow_pickle=False) as file:
         return dict(json.loads(str(file["about"])))
 
@@ -318,20 +297,23 @@ def _from_arrays(cls: type[AnyNetwork], arrays: dict[str, np.ndarray]) -> AnyNet
         weight = (
             arrays.get("weight_pA", np.zeros(arrays["pre"].shape)) if drawn else arrays["weight_pA"]
         )
-        return cls(arrays["pre"], arrays["post"], weight, _state=initial_state(drawn))
+        return cls(
+            arrays["pre"],
+            arrays["post"],
+            weight,
+            _training=TrainingState(variables=initial_state(drawn)),
+        )
     pre, post, weight = (arrays[name] for name in SYNAPSE_ARRAYS)
     about = About.checked(json.loads(str(arrays["about"])), "its `about`", FORMAT, RESTORE)
     experiment = saved_experiment(about.experiment) if about.experiment else None
     experiment = experiment and _without_swept_files(experiment)
-    network = cls(pre, post, weight, experiment, about.realization, about.episodes)
-    return with_training_state(network, **vars(network_file.read_state(about, arrays, experiment)))
+    state = network_file.read_state(about, arrays, experiment)
+    return cls(pre, post, weight, experiment, about.realization, about.episodes, state)
 
 
 def _facts(network: Network) -> dict[str, str]:
-    own, most = (
-        experiment_facts(network.experiment) if network.experiment else {},
-        network.weight_pA.max(initial=0),
-    )
+    own = experiment_facts(network.experiment) if network.experiment else {}
+    most = network.weight_pA.max(initial=0)
     return {name: own[name] for name in ("model", "task") if own} | {
         "synapses": f"{network.pre.size:,} synapses of up to {most:.3g} pA",
         "training": f"trained for {network.episodes} episodes",

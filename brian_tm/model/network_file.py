@@ -7,9 +7,9 @@ from pydantic import Field
 
 from ..experiment import Experiment, sizes
 from ..support.errors import InputError
-from ..support.records import Milliseconds, Record, Whole
+from ..support.section import Milliseconds, Record, Whole
 from .equations import EquationFiles
-from .training_state import ROUNDING, Draws, Fingerprint, TrainingState, Wiring
+from .training_state import ROUNDING, Arrays, Draws, Fingerprint, TrainingState, Wiring
 from .variables import declared
 
 FORMAT = 4
@@ -20,8 +20,6 @@ FORMAT_1_FILES = """
 """.split()
 LEARNING = ("episode", "prediction_error", "sparsity", "false_positives", "false_negatives")
 RESTORE = "restore the file from a copy, or train the network again"
-
-Arrays = dict[str, np.ndarray]
 
 
 class About(Record):

@@ -11,7 +11,7 @@ import numpy as np
 
 from ..support.errors import InputError
 from .circuit import group_sizes
-from .equations import Block
+from .equation_files import Block
 from .stage import Stage
 
 NEURON, ELEMENT = "neuron", "element"

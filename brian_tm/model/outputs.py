@@ -10,10 +10,9 @@ from .arrays import AMPERE_PER_PA, UNDER_WAY, Arrays, BatchItem
 from .blueprint import Blueprint
 from .circuit import group_sizes
 from .inheritance import drawing_rules
-from .monitors import Monitor
 from .stage import Stage
 from .training_state import ROUNDING
-from .variables import declared
+from .variables import Monitor, declared
 
 
 class Snapshots(NamedTuple):
@@ -38,6 +37,8 @@ class SimulationOutput:
     # As in `TrainingState`.
     under_way: Arrays
     drawing_rules: dict[str, str]
+    # The delay of each projection in steps.
+    delays: dict[str, int]
 
 
 def unpack(
@@ -67,7 +68,9 @@ def unpack(
         under_way = _under_way(item.stage, place, blueprint, outputs)
         rules = drawing_rules(item.stage, blueprint)
         unpacked.append(
-            SimulationOutput(events, weights, state, seconds, snapshots, under_way, rules)
+            SimulationOutput(
+                events, weights, state, seconds, snapshots, under_way, rules, blueprint.delays
+            )
         )
     return unpacked
 
@@ -109,7 +112,7 @@ def _events(
 ) -> Arrays:
     """Select one network's events. Nothing is copied unless it must be, as they may fill memory."""
     size = group_sizes(stage)[monitor.group]
-    columns = {variable: outputs[f"{name}.{variable}"] for variable in monitor.variables}
+    columns = {v: outputs[f"{name}.{v}"] for v in monitor.variables if f"{name}.{v}" in outputs}
     if batch > 1:
         own = columns["i"] // size == place
         if "t" in columns:

@@ -3,15 +3,18 @@
 from collections.abc import Mapping
 
 from ..experiment.perturbations import EFFECTS, Perturbation
-from ..experiment.preset import Group, Preset, Projection
-from .monitors import Monitor
+from ..experiment.presets import Group, Preset, Projection
+from .variables import Monitor
 
-# A clock for each perturbation; the start of each trial -> the clocks; the clocks -> the neurons.
+# The group with a unit for each perturbation, and its projections in and out.
 PERTURBER, INPUT, OUTPUT = "perturber", "perturber_input", "perturber_output"
 # The stimulus's signal of the start of each trial.
 TRIALS = "trials"
-PICKS = "perturbed_trials"
-MONITOR = {PICKS: Monitor(PERTURBER, "trial", ("i", "t", "picked"))}
+PICKS, SWITCHES = "perturbed_trials", "perturbed_windows"
+PERTURBER_MONITORS = {
+    PICKS: Monitor(PERTURBER, "trial", ("i", "t", "picked", "is_open")),
+    SWITCHES: Monitor(PERTURBER, "spike", ("i", "t", "is_open")),
+}
 # What the names of the variables begin with that tell which windows are open.
 PERTURBED_STATE = (f"{PERTURBER}.", "excitatory.perturbation_")
 
@@ -19,14 +22,14 @@ PERTURBED_STATE = (f"{PERTURBER}.", "excitatory.perturbation_")
 def with_perturber(
     preset: Preset,
     perturbations: Mapping[str, Perturbation],
-    announcer: str,
+    trial_source: str,
     files: tuple[str, ...],
 ) -> Preset:
-    """Add the parts and files of the perturbations. `announcer` is the group that starts trials."""
+    """Add the parts and files of the perturbations. The group `trial_source` starts the trials."""
     effects = sorted({EFFECTS[one.effect] for one in perturbations.values()})
-    signal = {"signal": TRIALS} if announcer == "stimulus" else {}
+    signal = {"signal": TRIALS} if trial_source == "stimulus" else {}
     projections = {
-        INPUT: {"source": announcer, "target": PERTURBER, **signal},
+        INPUT: {"source": trial_source, "target": PERTURBER, **signal},
         OUTPUT: {"source": PERTURBER, "target": "excitatory"},
     }
     transient = (*preset.saved.transient, *projections)

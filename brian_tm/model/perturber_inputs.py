@@ -1,15 +1,15 @@
 """The arrays that tell a program its perturbations, so that changing one compiles nothing."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 
 import numpy as np
 
 from ..experiment import Experiment
-from ..experiment.paradigm import paradigm_of
 from ..experiment.perturbations import EFFECTS, Perturbation
-from ..support.indices import Wires
-from ..support.seeds import Stream
+from ..support.seeds import Stream, Wires
 from ..support.units import MV, PA
+from .circuit import first_channel
+from .equation_files import value_of
 from .network import Network, training_state
 from .perturber import INPUT, OUTPUT, PERTURBER, TRIALS
 from .stage import MAX_STEPS, Stage
@@ -19,19 +19,19 @@ Generators = Callable[[Stream], np.random.Generator]
 
 
 def perturber_inputs(
-    stage: Stage, generators: Generators, first_channel: Callable[[str], int]
+    stage: Stage, generators: Generators, constants: Mapping[str, str]
 ) -> tuple[dict[str, np.ndarray], dict[str, Wires]]:
     """Give the values of the perturbations' variables, and the wires of their projections."""
-    each = [_values(stage, perturbation) for perturbation in stage.perturbations.values()]
+    each = [_values(stage, one, constants) for one in stage.perturbations.values()]
     arrays = {f"{PERTURBER}.{n}": np.array([one[n] for one in each], float) for n in each[0]}
     ranks = _ranks(stage.experiment, generators(Stream.PERTURBED_NEURONS))
     reached = [_reached(stage.experiment, one, ranks) for one in stage.perturbations.values()]
     arrays[f"{OUTPUT}.reached"] = np.concatenate(reached).astype(float)
-    clocks, neurons = np.arange(len(each)), np.arange(stage.experiment.neurons)
-    announcer = first_channel(TRIALS) if TRIALS in stage.signals else 0
+    units, neurons = np.arange(len(each)), np.arange(stage.experiment.neurons)
+    source = first_channel(stage, TRIALS) if TRIALS in stage.signals else 0
     return arrays, {
-        INPUT: (np.full(clocks.size, announcer), clocks),
-        OUTPUT: (clocks.repeat(neurons.size), np.tile(neurons, clocks.size)),
+        INPUT: (np.full(units.size, source), units),
+        OUTPUT: (units.repeat(neurons.size), np.tile(neurons, units.size)),
     }
 
 
@@ -54,13 +54,14 @@ def scatter(
     return arrays
 
 
-def _values(stage: Stage, perturbation: Perturbation) -> dict[str, float]:
+def _values(
+    stage: Stage, perturbation: Perturbation, constants: Mapping[str, str]
+) -> dict[str, float]:
     experiment, bits = stage.experiment, perturbation.weight_bits
     start, duration = experiment.model.steps(perturbation.start), perturbation.duration
     # Training picks each trial by itself, so that it can go on as if it had not been interrupted.
-    trials = experiment.replay.trials * len(experiment.cues) if stage.kind.cued else 0
-    largest = perturbation.weight_range or paradigm_of(experiment).largest_weight_pA
-    top = PA.si(largest or 0)[0] if bits else 0
+    trials = stage.kind.trials(experiment)
+    top = highest_level(experiment, perturbation, constants) if bits else 0
     return {
         "window_start": start,
         "window_end": start + (experiment.model.steps(duration) if duration else MAX_STEPS),
@@ -74,6 +75,16 @@ def _values(stage: Stage, perturbation: Perturbation) -> dict[str, float]:
         "weight_variance": (perturbation.weight_spread or 0) ** 2,
         "threshold_deviation": MV.si(perturbation.threshold_spread or 0)[0],
     }
+
+
+def highest_level(
+    experiment: Experiment, perturbation: Perturbation, constants: Mapping[str, str]
+) -> float:
+    """Give the largest weight in amperes that a perturbation's bits hold, or 0 if it is unknown."""
+    model = experiment.model
+    if largest_pA := perturbation.weight_range or model.j_max or model.j_mature:
+        return PA.si(largest_pA)[0]
+    return value_of("LARGEST_WEIGHT", constants, model.quantities()) or 0
 
 
 def _ranks(experiment: Experiment, rng: np.random.Generator) -> np.ndarray:

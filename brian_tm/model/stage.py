@@ -1,26 +1,24 @@
-"""A stage: what is presented when, and under which conditions. Each paradigm extends `Stage`."""
+"""A stage: what is presented when, and under which conditions. Paradigms extend `Stage`."""
 
 import pkgutil
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
-from typing import ClassVar, NamedTuple, Self
+from typing import NamedTuple, Self
 
 import numpy as np
 
 from ..experiment import Experiment
-from ..experiment.noise import Noise
-from ..experiment.paradigm import paradigm_of
+from ..experiment.paradigm import stage_kind
 from ..experiment.perturbations import Perturbation
-from ..experiment.preset import Preset
+from ..experiment.presets import Preset
+from ..experiment.sections import Noise
 from ..experiment.settings import perturbations_in
-from ..experiment.stage_kinds import PREDICTION, TRAINING, StageKind
-from ..support.seeds import Stream, generator
+from ..experiment.stage_kinds import StageKind
 from ..support.units import SI
-from .monitors import OF_PREDICTION, Monitor, common_monitors
 from .perturber import TRIALS, with_perturber
-from .training_state import TrainingState
+from .variables import MONITORS, Monitor
 
 MAX_STEPS = 2**31 - 1  # Brian2 counts them in 32 bits
 CHECKPOINTS = 50
@@ -36,6 +34,10 @@ class Signal(NamedTuple):
     width: int
 
 
+def _no_stimuli() -> np.ndarray:
+    return np.zeros(0, np.int32)
+
+
 @dataclass(frozen=True)
 class Stage(ABC):
     """One uninterrupted simulation. Times are in steps; elements are subpopulation numbers."""
@@ -44,82 +46,28 @@ class Stage(ABC):
     experiment: Experiment
     realization: int
     start: int
-    stop: int
-    times: np.ndarray
-    elements: np.ndarray
+    # The episodes that the network has been trained for.
+    episodes_done: int
+    stop: int = 0
+    times: np.ndarray = field(default_factory=_no_stimuli)
+    elements: np.ndarray = field(default_factory=_no_stimuli)
     # Where in `times` each sequence or trial begins.
-    firsts: np.ndarray
-    noise: Noise
-    plastic: bool
-    keeps_state: bool = False
-    # Replay from a context: when each cue begins, and when the parameters of replay take over.
+    firsts: np.ndarray = field(default_factory=_no_stimuli)
+    plastic: bool = False
+    # With cues of several elements: when each begins, and when replay's parameters take over.
     switches: np.ndarray | None = None
-    # Training: the sequence at each place (columns) of each episode (rows).
+    # In training: the sequence at each place (columns) of each episode (rows).
     order: np.ndarray | None = None
     # If the network ends the stage by itself: the variable that counts down. `stop` is a bound.
     countdown: str | None = None
 
-    # Whether only some neurons of a subpopulation come to carry an element.
-    neurons_specialise: ClassVar[bool] = True
-
-    @classmethod
     @abstractmethod
-    def of(
-        cls, kind: StageKind, experiment: Experiment, realization: int, clock: int, episodes: int
-    ) -> Self:
-        """Make a stage for a network whose training ended at this step, after so many episodes."""
+    def scheduled(self) -> Self:
+        """Give the stage with its stimuli and its end."""
 
-    @classmethod
-    def training(
-        cls, experiment: Experiment, realization: int, clock: int, episodes_done: int
-    ) -> Self:
-        """Present the sequences, from the step `clock` at which earlier training ended."""
-        model, settings, task = experiment.model, experiment.training, experiment.task
-        within, between = map(model.steps, (settings.element_interval, settings.sequence_interval))
-        elements = [subpopulation_numbers(experiment, sequence) for sequence in task.presented]
-        pauses = [np.append(np.full(len(sequence) - 1, within), between) for sequence in elements]
-        order = _presentations(experiment, realization, episodes_done)
-        # A stage ends before the next sequence is primed, so that training can go on from there.
-        lead = model.steps(model.lead)
-        onset = clock + lead if clock else first_onset(experiment)
-        lengths = np.array([len(sequence) for sequence in elements])[order.ravel()]
-        times = onset + np.cumsum(np.concatenate([[0], *(pauses[k] for k in order.flat)]))
-        return cls(
-            kind=TRAINING,
-            experiment=experiment,
-            realization=realization,
-            start=clock,
-            stop=int(times[-1]) - lead,
-            times=times[:-1],
-            elements=np.concatenate([elements[k] for k in order.flat]),
-            firsts=lengths.cumsum() - lengths,
-            noise=paradigm_of(experiment).noise_in(TRAINING),
-            plastic=True,
-            keeps_state=True,
-            order=order,
-        )
-
-    @classmethod
-    def prediction(cls, experiment: Experiment, sequence: Sequence[str], noise: Noise) -> Self:
-        """Present subpopulations as in training, but with frozen weights.
-
-        A last sample (element -1) falls at the time at which the next element would be due.
-        """
-        elements = np.append(subpopulation_numbers(experiment, sequence), -1)
-        within = experiment.model.steps(experiment.training.element_interval)
-        times = first_onset(experiment) + within * np.arange(elements.size + 1)
-        return cls(
-            kind=PREDICTION,
-            experiment=experiment,
-            realization=0,
-            start=0,
-            stop=int(times[-1]),
-            times=times[:-1],
-            elements=elements,
-            firsts=np.zeros(1, int),
-            noise=noise,
-            plastic=False,
-        )
+    @property
+    def noise(self) -> Noise:
+        return self.kind.noise(self.experiment)
 
     @property
     def self_paced(self) -> bool:
@@ -131,7 +79,7 @@ class Stage(ABC):
         return perturbations_in(self.experiment, self.kind.name)
 
     @property
-    def announcer(self) -> tuple[str, tuple[str, ...]]:
+    def trial_source(self) -> tuple[str, tuple[str, ...]]:
         """The group whose spike starts a trial, and any files by which perturbations read that."""
         return "stimulus", ()
 
@@ -141,26 +89,19 @@ class Stage(ABC):
         preset = self.experiment.definition
         if not self.perturbations:
             return preset
-        return with_perturber(preset, self.perturbations, *self.announcer)
-
-    @property
-    def shares_program_with_predict(self) -> bool:
-        """Whether its program gets a prediction's instruments too, to spare a compilation."""
-        return False
+        return with_perturber(preset, self.perturbations, *self.trial_source)
 
     @property
     def is_clocked(self) -> bool:
-        return self.kind.cued and self.experiment.replay.clock.frequency is not None
+        return self.kind.gives_trials and self.experiment.replay.clock.frequency is not None
 
     def conditions(self) -> dict[str, bool]:
-        """Give the paradigm's own conditions on which a preset may make its files depend."""
+        """Tell whether each condition holds that the stage's kind declares."""
         return {}
 
     def needed_monitors(self) -> dict[str, Monitor]:
         """Give the monitors from which the stage's own tables are made."""
-        if self.kind == PREDICTION:
-            return common_monitors("spikes", *OF_PREDICTION)
-        return common_monitors("spikes") if self.kind.cued else {}
+        return {"spikes": MONITORS["spikes"]} if self.kind.gives_trials else {}
 
     def scalar_values(self) -> dict[str, SI]:
         """Give the paradigm's own parameters of the equations, if all neurons share their value."""
@@ -172,10 +113,8 @@ class Stage(ABC):
 
     def raster_window(self, end_ms: float) -> tuple[float, float]:
         """Give the times that a raster shows by default: replay's start, or training's end."""
-        begin_ms, duration = (
-            self.start * self.experiment.model.dt,
-            self.experiment.recording.duration,
-        )
+        begin_ms = self.start * self.experiment.model.dt
+        duration = self.experiment.recording.duration
         if self.kind.trains:
             return max(begin_ms, end_ms - duration), end_ms
         return 0, min(duration, end_ms - begin_ms)
@@ -183,10 +122,6 @@ class Stage(ABC):
     def check_keepable(self, presented_until: int) -> None:
         """Raise InputError if no network can be kept after only the stimuli up to this step."""
         return
-
-    def training_after(self, before: TrainingState, reached: TrainingState) -> TrainingState:
-        """Give what a network keeps of a plastic stage, from its state before and at the end."""
-        return reached
 
     @cached_property
     def signals(self) -> dict[str, Signal]:
@@ -202,7 +137,7 @@ class Stage(ABC):
             signals["priming"] = Signal(primings, self.elements[self.firsts], width)
         if self.switches is not None:
             signals["context"] = Signal(self.switches, np.zeros_like(self.switches), 1)
-        if self.perturbations and self.announcer[0] == "stimulus":
+        if self.perturbations and self.trial_source[0] == "stimulus":
             signals[TRIALS] = Signal(self.times[self.firsts], np.zeros_like(self.firsts), 1)
         return signals
 
@@ -218,23 +153,13 @@ class Stage(ABC):
 
 
 def stage_of(
-    kind: StageKind, experiment: Experiment, realization: int, clock_ms: float, episodes: int = 0
+    name: str, experiment: Experiment, realization: int, clock_ms: float = 0, episodes: int = 0
 ) -> Stage:
-    """Make a stage of the experiment's paradigm, after so much earlier training."""
-    stage_class: type[Stage] = pkgutil.resolve_name(paradigm_of(experiment).stage_class)
-    return stage_class.of(kind, experiment, realization, experiment.model.steps(clock_ms), episodes)
-
-
-def _presentations(experiment: Experiment, realization: int, episodes_done: int) -> np.ndarray:
-    """Give the sequence at each place (columns) of each episode (rows)."""
-    task, training = experiment.task, experiment.training
-    episode = np.repeat(np.arange(len(task.counts)), task.counts)
-    if training.order == "fixed":
-        return np.tile(episode, (training.episodes, 1))
-    # Drawing the earlier episodes too lets an interrupted training go on as an unbroken one.
-    rng = generator(experiment.seed, realization, Stream.ORDER)
-    ranks = rng.random((episodes_done + training.episodes, episode.size))[episodes_done:]
-    return episode[ranks.argsort(axis=1)]
+    """Make the named stage of the experiment's paradigm, after so much earlier training."""
+    kind = stage_kind(experiment, name)
+    stage_class: type[Stage] = pkgutil.resolve_name(kind.stage_class)
+    start = experiment.model.steps(clock_ms) if kind.keeps_state(experiment) else 0
+    return stage_class(kind, experiment, realization, start, episodes).scheduled()
 
 
 def first_onset(experiment: Experiment) -> int:

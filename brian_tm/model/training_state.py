@@ -8,6 +8,8 @@ from typing_extensions import TypedDict
 
 # What converting a weight to pA lost, so that training can go on bit for bit.
 ROUNDING = "ee.w_rounding"
+# Arrays by their names. Those of a program are named `owner.variable`, and are in SI units.
+Arrays = dict[str, np.ndarray]
 
 
 class Fingerprint(TypedDict):

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..experiment import Experiment
-from ..experiment.noise import noise_kind
+from ..experiment.sections import noise_kind
 from ..experiment.sizes import noise_targets, share_of
 from ..support.errors import InputError
 from ..support.units import MS, MV, PA, SI, any_quantity
@@ -19,7 +19,7 @@ def per_neuron(stage: Stage) -> dict[str, str]:
 
 
 def scalars(stage: Stage) -> dict[str, SI]:
-    """Every parameter that has one value for the whole network."""
+    """Give every parameter that has one value for the whole network."""
     experiment, model = stage.experiment, stage.experiment.model
     window = model.steps(experiment.recording.duration)
     first = max(stage.start, stage.stop - window) if stage.kind.trains else stage.start
@@ -28,7 +28,7 @@ def scalars(stage: Stage) -> dict[str, SI]:
     values |= noise_kind(stage.noise).parameters(
         stage.noise.quantities(), noise_targets(experiment)
     )
-    values |= _excitability(experiment, replaying=stage.kind.cued)
+    values |= _excitability(experiment, replaying=stage.kind.gives_trials)
     values |= stage.scalar_values()
     values |= {
         "j_ii": _divided(model.j_ii or 0, experiment, model.inhibitory_neurons - 1),
@@ -51,10 +51,11 @@ def scalars(stage: Stage) -> dict[str, SI]:
 
 
 def per_subpopulation(stage: Stage) -> dict[str, np.ndarray]:
+    """Give every parameter that has a value for each subpopulation."""
     experiment, model, replay = stage.experiment, stage.experiment.model, stage.experiment.replay
     task = experiment.task
     weights = [model.j_ei] * len(task.elements)
-    if stage.kind.cued:
+    if stage.kind.gives_trials:
         own = [replay.j_ei.get(task.label_of(name), model.j_ei) for name in task.elements]
         weights = own if replay.inhibition else [0.0] * len(task.elements)
     j_ei = np.array([_divided(w, experiment, model.inhibitory_neurons)[0] for w in weights])
@@ -62,7 +63,7 @@ def per_subpopulation(stage: Stage) -> dict[str, np.ndarray]:
 
 
 def _excitability(experiment: Experiment, replaying: bool) -> dict[str, SI]:
-    """What replay changes, but for inhibition."""
+    """Give the parameters that replay changes, other than the weight of inhibition."""
     model = experiment.model
     values = {
         "theta": model.theta,
@@ -79,5 +80,5 @@ def _excitability(experiment: Experiment, replaying: bool) -> dict[str, SI]:
 
 
 def _divided(weight_pA: float, experiment: Experiment, sources: int) -> SI:
-    """A single inhibitory neuron's weight, among the synapses that a target has from `sources`."""
+    """Divide a single inhibitory neuron's weight among a target's synapses from `sources`."""
     return PA.si(weight_pA / max(1, share_of(sources, experiment.model.connected_share)))

@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterable, Sequence
 from typing import NamedTuple
 
 from ..support.errors import InputError, listed, suggestion
-from .equations import Block
+from .equation_files import Block
 
 EVENTS, VOLTAGE, WEIGHTS = ("spikes", "daps"), "voltage", "weights"
 NEURONS = "excitatory"
@@ -25,6 +25,22 @@ UNITS = {
     "hertz": ("Hz", 1.0),
     "Hz": ("Hz", 1.0),
     "amp/second": ("pA_per_ms", 1e9),
+}
+
+
+class Monitor(NamedTuple):
+    """Records some variables of a group's neurons whenever they have an event."""
+
+    group: str
+    event: str
+    variables: tuple[str, ...] = ("i", "t")
+
+
+# Every circuit can have these.
+MONITORS = {
+    "spikes": Monitor(NEURONS, "spike"),
+    "daps": Monitor(NEURONS, "dap"),
+    "samples": Monitor("readout", "spike", ("i", "spikes", "plateaus")),
 }
 
 
@@ -48,7 +64,7 @@ class Variable(NamedTuple):
 
 
 def declared(blocks: Iterable[Block]) -> dict[str, Variable]:
-    """By `owner.name`. A later declaration replaces an earlier one."""
+    """Give the variables by `owner.name`. A later declaration replaces an earlier one."""
     return {
         f"{block.owner}.{ode or name}": Variable(
             block.owner, ode or name, unit, not formula, "shared" in flags, bool(ode)
@@ -81,7 +97,7 @@ def drawn_once(blocks: Sequence[Block]) -> dict[str, Block]:
 
 
 def resolve(name: str, known: Collection[str]) -> str:
-    """As a record has it: a variable as `owner.name`, if one of `known` is meant."""
+    """Give the full name of what is to be recorded: `owner.name`, if it is a `known` variable."""
     if name in (*EVENTS, VOLTAGE, WEIGHTS):
         return name
     owners = [full for full in known if name in (full, full.partition(".")[2])]
@@ -101,13 +117,13 @@ def short_name(recorded: str) -> str:
 
 
 def variable_of(recorded: str) -> str | None:
-    """The `owner.name` from which it is read. Events have none."""
+    """Give the `owner.name` from which a recording is read. Events have none."""
     special = {VOLTAGE: f"{NEURONS}.v", WEIGHTS: "ee.w", **dict.fromkeys(EVENTS)}
     return special.get(recorded, recorded if "." in recorded else None)
 
 
 def table_of(recorded: str) -> str:
-    """Also the name of its monitor."""
+    """Name the table of a recording, and so its monitor."""
     if "." in recorded:
         return "state_" + short_name(recorded).replace(".", "_")
     return "weight_history" if recorded == WEIGHTS else recorded

@@ -3,9 +3,8 @@
 import numpy as np
 
 from ..experiment import Experiment, sizes
-from ..experiment.preset import Projection
-from ..support.indices import Wires, draw_sources, source_order
-from ..support.seeds import Stream, generator
+from ..experiment.presets import Projection
+from ..support.seeds import Stream, Wires, draw_sources, generator, source_order
 from .network import Network, initial_state, training_state, with_training_state
 from .training_state import Wiring
 
@@ -17,7 +16,7 @@ def own_seed(network: Network, experiment: Experiment) -> int:
 
 
 def draw_network(experiment: Experiment, realization: int) -> Network:
-    """The recurrent synapses, with uniform initial values."""
+    """Draw the recurrent synapses, with uniform initial values."""
     preset = experiment.definition
     rng = generator(experiment.seed, realization, Stream.CONNECTIVITY)
     pre, post = wire(experiment, preset.projections["ee"], rng)
@@ -54,11 +53,12 @@ def random_projections(experiment: Experiment) -> list[str]:
     return [
         name
         for name, projection in experiment.definition.projections.items()
-        if name != "ee" and _is_drawn(experiment, projection)
+        if name != "ee" and is_drawn(experiment, projection)
     ]
 
 
-def _is_drawn(experiment: Experiment, projection: Projection) -> bool:
+def is_drawn(experiment: Experiment, projection: Projection) -> bool:
+    """Tell whether a projection is wired at random."""
     takes_some = sizes.in_degree(experiment, projection) < sizes.candidates(experiment, projection)
     return takes_some or bool(projection.in_degree)
 
@@ -70,14 +70,14 @@ def _layout(experiment: Experiment, projection: Projection) -> np.ndarray:
 
 
 def wire(experiment: Experiment, projection: Projection, rng: np.random.Generator) -> Wires:
-    """Target by target, without autapses or multapses."""
+    """Connect a projection target by target, without autapses or multapses."""
     pool, inputs = (count(experiment, projection) for count in (sizes.candidates, sizes.in_degree))
     parts = sizes.parts(experiment, projection)
     part, place = np.indices((parts, sizes.targets(experiment, projection)), np.int32).reshape(
         2, -1
     )
     targets = part * (sizes.group_size(experiment, projection.target) // parts) + place
-    if _is_drawn(experiment, projection):
+    if is_drawn(experiment, projection):
         sources = draw_sources(rng, targets.size, pool, inputs)
     else:
         sources = np.tile(np.arange(pool, dtype=np.int32), (targets.size, 1))

@@ -1,10 +1,8 @@
 """What the page of `brian-tm explore` shows of a paradigm. Every name in its HTML is escaped."""
 
-import base64
-import io
 import math
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping
 from html import escape
 
 import pandas as pd
@@ -13,10 +11,9 @@ from ..analysis.frequencies import conditions_in
 from ..experiment import Experiment
 from ..experiment.perturbations import COLUMN_PREFIX
 from ..experiment.task import Task
-from ..formats.sound import write_wav
+from ..store.saved_run import SavedRun
 
 MAX_ROWS, MAX_CUES = 12, 60
-PLAYED_S = 15
 BLUE, RED = "#1f6fb4", "#d62728"
 STYLE = f"""
 table {{ border-collapse: collapse; width: 100%; font-size: 14px; }}
@@ -50,9 +47,9 @@ class PageView:
             "subpopulation lets the others through, and more of it explores."
         )
 
-    def players(self, experiment: Experiment, cue: str, replayed: pd.DataFrame) -> str:
-        """Give the HTML with which to listen to a replay's timeline."""
-        return player(replayed, experiment.task.labels, "replayed")
+    def players(self, run: SavedRun, timeline: Callable[[SavedRun], pd.DataFrame]) -> str:
+        """Give the HTML with which to listen to a replay, if it has a timeline."""
+        return ""
 
     def cues(self, task: Task) -> list[str]:
         """List the cues on offer: the beginnings of sequences, the short ones first."""
@@ -67,17 +64,6 @@ class PageView:
     ) -> str:
         """Give a replay's outcomes as HTML. `colours` has one for each element."""
         return _frequencies_as_html(frequencies)
-
-
-def player(timeline: pd.DataFrame, labels: Sequence[str], name: str) -> str:
-    """Give the HTML of a player for the first seconds of some songs."""
-    if (first := timeline[timeline["onset_s"] < PLAYED_S]).empty:
-        return "<div></div>"
-    write_wav(first, labels, sound := io.BytesIO())
-    source = f"data:audio/wav;base64,{base64.b64encode(sound.getvalue()).decode()}"
-    caption = f"Listen to what was {name}: up to {PLAYED_S} s, with a tone for each element"
-    audio = f'<audio controls aria-label="{caption}" src="{source}"></audio>'
-    return f'<figure class="{name}"><figcaption>{caption}</figcaption>{audio}</figure>'
 
 
 def count_beginnings(task: Task, longest: int | None) -> Counter[str]:

@@ -2,7 +2,7 @@
 
 import pkgutil
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass
 from typing import ClassVar
 
@@ -20,14 +20,55 @@ from ..model.arrays import Arrays, BatchItem
 from ..model.network import Network
 from ..model.outputs import SimulationOutput
 from ..model.stage import Stage
-from ..plots.catalogue import RECORDING_PICTURES, VARIABLE, Picture, recording_picture
+from ..plots.catalogue import (
+    FREQUENCY_PICTURE,
+    RECORDING_PICTURES,
+    VARIABLE,
+    Picture,
+    recording_picture,
+)
 from ..store.saved_run import SavedRun
 from ..support.errors import InputError
 from .page import PageView
-from .tables import FREQUENCIES, ResultTable
 
 # Replays the network under an experiment, and gives the named table of the result.
 Replayer = Callable[[Experiment, str], pd.DataFrame]
+
+
+@dataclass(frozen=True)
+class ResultTable:
+    """One table, which a result's folder has as `NAME.parquet`."""
+
+    name: str
+    # The stages whose jobs can give its rows, or none for any. The last of them in a run does.
+    stages: tuple[str, ...] = ()
+    pictures: tuple[Picture, ...] = ()
+    # Whether it is also written as `NAME.csv`.
+    csv: bool = False
+    # A text file, and the column that it has a line for each row of.
+    lines: tuple[str, str] | None = None
+    # Whether it names the realization even if the run has only one job.
+    always_labelled: bool = True
+
+    @property
+    def files(self) -> list[str]:
+        """The files that hold it, beside its pictures."""
+        names = [f"{self.name}.parquet"]
+        if self.csv:
+            names.append(f"{self.name}.csv")
+        if self.lines:
+            names.append(self.lines[0])
+        return names
+
+    def stages_among(self, stages: Sequence[str]) -> list[str]:
+        """Give the stage of a run that yields its rows, if the run has that stage."""
+        return [stage for stage in stages if stage in (self.stages or stages)][-1:]
+
+
+# Every replay gives these two. `trials` needs the columns `cue` and `outcome`, from which the
+# frequencies are counted over all realizations.
+TRIALS = ResultTable("trials", ("replay",))
+FREQUENCIES = ResultTable("frequencies", ("replay",), (FREQUENCY_PICTURE,), csv=True)
 
 
 @dataclass(frozen=True)
@@ -45,8 +86,6 @@ class Results(ABC):
     # In the order of their pictures. `Result.plot()` draws the first that a result has.
     tables: ClassVar[tuple[ResultTable, ...]]
     page: ClassVar[PageView] = PageView()
-    # Whether it has a `timeline`, which can be annotated and heard.
-    has_timeline: ClassVar[bool] = False
 
     def __init__(self, experiment: Experiment) -> None:
         self.experiment = experiment
@@ -83,6 +122,18 @@ class Results(ABC):
     def intervals(self, run: SavedRun) -> list[Intervals] | None:
         """Give the intervals of each of the `sequences`, if the network has learned any."""
         return None
+
+    def outcomes(self, cue: str) -> list[str]:
+        """List the outcomes of a cue that get a frequency, even if they never came."""
+        return self.experiment.task.beginning_with(cue)
+
+    def check_calibration(self) -> None:
+        """Raise InputError if `calibrate` does not apply."""
+        return
+
+    def check_timeline(self) -> None:
+        """Raise InputError if there will be no `timeline`, which can be annotated and heard."""
+        raise InputError(f"preset {self.experiment.preset} sings no songs; use --preset syntax")
 
     def timeline(self, run: SavedRun) -> pd.DataFrame:
         """Give all trials one after the other, as a table like that of `read_sequences`."""

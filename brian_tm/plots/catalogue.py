@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 
 import pandas as pd
 
-from ..analysis.perturbed import perturbed_in
+from ..analysis.recordings import perturbed_in
 from ..experiment import Experiment
 
 MAX_LANES, MAX_OUTCOMES = 12, 24
@@ -72,7 +72,7 @@ class Panel:
 
 def recording_picture(name: str, table: str) -> Picture:
     """Declare the picture of a recorded variable."""
-    draw = "brian_tm.plots.pictures:plot_recording"
+    draw = "brian_tm.plots.activity:plot_recording"
     return Picture(name, draw, (table,), height=_height_of_lanes, by_stage=True, in_time=True)
 
 

@@ -161,11 +161,9 @@ class Diagram:
         lane, (first, last) = self._lanes[pair], (self._places[node] for node in pair)
         if lane:
             edge = level + np.sign(lane) * HALF_HEIGHT
-            start, stop, y = (
-                self._ports[pair, 0],
-                self._ports[pair, 1],
-                edge + lane + np.sign(lane) * 0.3,
-            )
+            start = self._ports[pair, 0]
+            stop = self._ports[pair, 1]
+            y = edge + lane + np.sign(lane) * 0.3
             points = [(start, edge), (start, y), (stop, y), (stop, edge)]
         else:
             points, y = [(first + HALF_WIDTH, level), (last - HALF_WIDTH, level)], level

@@ -6,12 +6,11 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator, NullLocator
 
+from ..analysis.likelihood import LEVEL
 from .style import NONE_COLOUR, SEQUENCE_COLOURS, beside, short
 
 SIZE = (8, 4.2)
 MAX_CHOICES, MAX_NAMED = 6, 12
-# A subject whom no value explains is drawn hollow.
-LEVEL = 0.05
 
 
 def plot_fit(

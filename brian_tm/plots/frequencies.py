@@ -38,7 +38,7 @@ def plot_frequencies(ax: Axes, panel: Panel) -> None:
 
 
 def _worth_showing(table: pd.DataFrame) -> pd.DataFrame:
-    """Of many joint or untrained outcomes, or of a bird's many songs, keep only the commonest."""
+    """Keep only the commonest of many joint or untrained outcomes, or of a bird's many songs."""
     outcomes = table.groupby("outcome", sort=False)
     counts, is_trained = outcomes["count"].sum(), outcomes["trained"].max() > 0
     if is_trained.sum() > MAX_SINGLE_OUTCOMES:
@@ -106,7 +106,7 @@ def _bars(ax: Axes, table: pd.DataFrame) -> None:
 
 
 def _curves(ax: Axes, table: pd.DataFrame, swept: list[str]) -> None:
-    """Along the trained frequency if that is swept, and else along the first swept key."""
+    """Draw along the trained frequency if that is swept, and else along the first swept key."""
     along = "task.frequencies" if "task.frequencies" in swept else swept[0]
     others = [key for key in swept if key != along] + conditions_in(table)
     numbers = _numeric_axis(ax, table, along)
@@ -138,7 +138,7 @@ def _curves(ax: Axes, table: pd.DataFrame, swept: list[str]) -> None:
                 Line2D([], [], color="black", marker=marker, linestyle=dash, label=short(label))
             )
     top = _highest(table)
-    ax.set(ylim=(-0.03 * top, 1.03 * top), ylabel="replayed frequency (pale: trained)")
+    ax.set(ylim=(-0.03 * top, 1.03 * top), ylabel="frequency in replay (pale lines show training)")
     beside(ax, handles)
 
 

@@ -64,7 +64,7 @@ def short(text: str, width: int = 40) -> str:
 
 
 def quantity(column: str) -> tuple[str, str]:
-    """The name and the unit in a column such as `i_d_pA`."""
+    """Split a column's name, such as `i_d_pA`, into the quantity and its unit."""
     for symbol, _ in UNITS.values():
         if column.endswith(f"_{symbol}") and not column.endswith(f"_per_{symbol}"):
             return column.removesuffix(f"_{symbol}"), symbol.replace("_per_", "/")
@@ -72,7 +72,7 @@ def quantity(column: str) -> tuple[str, str]:
 
 
 def beside(ax: Axes, handles: Iterable[Any], title: str = "") -> None:
-    """A legend on the right, wrapped so that it leaves the picture most of the width."""
+    """Put a legend on the right, wrapped so that it leaves the picture most of the width."""
     shown = list(handles)[:MAX_IN_LEGEND]
     labels = [textwrap.fill(handle.get_label(), LEGEND_WIDTH) for handle in shown]
     title = textwrap.fill(title, LEGEND_WIDTH)

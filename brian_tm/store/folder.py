@@ -11,17 +11,48 @@ from pathlib import Path
 from typing import Any
 
 from filelock import Timeout
+from pydantic import BaseModel, Field
 
 from ..support import files, locks
 from ..support.errors import InputError
+from ..support.files import read_json
 from ..support.overlap import Output, check_files
+from ..support.section import Milliseconds, Record, Whole
 from .jobs import KEY, STAGING, JobStore, read_frame
-from .manifest import MANIFEST, read_manifest
 
 NETWORK, NETWORK_AFTER = "network.npz", "network_after.npz"
 # In a sweep, a table that lists the networks' files stands in the place of each.
 LISTS = {NETWORK: "networks.parquet", NETWORK_AFTER: "networks_after.parquet"}
 UNFINISHED, LOCK = ".brian-tm-unfinished.json", ".brian-tm.lock"
+FORMAT = 4
+MANIFEST = "manifest.json"
+
+
+class _Seeds(BaseModel, defer_build=True):
+    realizations: list[Whole] = Field(min_length=1)
+
+
+class _Manifest(Record):
+    identity: str
+    stages: list[str] = Field(min_length=1)
+    experiment: dict[str, Any]
+    seeds: _Seeds
+    record: list[str]
+    start_ms: Milliseconds
+    files: dict[str, Whole]
+    # Format 1 may lack these.
+    start_episodes: Whole = 0
+    swept_files: dict[str, dict[str, Any]] = {}
+    sha256: dict[str, str] = {}
+
+
+def read_manifest(folder: Path) -> dict[str, Any]:
+    manifest = read_json(folder / MANIFEST)
+    if manifest is None or not isinstance(manifest.get("format"), int):
+        raise InputError(f"{folder} holds no finished result; run its command again to resume")
+    cure = "restore it from a copy, or run its command again into a new folder"
+    _Manifest.checked(manifest, str(folder / MANIFEST), FORMAT, cure)
+    return manifest
 
 
 @dataclass(frozen=True)
@@ -48,7 +79,7 @@ class WritePlan:
 
 
 def holds(folder: Path, identity: str) -> bool:
-    """Whether the folder has the whole result of this very run."""
+    """Tell whether the folder has the whole result of this very run."""
     manifest = _manifest(folder)
     return manifest.get("identity") == identity and all(
         (folder / name).is_file() and (folder / name).stat().st_size == size
@@ -98,7 +129,7 @@ def publish(writing: WritePlan, staging: Path, manifest: dict[str, Any]) -> None
 
 
 def own_keys(folder: Path) -> set[str]:
-    """Of the jobs and networks that belong to the folder's result, and not to a shared store."""
+    """Give the keys of the jobs and networks that are the folder's, and not a shared store's."""
     store, listed = JobStore(folder), []
     for name in _listed(folder).intersection(LISTS.values()):
         with contextlib.suppress(OSError, ValueError, KeyError):
@@ -150,7 +181,7 @@ def _check_ours(writing: WritePlan) -> None:
 
 
 def _manifest(folder: Path) -> dict[str, Any]:
-    """Empty unless it is ours: other programs write files of this name too."""
+    """Read the folder's manifest if it is ours. Other programs write files of this name too."""
     try:
         return read_manifest(folder)
     except InputError:
@@ -158,7 +189,7 @@ def _manifest(folder: Path) -> dict[str, Any]:
 
 
 def _listed(folder: Path) -> set[str]:
-    """The files that earlier runs have written."""
+    """List the files that earlier runs have written."""
     manifest = _manifest(folder)
     names = {MANIFEST, *manifest.get("sha256", manifest["files"])} if manifest else set()
     return {name for name in names | _swapping(folder) if re.fullmatch(r"\w+\.\w+", name)}
@@ -176,7 +207,7 @@ def _unchanged(folder: Path, name: str) -> bool:
 
 
 def _mark(writing: WritePlan, swapping: Collection[str]) -> None:
-    """While there is no manifest, this mark says which files are ours."""
+    """Note which files are ours, for as long as there is no manifest."""
     mark = {"identity": writing.identity, "swapping": sorted(swapping)}
     files.write_json(writing.folder / UNFINISHED, mark)
 

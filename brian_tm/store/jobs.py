@@ -3,6 +3,7 @@
 Users work with those networks, so a checksum is kept of each, which tells whether it is ours.
 """
 
+import contextlib
 import io
 import re
 import tempfile
@@ -33,16 +34,21 @@ STAGING, CHECKSUMS = ".brian-tm-staging", ".brian-tm-checksums"
 BATCH_ROWS = 250_000
 
 
-def read_frame(path: Path) -> pd.DataFrame:
-    """Without Arrow's threads, which may still hold a Python file when the interpreter exits."""
+@contextlib.contextmanager
+def opened_table(path: Path) -> Iterator[pq.ParquetFile]:
+    """Open a table without Arrow's threads, which may still hold the file when Python exits."""
     with path.open("rb") as file:
-        return pq.ParquetFile(file).read(use_threads=False).to_pandas(use_threads=False)
+        yield pq.ParquetFile(file, pre_buffer=False)
+
+
+def read_frame(path: Path) -> pd.DataFrame:
+    with opened_table(path) as table:
+        return table.read(use_threads=False).to_pandas(use_threads=False)
 
 
 def read_leading(path: Path, labels: Mapping[str, Any]) -> Iterator[pd.DataFrame]:
-    """The rows with these labels at a table's beginning, in parts of bounded size; one at least."""
-    with path.open("rb") as file:
-        table = pq.ParquetFile(file)
+    """Read the first rows, as long as they have these labels, in one or more bounded parts."""
+    with opened_table(path) as table:
         yield table.schema_arrow.empty_table().to_pandas()
         for group in range(table.num_row_groups):
             own = rows = table.read_row_group(group, use_threads=False).to_pandas(use_threads=False)
@@ -96,7 +102,7 @@ class JobStore:
         return files.read_json(self._about_path(key)) or {}
 
     def has(self, key: str) -> bool:
-        """Whether the job is there with all its files, none of them cut short or changed."""
+        """Tell whether the job is there with all its files, none of them cut short or changed."""
         try:
             sizes = self.about(key)["sizes"]
             whole = all((self.root / name).stat().st_size == size for name, size in sizes.items())
@@ -128,7 +134,7 @@ class JobStore:
         return network_from_bytes(self.network_path(key).read_bytes())
 
     def copy_network(self, key: str, experiment: Experiment, path: Path) -> None:
-        """Runs share a training whatever their replay settings, so the copy gets this run's."""
+        """Copy a job's network with this run's settings, since other runs may share the job."""
         own, experiment = self.network_path(key), with_frozen_task(experiment)
         in_place = path.resolve() == own.resolve()
         if read_about(own)["experiment"] != experiment.to_dict():
@@ -146,13 +152,12 @@ class JobStore:
         self._note_checksum(key, self.network_path(key))
 
     def table(self, key: str, name: str, columns: list[str] | None = None) -> pa.Table:
-        with self.table_path(key, name).open("rb") as file:
-            return pq.ParquetFile(file).read(columns, use_threads=False).replace_schema_metadata()
+        with opened_table(self.table_path(key, name)) as table:
+            return table.read(columns, use_threads=False).replace_schema_metadata()
 
     def parts(self, key: str, name: str) -> Iterator[pa.Table]:
-        """A table in parts of bounded size, and at least one."""
-        with self.table_path(key, name).open("rb") as file:
-            table = pq.ParquetFile(file)
+        """Read a table in one or more parts of bounded size."""
+        with opened_table(self.table_path(key, name)) as table:
             for group in range(table.num_row_groups):
                 yield table.read_row_group(group, use_threads=False).replace_schema_metadata()
 

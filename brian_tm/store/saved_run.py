@@ -2,21 +2,22 @@
 
 import contextlib
 import itertools
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from ..experiment import Experiment
 from ..experiment.experiment import saved_experiment
 from ..experiment.grid import Grid
-from ..experiment.settings import is_of_replay
-from ..experiment.stage_kinds import STAGE_KINDS
+from ..experiment.paradigm import stage_kind, stages_of_key
+from ..experiment.sizes import neuron_names
 from ..model.stage import Stage, stage_of
-from ..support.errors import InputError
+from ..support.errors import BrianTMError, InputError
 from .jobs import read_frame
 
 
@@ -55,19 +56,20 @@ class SavedRun:
 
     def once_for_each_network(self, table: str, *keys: str) -> pd.DataFrame:
         """Read a table of what was learned, without the rows that further replays repeat."""
-        trains = "training" in self.manifest["stages"]
+        trains = any(
+            stage_kind(self.experiment, name).gives_network for name in self.manifest["stages"]
+        )
+        owners = {key: stages_of_key(self.experiment, key) for key in self.experiment.sweep}
         trained_by = [
-            key
-            for key in self.experiment.sweep
-            if trains and not is_of_replay(self.experiment, key)
+            k for k, own in owners.items() if trains and all(s.gives_network for s in own)
         ]
         return self.table(table).drop_duplicates([*trained_by, "realization", *keys])
 
     def stage(self, name: str, experiment: Experiment, realization: int) -> Stage:
         """Make one job's stage again, on the clock of the tables."""
         start = self.manifest["start_ms"], self.manifest.get("start_episodes", 0)
-        clock_ms, episodes = start if STAGE_KINDS[name].trains else (0, 0)
-        return stage_of(STAGE_KINDS[name], experiment, realization, clock_ms, episodes)
+        clock_ms, episodes = start if stage_kind(experiment, name).trains else (0, 0)
+        return stage_of(name, experiment, realization, clock_ms, episodes)
 
     def stages(self) -> Iterator[tuple[dict[str, Any], Stage]]:
         """Give each job's labels and its stage."""
@@ -84,3 +86,31 @@ class SavedRun:
         except (OSError, ValueError):
             what = path or f"a table in {self.folder}"
             raise InputError(f"{what} is missing or damaged; run its command again") from None
+
+
+def to_neo(spikes: pd.DataFrame, stages: Iterable[tuple[dict[str, Any], Stage]]) -> Any:
+    """Make a Neo block of the spikes. Each stage comes with the labels that select its rows."""
+    try:
+        import neo
+    except ImportError:
+        raise BrianTMError('to_neo needs Neo; in the clone: pip install ".[neo]"') from None
+    block = neo.Block(name="brian-tm")
+    for labels, stage in stages:
+        rows = spikes
+        for key in labels.keys() & set(rows.columns):
+            rows = rows[rows[key] == labels[key]]
+        segment, dt = neo.Segment(name=stage.kind.name, **labels), stage.experiment.model.dt
+        # A network that sets the pace decides itself when it has finished.
+        stop_ms = (
+            np.max(rows["time_ms"].to_numpy(), initial=0) + dt
+            if stage.self_paced
+            else stage.stop * dt
+        )
+        span = {"t_start": round(stage.start * dt, 6), "t_stop": round(stop_ms, 6)}
+        times = dict(list(rows.groupby("neuron")["time_ms"]))
+        for neuron, element in enumerate(neuron_names(stage.experiment)):
+            own = np.asarray(times.get(neuron, []), float)
+            train = neo.SpikeTrain(own, units="ms", neuron=neuron, element=element, **span)
+            segment.spiketrains.append(train)
+        block.segments.append(segment)
+    return block

@@ -2,19 +2,19 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import NamedTuple
+from typing import NamedTuple, Unpack
 
 import numpy as np
 
 from ..backends.program import run_program
 from ..backends.simulator import Simulator, quiet
 from ..experiment import Experiment
-from ..model.aftermath import network_after
 from ..model.arrays import Arrays, BatchItem, pack
 from ..model.limits import check_batch
+from ..model.network_after import network_after
 from ..paradigms.results import results_of
 from ..runner import Job, prepare
-from .options import Options
+from .arguments import Options, RunOptions
 from .request import make_plan
 
 STEPS, MOST_EPISODES, DEFAULT_BATCH = 30_000, 150, 8
@@ -35,10 +35,10 @@ class Agreement(NamedTuple):
     differing: list[str]
 
 
-def agreements(experiment: Experiment, options: Options) -> Iterator[Agreement]:
+def agreements(experiment: Experiment, **given: Unpack[RunOptions]) -> Iterator[Agreement]:
     """Compare the devices on each stage of the first job, alone and in a batch of its copies."""
-    options = replace(options, record="spikes")
-    plan = make_plan(("training", "replay"), experiment, None, options)
+    options = replace(Options(**given), record="spikes")
+    plan = make_plan(("run",), experiment, None, options)
     device, sizes = plan.simulator, sorted({1, options.batch or DEFAULT_BATCH})
     check_batch(sizes[-1], plan.job_memory, "--batch")
     device.toolchain()  # What is missing is said before anything is trained.

@@ -10,11 +10,9 @@ from dataclasses import dataclass, field
 from typing import Any
 from weakref import WeakKeyDictionary
 
-from ..support.errors import SimulationError
+from ..support.errors import SimulationError, log
 from ..support.machine import whole_number
 from .workers import Call, ClusterUnfit, Reply, Workers, check_worker, installation
-
-log = logging.getLogger("brian_tm")
 
 CONNECT_SECONDS = 10
 WORKER_WAIT_SECONDS = 300
@@ -62,7 +60,7 @@ def cluster_workers(address: str, jobs: int | None) -> Iterator[Workers]:
 
 @contextlib.contextmanager
 def _without_tracebacks() -> Iterator[None]:
-    """Dask logs one for a lost scheduler, of which we give our own account."""
+    """Drop the traceback that Dask logs for a lost scheduler, of which we give our own account."""
 
     def plain(record: logging.LogRecord) -> bool:
         return not record.exc_info
@@ -114,7 +112,7 @@ class _Cluster:
             return self.client.submit(dict, reply, pure=False)
 
     def watch(self) -> None:
-        """Workers may be long in coming, but once all have gone there may never be others."""
+        """Raise if all workers have gone for good. The first ones may be long in coming."""
         with self._connected():
             workers = self.client.nthreads(callback_timeout=self.patience + CONNECT_SECONDS)
         if workers or not self.had_workers:

@@ -1,28 +1,28 @@
 """Run the jobs that the store lacks, and store each as soon as it ends."""
 
 import itertools
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from dataclasses import replace
 from functools import cached_property, partial
 from typing import Any
 
-from ..experiment.noise import noise_kind
-from ..experiment.paradigm import paradigm_of
-from ..experiment.stage_kinds import STAGE_KINDS
+from ..experiment.paradigm import stage_kind
+from ..experiment.sections import noise_kind
 from ..model.blueprint import make_blueprint
 from ..model.inheritance import Continuity, drawing_rules
+from ..model.network import Network, network_to_bytes
 from ..runner import Job, run_batch, stage_of_job
 from ..store.jobs import JobStore
 from ..support.errors import BrianTMError, InputError, SimulationError
 from ..support.progress import Meter
-from .networks import Networks
 from .plan import Plan, SweepRun
-from .workers import Call, ClusterUnfit, Workers
+from .workers import Call, ClusterUnfit, Handle, Workers
 
 MAX_NAMED = 20
 WATCH_SECONDS, POLL_SECONDS = 2, 0.02
+START = "start"
 
 
 class Dispatcher:
@@ -36,7 +36,7 @@ class Dispatcher:
         self.meanwhile: Callable[[], None] | None = None
 
     def has_work(self) -> bool:
-        """Also tells the meter how much there is, and which networks will be needed."""
+        """Tell whether any job is missing. The meter and the networks learn what is to come."""
         costs = []
         for stage in self.plan.stages:
             for run in self._missing(stage):
@@ -46,7 +46,7 @@ class Dispatcher:
         return bool(costs)
 
     def run(self, meanwhile: Callable[[], None] | None = None) -> None:
-        """`meanwhile` is called once, while the jobs leave Python with nothing to do."""
+        """Run the missing jobs. `meanwhile` is called once, while Python has nothing to do."""
         self.meanwhile = meanwhile
         try:
             for stage in self.plan.stages:
@@ -87,7 +87,7 @@ class Dispatcher:
         return self.workers.setup(self.plan.simulator)
 
     def _compile_ahead(self) -> None:
-        """On a core that is free. If that fails, the job itself meets the error, and reports it."""
+        """Start compiling the later stages. If that fails, their jobs report the error."""
         for stage in () if self.workers.remote or self.batch > 1 else self.plan.stages[1:]:
             for run in itertools.islice(self._missing(stage), 1):
                 job = Job(stage, run.point.experiment, run.realization, self.plan.start)
@@ -112,22 +112,24 @@ class Dispatcher:
         yield from waiting.values()
 
     def _structure(self, run: SweepRun, name: str) -> object:
-        """Equal for jobs that can share a network and a clock."""
+        """Give a value that is equal for jobs that can share a network and a clock."""
         experiment, simulator = run.point.experiment, self.plan.simulator
         stage = stage_of_job(Job(name, experiment, run.realization, self.plan.start))
         blueprint = make_blueprint([stage], simulator.equations, simulator.record)
-        if name == self.plan.stages[0]:
-            trained, trained_ms = self.plan.start.experiment if self.plan.start else None, 0.0
-        else:
-            trained, trained_ms = experiment, experiment.training.episodes * experiment.episode_ms
+        earlier = self.plan.kinds[: self.plan.stages.index(name)]
+        trained = experiment if earlier else self.plan.start.experiment if self.plan.start else None
+        trained_ms = sum(k.duration_ms(experiment) for k in earlier if k.keeps_state(experiment))
         # A program reads a variable's saved state for all its networks, or for none.
-        inherited = stage.keeps_state and (trained_ms, Continuity.of(trained, stage))
+        inherited = stage.kind.keeps_state(experiment) and (
+            trained_ms,
+            Continuity.of(trained, stage),
+        )
         length = stage.plastic and not stage.self_paced and stage.stop
         rules = tuple(drawing_rules(stage, blueprint).values())
         return blueprint.digest, length, inherited, rules, not experiment.recording.neurons
 
     def _use_the_wait(self) -> None:
-        """On a core that is free. Sooner, it would hold up the jobs' own Python."""
+        """Call `meanwhile` once a core is free. Sooner, it would hold up the jobs' own Python."""
         if len(self.running) >= self.workers.slots and not self.workers.remote:
             return
         while self.meanwhile and not wait(self.running, POLL_SECONDS, FIRST_COMPLETED).done:
@@ -173,8 +175,47 @@ def _jobs(runs: list[SweepRun], stage: str) -> list[Job]:
 
 def _cost(run: SweepRun, stage: str) -> float:
     """Estimate the relative time that a job takes."""
-    experiment, kind = run.point.experiment, STAGE_KINDS[stage]
-    paradigm = paradigm_of(experiment)
+    experiment, kind = run.point.experiment, stage_kind(run.point.experiment, stage)
     return (
-        paradigm.duration_ms(kind) * experiment.neurons * noise_kind(paradigm.noise_in(kind)).cost
+        kind.duration_ms(experiment) * experiment.neurons * noise_kind(kind.noise(experiment)).cost
     )
+
+
+class Networks:
+    def __init__(self, plan: Plan, store: JobStore, workers: Workers) -> None:
+        self.plan, self.store, self.workers = plan, store, workers
+        # By the key of the job that gives it: how many jobs still need it, and where it is held.
+        self.needed: Counter[str] = Counter()
+        self.held: dict[str, Handle] = {}
+
+    def expect(self, run: SweepRun, stage: str) -> None:
+        self.needed[self._key(run, stage)] += 1
+
+    def load(self, run: SweepRun, stage: str) -> Network | None:
+        key = self._key(run, stage)
+        return self.plan.start if key == START else self.store.network(key)
+
+    def handles(self, runs: list[SweepRun], stage: str) -> list[Handle]:
+        """Give the networks of remote jobs, or none if the jobs draw their own."""
+        keys = (self._key(run, stage) for run in runs)
+        return [self._handle(key) for key in keys if key != START or self.plan.start]
+
+    def keep(self, runs: list[SweepRun], stage: str, finished: Future[Any]) -> None:
+        for place, run in enumerate(runs):
+            if self.workers.hold and self.needed[key := run.keys[stage]]:
+                self.held[key] = Handle(self.workers.hold(finished), place)
+
+    def _handle(self, key: str) -> Handle:
+        handle = self.held.pop(key, None) or self.workers.handle(self._file(key))
+        self.needed[key] -= 1
+        if self.workers.hold and self.needed[key] > 0:
+            self.held[key] = handle
+        return handle
+
+    def _file(self, key: str) -> bytes:
+        if self.plan.start and key == START:
+            return network_to_bytes(self.plan.start)
+        return self.store.network_path(key).read_bytes()
+
+    def _key(self, run: SweepRun, stage: str) -> str:
+        return run.keys[before] if (before := self.plan.before(stage)) else START

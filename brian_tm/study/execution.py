@@ -15,8 +15,8 @@ from ..store.jobs import JobStore
 from ..support.machine import cores, memory
 from ..support.overlap import Output, check_writable
 from ..support.progress import Meter
+from .arguments import Options
 from .dispatch import Dispatcher
-from .options import Options
 from .plan import Plan
 from .summary import warn_of_slow_gpu, warn_of_the_task, warn_of_unlearned
 from .workers import Workers, local_workers

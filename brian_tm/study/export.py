@@ -16,25 +16,25 @@ from ..backends.cuda import cuda_toolchain, local_gpu
 from ..backends.simulator import Simulator
 from ..backends.toolchain import Toolchain, cpp_toolchain, curand_files
 from ..experiment.experiment import saved_experiment, with_frozen_task
-from ..experiment.paradigm import paradigm_of
-from ..experiment.stage_kinds import STAGE_KINDS
+from ..experiment.paradigm import stages_for
 from ..model.arrays import BatchItem, pack
 from ..model.blueprint import make_blueprint
-from ..model.equations import Block, EquationFiles
+from ..model.equation_files import Block
+from ..model.equations import EquationFiles
 from ..model.inheritance import drawing_rules, inherited
 from ..model.limits import check_batch
 from ..model.network import with_training_state
-from ..model.outputs import unpack
-from ..model.stage import stage_of
+from ..model.outputs import SimulationOutput, unpack
+from ..model.perturber import PICKS, SWITCHES
+from ..model.stage import MAX_STEPS, stage_of
 from ..result import Result
 from ..store.folder import hold
 from ..store.jobs import JobStore
 from ..support import files
 from ..support.errors import InputError, SimulationError
-from ..support.records import Record
+from ..support.section import Record
 from ..support.version import __version__, versions
-from .arguments import ExperimentLike
-from .options import Options, PathLike
+from .arguments import ExperimentLike, Options, PathLike
 from .plan import Plan
 from .request import make_plan
 from .summary import warn_of_the_task, warn_of_unlearned
@@ -42,7 +42,7 @@ from .workers import local_workers
 from .writer import plan_writes, write_result
 
 FORMAT = 4
-STAGES = ("training", "replay")
+COMMAND = ("run",)
 TEMPLATES = Path(__file__).with_name("project")
 
 
@@ -93,7 +93,7 @@ def build(
     True
     """
     plan = make_plan(
-        STAGES, experiment, None, Options(device=device, record=record, equations=equations)
+        COMMAND, experiment, None, Options(device=device, record=record, equations=equations)
     )
     if plan.experiment.sweep:
         raise InputError("sweep: a project holds one setting; fix the swept keys with --set")
@@ -133,11 +133,11 @@ def _copy_curand(source: Path, folder: Path) -> None:
 
 
 def _batch_of(plan: Plan, stage: str) -> list[BatchItem]:
-    """Later stages get untrained networks here, whose weights the project replaces."""
+    """Make a stage's batch. Later stages get untrained networks, which the project replaces."""
     batch = []
     for run in plan:
         experiment = run.point.experiment
-        job = runner.Job("training", experiment, run.realization, None)
+        job = runner.Job(plan.stages[0], experiment, run.realization, None)
         item = runner.prepare(job)
         if plan.before(stage):
             clock_ms = item.stage.stop * experiment.model.dt
@@ -161,16 +161,16 @@ def _export(plan: Plan, stage: str, toolchain: Toolchain, folder: Path) -> None:
 def _carried(plan: Plan, earlier: Path, later: Path) -> list[str]:
     """List the outputs of one stage that are inputs of the next."""
     outputs, inputs = program.array_types(earlier, "outputs"), program.array_types(later, "inputs")
-    first, second = (stage_of(STAGE_KINDS[f.name], plan.experiment, 0, 0) for f in (earlier, later))
+    first, second = (stage_of(f.name, plan.experiment, 0) for f in (earlier, later))
     before, after = (make_blueprint([s], plan.simulator.equations, ()) for s in (first, second))
     names = [name for name in outputs if name in inputs]
     return inherited(names, plan.experiment, drawing_rules(first, before), second, after)
 
 
 def _steps(plan: Plan, project: Path) -> Iterator[str]:
-    """The lines of run.sh."""
-    for stage in plan.stages:
-        if before := plan.before(stage):
+    """Write the lines of run.sh. A stage takes what each earlier one has left, in their order."""
+    for place, stage in enumerate(plan.stages):
+        for before in (name for name in plan.stages[:place] if name in plan.network_stages):
             names = _carried(plan, project / before, project / stage)
             yield f"carry {before} {stage} {' '.join(names)}"
         yield f"(cd {stage} && ./main)"
@@ -242,11 +242,29 @@ def collect(project: PathLike, out: PathLike | None = None, *, overwrite: bool =
             batch = _as_it_ran(project, plan, store, stage)
             unpacked = unpack(batch, plan.simulator.blueprint(batch), outputs.pop(stage))
             for run, item, output in zip(plan, batch, unpacked, strict=True):
+                output = _with_windows(item, output)
                 store.put(run.keys[stage], runner.build_output(item, output, plan.simulator))
         write_result(plan, store, writing, started)
     result = Result.load(folder)
     warn_of_unlearned(result)
     return result
+
+
+def _with_windows(item: BatchItem, output: SimulationOutput) -> SimulationOutput:
+    """Add when the perturbations' windows opened and closed. Format 3 did not record that."""
+    if SWITCHES in output.events or not item.stage.perturbations:
+        return output
+    trials, steps, switches = output.events[PICKS], item.stage.experiment.model.steps, []
+    for unit, one in enumerate(item.stage.perturbations.values()):
+        starts = trials["t"][(trials["i"] == unit) & (trials["picked"] > 0)] + 1
+        following = np.append(trials["t"][trials["i"] == unit] + 1, MAX_STEPS)
+        ends = following[following.searchsorted(starts, "right")]
+        for opens, end in zip(starts + steps(one.start), ends, strict=True):
+            closes = min(end, opens + steps(one.duration)) if one.duration else end
+            switches += [(unit, opens, 1), (unit, closes, 0)] if opens < closes else []
+    columns = dict(zip(("i", "t", "is_open"), np.reshape(switches, (-1, 3)).T, strict=True))
+    closed = trials | {"is_open": np.zeros(trials["t"].size)}
+    return replace(output, events=output.events | {PICKS: closed, SWITCHES: columns})
 
 
 def _as_it_ran(project: Path, plan: Plan, store: JobStore, stage: str) -> list[BatchItem]:
@@ -279,5 +297,5 @@ def _plan_of(project: Path) -> Plan:
     }
     experiment = saved_experiment(about.experiment).model_copy(update={"sweep": {}})
     options = tuple(about.record), about.device, about.compiler, about.step_all
-    simulator = Simulator(EquationFiles(blocks), *options)
-    return Plan(experiment, paradigm_of(experiment).stages_for(STAGES), None, simulator)
+    simulator = Simulator(EquationFiles(blocks, EquationFiles.load().constants), *options)
+    return Plan(experiment, stages_for(experiment, COMMAND), None, simulator)

@@ -4,15 +4,16 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 from ..backends.simulator import Simulator
 from ..experiment import Experiment
 from ..experiment.grid import Grid, Point
-from ..experiment.paradigm import paradigm_of
-from ..experiment.stage_kinds import STAGE_KINDS, StageKind
+from ..experiment.paradigm import paradigm_of, stage_kind
+from ..experiment.stage_kinds import StageKind
+from ..model.checks import check_constants, check_fits, check_learns
 from ..model.limits import MAX_JOBS, check_clock, check_size, memory_for
 from ..model.network import Network, network_digest, training_state
-from ..model.network_checks import check_fits, check_learns
 from ..model.variables import variable_of
 from ..support.errors import InputError
 from ..support.version import digest, versions
@@ -40,22 +41,22 @@ class Plan:
     # Whether each point of the sweep draws its own noise.
     own_seeds: bool = False
 
-    @property
+    @cached_property
     def kinds(self) -> list[StageKind]:
-        return [STAGE_KINDS[stage] for stage in self.stages]
+        return [stage_kind(self.experiment, stage) for stage in self.stages]
 
     @property
     def trains(self) -> bool:
         return any(kind.trains for kind in self.kinds)
 
     @property
-    def replays(self) -> bool:
-        return any(kind.cued for kind in self.kinds)
+    def gives_trials(self) -> bool:
+        return any(kind.gives_trials for kind in self.kinds)
 
     @property
-    def last_training(self) -> str:
-        """The stage that gives the trained network."""
-        return [kind.name for kind in self.kinds if kind.trains][-1]
+    def network_stages(self) -> list[str]:
+        """The stages that give a network."""
+        return [kind.name for kind in self.kinds if kind.gives_network]
 
     @property
     def start_ms(self) -> float:
@@ -63,8 +64,9 @@ class Plan:
         return training_state(self.start).clock_ms if self.start else 0.0
 
     def before(self, stage: str) -> str | None:
-        """The stage whose network this one takes."""
-        return self.stages[place - 1] if (place := self.stages.index(stage)) else None
+        """Name the stage whose network this one takes, if any."""
+        earlier = self.stages[: self.stages.index(stage)]
+        return next((name for name in reversed(self.network_stages) if name in earlier), None)
 
     @property
     def size(self) -> int:
@@ -72,7 +74,7 @@ class Plan:
 
     @cached_property
     def identity(self) -> str:
-        """The same for the same command, and for no other."""
+        """A hash that is the same for the same command, and for no other."""
         self.check()
         # A swept task.file may have changed although its name has not.
         points = [digest(point.labels, point.experiment.to_dict()) for point in self.points()]
@@ -84,7 +86,7 @@ class Plan:
 
     @cached_property
     def job_memory(self) -> float:
-        """The largest job's, in bytes."""
+        """The memory that the largest job needs, in bytes."""
         if self.size * len(self.stages) > MAX_JOBS:
             raise InputError(
                 f"sweep: {self.size * len(self.stages):,} jobs are over the limit of {MAX_JOBS:,}; "
@@ -96,9 +98,10 @@ class Plan:
             check_size(experiment, self.simulator.record)
             if self.start:
                 check_fits(self.start, experiment)
-                if self.trains or (self.replays and experiment.replay.plasticity):
+                if self.trains or (self.gives_trials and experiment.replay.plasticity):
                     check_learns(self.start, experiment)
             paradigm_of(experiment).check_run(self.kinds)
+            check_constants(experiment, self.simulator.equations.constants)
             check_clock(experiment, self.kinds, self.start_ms)
             memory = max(memory, memory_for(experiment, self.simulator.record))
         return memory
@@ -111,27 +114,32 @@ class Plan:
         return iter(self.grid)
 
     def runs(self, point: Point) -> Iterator[SweepRun]:
+        """Give a point's realizations. A job's key covers the key before it, and its settings."""
         settings = point.experiment.to_dict()
-        perturbations = settings.pop("perturbations", {})
-        of_replay = {name: one for name, one in perturbations.items() if one["stage"] == "replay"}
-        settings["perturbations"] = {
-            n: one for n, one in perturbations.items() if n not in of_replay
-        }
-        replay = settings.pop("replay"), of_replay
         if not any(map(variable_of, self.simulator.record)):
             del settings["recording"]
+        own = {kind.name: digest(self._settings_read(kind, settings)) for kind in self.kinds}
         realizations = (
             [self.start.realization] if self.start else range(self.experiment.realizations)
         )
-        trained, replayed = digest(settings, self._environment), digest(replay, self.stages)
         for realization in realizations:
-            training = digest(trained, realization)
-            keys = {
-                "training": training,
-                "practice": digest(training, "practice"),
-                "replay": digest(training, replayed),
-            }
-            yield SweepRun(point, realization, {stage: keys[stage] for stage in self.stages})
+            keys: dict[str, str] = {}
+            for stage in self.stages:
+                earlier = keys[before] if (before := self.before(stage)) else self._environment
+                keys[stage] = digest(earlier, stage, own[stage], realization)
+            yield SweepRun(point, realization, keys)
+
+    def _settings_read(self, kind: StageKind, settings: dict[str, Any]) -> dict[str, Any]:
+        """Leave out the tables and the perturbations of the other stages that give trials."""
+        others = [
+            k for k in paradigm_of(self.experiment).stage_kinds if k.gives_trials and k != kind
+        ]
+        tables = {table for other in others for table in other.tables} - kind.tables.keys()
+        stages, every = {other.name for other in others}, settings.get("perturbations", {})
+        acting = {name: one for name, one in every.items() if one["stage"] not in stages}
+        return {n: table for n, table in settings.items() if n not in tables} | {
+            "perturbations": acting
+        }
 
     def __iter__(self) -> Iterator[SweepRun]:
         return (run for point in self.points() for run in self.runs(point))

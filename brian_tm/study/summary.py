@@ -4,8 +4,8 @@ import logging
 from collections.abc import Iterator
 
 from ..backends.cuda import SECONDS_PER_STEP
-from ..experiment.noise import noise_kind
 from ..experiment.paradigm import paradigm_of
+from ..experiment.sections import noise_kind
 from ..paradigms.results import results_of
 from ..result import Result, opened_run
 from ..support.machine import cores
@@ -19,6 +19,7 @@ MUCH_FASTER = 3
 
 
 def describe(plan: Plan) -> Iterator[str]:
+    """Give the lines that a command prints before it starts."""
     experiment = plan.experiment
     yield f"Preset:      {experiment.preset}, {experiment.definition.description}".rstrip(", ")
     if experiment.sweep:
@@ -42,9 +43,9 @@ def warn_of_the_task(plan: Plan) -> None:
 
 def warn_of_slow_gpu(plan: Plan, batch: int) -> None:
     """Warn if this machine's cores would likely be much faster than a GPU with this batch."""
-    experiment, paradigm = plan.experiment, paradigm_of(plan.experiment)
-    durations = {kind: paradigm.duration_ms(kind) for kind in plan.kinds}
-    work = sum(ms * noise_kind(paradigm.noise_in(kind)).cost for kind, ms in durations.items())
+    experiment = plan.experiment
+    durations = {kind: kind.duration_ms(experiment) for kind in plan.kinds}
+    work = sum(ms * noise_kind(kind.noise(experiment)).cost for kind, ms in durations.items())
     on_cpp = work * experiment.neurons * CPP_SECONDS_PER_NEURON / min(cores(), plan.size)
     on_gpu = sum(durations.values()) * SECONDS_PER_STEP / batch
     if on_cpp and on_gpu > MUCH_FASTER * on_cpp:

@@ -8,15 +8,14 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from ..analysis.frequencies import Tally, frequency_table
-from ..analysis.perturbed import WINDOWS, perturbed_in
+from ..analysis.recordings import WINDOWS, perturbed_in
 from ..experiment.perturbations import COLUMN_PREFIX
 from ..experiment.settings import is_swept, perturbations_in
 from ..formats.writing import write_lines
 from ..model.variables import table_of
-from ..paradigms.results import results_of
-from ..paradigms.tables import FREQUENCIES, ResultTable
-from ..store.jobs import JobStore, read_frame
-from ..support.tables import write_csv
+from ..paradigms.results import FREQUENCIES, ResultTable, results_of
+from ..store.jobs import JobStore, opened_table, read_frame
+from ..support.spreadsheets import write_csv
 from .plan import Plan, SweepRun
 
 ROW_GROUP = 20_000
@@ -26,11 +25,11 @@ def planned_tables(plan: Plan) -> dict[ResultTable, list[str]]:
     """Give each table of the result, with the stages whose jobs yield its rows."""
     declared = {t: t.stages_among(plan.stages) for t in results_of(plan.experiment).tables}
     recorded = {
-        ResultTable(table_of(name), "last", always_labelled=False): list(plan.stages)
+        ResultTable(table_of(name), always_labelled=False): list(plan.stages)
         for name in plan.simulator.record
     }
     if plan.experiment.perturbations or is_swept(plan.experiment, "perturbations"):
-        recorded[ResultTable(WINDOWS, "last", always_labelled=False)] = list(plan.stages)
+        recorded[ResultTable(WINDOWS, always_labelled=False)] = list(plan.stages)
     return {table: stages for table, stages in declared.items() if stages} | recorded
 
 
@@ -39,7 +38,7 @@ def write_tables(plan: Plan, store: JobStore, folder: Path) -> None:
     for table, stages in planned_tables(plan).items():
         path = folder / f"{table.name}.parquet"
         if table.name == FREQUENCIES.name:
-            write_frame(_frequencies(plan, store), path)
+            write_frame(_frequencies(plan, store, stages[0]), path)
         else:
             _join_jobs(plan, store, table, stages, path)
         if table.csv:
@@ -107,16 +106,18 @@ def _row_groups(parts: Iterator[pa.Table], schema: pa.Schema) -> Iterator[pa.Tab
     yield pa.concat_tables(waiting, promote_options="permissive")
 
 
-def _frequencies(plan: Plan, store: JobStore) -> pd.DataFrame:
+def _frequencies(plan: Plan, store: JobStore, stage: str) -> pd.DataFrame:
     tables = []
     for point in plan.points():
-        perturbed = [COLUMN_PREFIX + name for name in perturbations_in(point.experiment, "replay")]
+        perturbed = [COLUMN_PREFIX + name for name in perturbations_in(point.experiment, stage)]
         trials = (
-            store.table(run.keys["replay"], "trials", ["cue", "outcome", *perturbed])
+            store.table(run.keys[stage], "trials", ["cue", "outcome", *perturbed])
             for run in plan.runs(point)
         )
         tallies = [Tally(zip(*one.to_pydict().values(), strict=True)) for one in trials]
-        table = frequency_table(point.experiment, tallies, perturbed)
+        table = frequency_table(
+            point.experiment, results_of(point.experiment).outcomes, tallies, perturbed
+        )
         tables.append(table.assign(**point.labels)[[*point.labels, *table.columns]])
     joined = pd.concat(tables, ignore_index=True)
     # A point of a sweep may lack a perturbation that others have.
@@ -125,8 +126,8 @@ def _frequencies(plan: Plan, store: JobStore) -> pd.DataFrame:
 
 def _write_lines(table: Path, column: str, path: Path) -> None:
     """Write one column of a table as text, with a line for each row."""
-    with table.open("rb") as source:
-        batches = pq.ParquetFile(source).iter_batches(ROW_GROUP, columns=[column])
+    with opened_table(table) as source:
+        batches = source.iter_batches(ROW_GROUP, columns=[column], use_threads=False)
         write_lines((text for batch in batches for text in batch[column].to_pylist()), path)
 
 

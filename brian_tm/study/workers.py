@@ -61,7 +61,7 @@ class Workers:
         return cls(submit, slots, remote)
 
     def setup(self, simulator: Simulator) -> Any:
-        """What all the remote jobs of a run have in common, which need travel only once."""
+        """Send what all the remote jobs of a run have in common, which need travel only once."""
         expected = installation() | {"flags": flags_of(simulator.compiler)}
         return self._held({"setup": _Sealed((simulator, expected))})
 
@@ -100,7 +100,7 @@ def local_workers(jobs: int) -> Iterator[Workers]:
 
 
 def installation() -> dict[str, Any]:
-    """What a worker must have in common with its client. A user's own equations travel along."""
+    """Give what a worker must share with its client. A user's own equations travel along."""
     models = [presets.shipped(name).digest for name in presets.NAMES]
     found = versions() | {"equations": digest(EquationFiles.load().digest, models)}
     return {name: version for name, version in found.items() if name not in NUMERICAL_LIBRARIES}

@@ -13,14 +13,12 @@ from ..experiment.paradigm import paradigm_of
 from ..model.network import Network, network_digest, source_file
 from ..paradigms.results import results_of
 from ..result import Result, opened_run
-from ..store.folder import LISTS, NETWORK, NETWORK_AFTER, WritePlan, own_keys, publish
+from ..store.folder import FORMAT, LISTS, NETWORK, NETWORK_AFTER, WritePlan, own_keys, publish
 from ..store.jobs import STAGING, JobStore
-from ..store.manifest import FORMAT
 from ..support.overlap import Output
 from ..support.version import versions
 from . import tables
-from .inputs import files_read
-from .options import Options
+from .arguments import Options, files_read
 from .plan import Plan
 
 Show = Callable[[Result], None]
@@ -32,14 +30,14 @@ def plan_writes(
     """List the files that a run is going to write, and those that it reads."""
     planned = tables.planned_tables(plan)
     writes = [name if plan.size == 1 else LISTS[name] for name in _learning_stages(plan)]
-    writes += [] if plan.trains else [NETWORK]
+    writes += [] if plan.network_stages else [NETWORK]
     writes += [file for table in planned for file in table.files]
     if pictures:
         drawn = results_of(plan.experiment).saved_pictures([table.name for table in planned])
         writes += [f"{name}.png" for name in drawn]
     source = _source(plan.start, folder)
     inputs = files_read(plan.experiment, source, options.equations)
-    unchanged = None if plan.trains else source
+    unchanged = None if plan.network_stages else source
     return WritePlan(folder, plan.identity, writes, options.overwrite, inputs, unchanged, extras)
 
 
@@ -55,16 +53,18 @@ def _source(network: Network | None, folder: Path) -> Path | None:
 
 def _learning_stages(plan: Plan) -> dict[str, str]:
     """Give the name of each new network of the result, with the stage that leaves it."""
-    stages = {NETWORK: plan.last_training} if plan.trains else {}
-    if plan.replays and any(point.experiment.replay.plasticity for point in plan.points()):
-        stages[NETWORK_AFTER] = "replay"
+    stages = {NETWORK: plan.network_stages[-1]} if plan.network_stages else {}
+    if not plan.kinds[-1].gives_network and any(
+        p.experiment.replay.plasticity for p in plan.points()
+    ):
+        stages[NETWORK_AFTER] = plan.stages[-1]
     return stages
 
 
 def write_result(
     plan: Plan, store: JobStore, writing: WritePlan, started: float, show: Show = lambda _: None
 ) -> None:
-    """`show` gets the tables before the pictures are drawn."""
+    """Write the result into its folder. `show` gets the tables before the pictures are drawn."""
     staging = writing.folder / STAGING / "result"
     staging.mkdir(parents=True)
     tables.write_tables(plan, store, staging)
@@ -107,7 +107,7 @@ def _finish(
 
 
 def _keep_networks(plan: Plan, store: JobStore, writing: WritePlan, staging: Path) -> None:
-    if plan.start and not plan.trains and not writing.kept:
+    if plan.start and not plan.network_stages and not writing.kept:
         plan.start.save(staging / NETWORK)
     for name, stage in _learning_stages(plan).items():
         if plan.size == 1:
@@ -122,7 +122,7 @@ def _take_networks(plan: Plan, stage: str, store: JobStore, own: JobStore) -> pd
     """Put the networks that one stage of a sweep has left into its folder, and list them."""
     rows, copied = [], set()
     for run in plan:
-        if stage == "replay" and not run.point.experiment.replay.plasticity:
+        if stage not in plan.network_stages and not run.point.experiment.replay.plasticity:
             continue
         key = run.keys[stage]
         if key not in copied:  # a network of several points has the first one's settings

@@ -1,8 +1,11 @@
-"""The errors that the product raises on purpose."""
+"""The errors that the product raises on purpose, and the log that gets its warnings."""
 
 import difflib
+import logging
 from collections.abc import Iterable
 from dataclasses import FrozenInstanceError
+
+log = logging.getLogger("brian_tm")
 
 
 class BrianTMError(Exception):
@@ -26,7 +29,7 @@ class SimulationError(BrianTMError, RuntimeError):
 
 
 def suggestion(word: str, known: Iterable[str]) -> str:
-    """The cure for a misspelt name: the nearest known one, or else all of them."""
+    """Suggest the nearest known name for a misspelt one, or else list them all."""
     names = list(known)
     nearest = difflib.get_close_matches(word.lower(), [name.lower() for name in names], n=1)
     if nearest:

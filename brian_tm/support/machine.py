@@ -12,7 +12,7 @@ ROOT = Path("/")
 
 
 def memory() -> float:
-    """In bytes."""
+    """Give the memory that this process may use, in bytes."""
     limits = [float(os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE"))]
     for group in _control_groups("memory"):
         limits += _numbers(group / "memory.max") + _numbers(group / "memory.limit_in_bytes")
@@ -40,7 +40,7 @@ def whole_number(variable: str, default: int) -> int:
 
 
 def _control_groups(controller: str) -> Iterator[Path]:
-    """The folders of this process's cgroups, of either version, and of all those above them."""
+    """List the folders of this process's cgroups, of either version, and of all above them."""
     with contextlib.suppress(OSError, ValueError):
         for line in (ROOT / "proc/self/cgroup").read_text().splitlines():
             _, controllers, name = line.split(":", 2)
@@ -50,7 +50,7 @@ def _control_groups(controller: str) -> Iterator[Path]:
 
 
 def _numbers(path: Path) -> list[float]:
-    """None where the file is missing, or says "max"."""
+    """Read the numbers of a file. There are none if it is missing, or says "max"."""
     try:
         return [float(word) for word in path.read_text().split()]
     except (OSError, ValueError):

@@ -102,7 +102,7 @@ class Meter:
         self.ticked = now
 
     def _show(self) -> None:
-        """Nobody knows how long the compiler takes, so meanwhile the bar only pulses."""
+        """Show the progress. Nobody knows how long the compiler takes, so then the bar pulses."""
         fraction = min(1.0, round((self.done + sum(self.partial.values())) / self.total, 9))
         activity = "compiling" if self._waiting else self.stage
         detail = f"{self.jobs_done}/{self.jobs} jobs"

@@ -1,18 +1,20 @@
-"""The base of every table of an experiment file."""
+"""Checked tables, of an experiment file or of our own JSON, and what is said if one is wrong."""
 
 import reprlib
-from collections.abc import Iterator
-from typing import Any, ClassVar, get_args
+from collections.abc import Iterator, Mapping
+from typing import Annotated, Any, ClassVar, Self, get_args, get_origin
 
-from pydantic import BaseModel, ConfigDict, Field, model_validator
+from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_validator
 
-from .errors import Frozen
+from .errors import Frozen, InputError, suggestion
 from .units import SI, any_quantity, split
 
 # TOML has no None, which a sweep needs to set a given value beside the derived one.
 UNSET: dict[str, Any] = {}
 
 MAX_SHOWN = 6
+Whole = Annotated[int, Field(ge=0, lt=2**63)]
+Milliseconds = Annotated[float, Field(ge=0, le=1e12)]
 
 
 class _Shown(str):
@@ -40,7 +42,7 @@ class Section(BaseModel):
         )
 
     def __repr_args__(self) -> Iterator[tuple[str, Any]]:
-        """With units, and without the rest of a long list."""
+        """Give the values to show, with their units and without the rest of a long list."""
         for name, value in self.model_dump(exclude_none=True).items():
             if isinstance(own := getattr(self, name), Section):
                 yield name, own
@@ -73,7 +75,7 @@ class Section(BaseModel):
                 child._mark_as_defaults(value, given.get(name, {}))
 
     def quantities(self) -> dict[str, SI]:
-        """The numeric settings by name, as the equations see them."""
+        """Give the numeric settings by name, as the equations see them."""
         found = {}
         for name, value in self.model_dump(exclude_none=True).items():
             if type(getattr(self, name)) in (int, float):
@@ -87,10 +89,85 @@ def setting(default: Any, description: str, **bounds: Any) -> Any:
 
 
 def parameter(description: str, **bounds: Any) -> Any:
-    """A setting whose default every preset gives."""
+    """Declare a setting whose default every preset gives."""
     return Field(description=description, **bounds)
 
 
 def optional(description: str, **bounds: Any) -> Any:
-    """A setting that is derived, or has no meaning, unless a preset or the user gives it."""
+    """Declare a setting that is derived, or means nothing, unless a preset or user gives it."""
     return Field(None, description=description, **bounds)
+
+
+class Record(BaseModel):
+    """The entries that we read from one kind of file. Other entries are left alone."""
+
+    model_config = ConfigDict(strict=True, allow_inf_nan=False, defer_build=True)
+
+    format: int = Field(ge=1)
+
+    @classmethod
+    def checked(cls, content: Any, name: str, newest: int, cure: str) -> Self:
+        """Refuse a damaged record, or one of a later format than the `newest` that we know."""
+        version = content.get("format") if isinstance(content, dict) else None
+        if isinstance(version, int) and version > newest:
+            raise InputError(f"{name} is from a later release; upgrade brian-tm")
+        try:
+            return cls.model_validate(content)
+        except ValidationError as error:
+            entry = next(iter(error.errors()[0]["loc"]), None)
+            where = f" at {entry!r}" if entry else ""
+            raise InputError(f"{name} is damaged{where}; {cure}") from None
+
+
+def keys_of(section: type[Section], prefix: str = "") -> Iterator[str]:
+    for name, field in section.model_fields.items():
+        yield prefix + name
+        table, step = field.annotation, name
+        if get_origin(table) is dict:
+            table, step = get_args(table)[1], f"{name}.NAME"
+        if isinstance(table, type) and issubclass(table, Section):
+            yield from keys_of(table, f"{prefix}{step}.")
+
+
+def explain(
+    error: ValidationError,
+    root: type[Section],
+    manual: str = "`brian-tm init`",
+    other_keys: Mapping[str, str] | None = None,
+) -> str:
+    """Word the first finding. `other_keys` are those that only some preset has, with its name."""
+    # A misspelt key is often the cause of the other findings.
+    finding = min(error.errors(), key=lambda f: f["type"] != "extra_forbidden")
+    # Pydantic adds steps of its own for the members of a union, and for the keys of a table.
+    steps = (step for step in finding["loc"] if isinstance(step, str))
+    key = ".".join(
+        step for step in steps if not step.startswith(("function-", "constrained-", "[key]"))
+    )
+    if finding["type"] == "extra_forbidden":
+        cure = _nearest(key, finding["input"], root, manual, other_keys or {})
+        return f"{key}: unknown key; {cure}"
+    if finding["type"] == "value_error":
+        return f"{key}: {finding['ctx']['error']}".removeprefix(": ")
+    if finding["type"] == "model_type":
+        return f"{key}: this is a table; set one of its keys, which {manual} lists"
+    if finding["type"] == "missing":
+        return f"{key}: this is missing; give it, as {manual} shows"
+    wish = finding["msg"].replace("Input should", "it should").replace("valid tuple", "list")
+    return f"{key}: {finding['input']!r:.80} is not allowed; {wish}"
+
+
+def _nearest(
+    key: str, value: object, root: type[Section], manual: str, other_keys: Mapping[str, str]
+) -> str:
+    while isinstance(value, dict) and value:
+        name, value = next(iter(value.items()))
+        key = f"{key}.{name}"
+    if key in other_keys:
+        return f"it belongs to --preset {other_keys[key]}"
+    name = "".join(key.split(".")[1:2])
+    known = [k.replace(".NAME.", f".{name}.") for k in (*keys_of(root), "task.file", *other_keys)]
+    misplaced = [k for k in known if k.split(".")[-1] == key.split(".")[-1].lower()]
+    for candidates in (misplaced, known):
+        if (cure := suggestion(key, candidates)).startswith("did"):
+            return cure
+    return f"did you mean {misplaced[-1]!r}?" if misplaced else f"{manual} lists the keys"

@@ -35,7 +35,7 @@ SI = tuple[float, str]
 
 
 def split(text: str) -> tuple[Decimal, str] | None:
-    """The number and the unit's symbol."""
+    """Split a quantity into its number and its unit's symbol."""
     plain = unicodedata.normalize("NFKC", text).replace("\N{MINUS SIGN}", "-").strip()
     match = QUANTITY.fullmatch(plain[:100])
     return (Decimal(match[1]), match[2]) if match else None
@@ -70,7 +70,7 @@ class Unit:
 
 
 def any_quantity(value: str | float) -> SI:
-    """A user's own parameter, whose unit we cannot know in advance."""
+    """Read a user's own parameter, whose unit we cannot know in advance."""
     parts = split(str(value))
     if parts is None or (parts[1] and parts[1] not in SYMBOLS) or not math.isfinite(parts[0]):
         raise ValueError(f"{value!r} is neither a number nor a quantity in s, V, A, F, S or Hz")

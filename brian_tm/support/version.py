@@ -17,13 +17,13 @@ EQUATIONS = next(p for p in (PACKAGE / "equations", PACKAGE.parent / "equations"
 
 
 def digest(*parts: object) -> str:
-    """A short, stable hash of JSON-like values."""
+    """Give a short, stable hash of JSON-like values."""
     return hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()[:20]
 
 
 @functools.cache
 def source_digest(*folders: str) -> str:
-    """A hash of the package's code, so that an edited clone counts as another version."""
+    """Hash the package's code, so that an edited clone counts as another version."""
     roots = [PACKAGE / folder for folder in folders] or [PACKAGE]
     files = sorted(
         f for root in roots for f in root.rglob("*") if f.suffix in (".py", ".cpp", ".cu", ".h")
@@ -40,6 +40,6 @@ def installed(distribution: str) -> str | None:
 
 
 def versions() -> dict[str, str | None]:
-    """Everything but the settings and the equations on which the numbers depend."""
+    """Give everything but the settings and the equations on which the numbers depend."""
     libraries = {name: installed(name) for name in ("brian2", *NUMERICAL_LIBRARIES)}
     return {"brian-tm": __version__, "source": source_digest(), **libraries}

@@ -15,12 +15,13 @@ PARTS: dict[str, Callable[[], str]] = {
     "commands": commands.page,
     "equations": files.equations,
     "interface": interface.page,
+    "models": files.models,
     "settings": settings.page,
     "tour": tour.page,
 }
 # On the site, these files of the repository are pages, or sections of one.
 ON_THE_SITE = {
-    r"\.\./equations/(?:presets/)?(\w+)\.toml": r"equations.md#\1toml",
+    r"\.\./equations/\w+/(\w+)\.toml": r"equations.md#\1toml",
     r"\.\./equations/presets": "equations.md#presets",
     r"\.\./equations": "equations.md",
     r"\.\./figures/claims\.md": "claims.md",

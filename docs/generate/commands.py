@@ -7,7 +7,7 @@ from brian_tm.cli.commands import app
 
 def page() -> str:
     """Write a section for each command."""
-    names = [command.callback.__name__ for command in app.registered_commands if command.callback]
+    names = [c.name or c.callback.__name__ for c in app.registered_commands if c.callback]
     return "\n\n".join(f"## {name}\n\n```text\n{help_of(name)}```" for name in names)
 
 

@@ -1,16 +1,14 @@
-"""Files of the repository that the site shows as they are."""
+"""Files of the repository that the site shows as they are, and the models that they make."""
 
 from pathlib import Path
 
+import brian_tm as tm
+from brian_tm.experiment import presets
+from brian_tm.experiment.paradigm import paradigm_of
+from brian_tm.frontend import model_listing
+
 ROOT = Path(__file__).parents[2]
-# The sections of the equations' page. A file that matches none of them goes under OTHERS.
-SECTIONS = {
-    "Noise": "noise_*.toml",
-    "Perturbations": "perturbation*.toml",
-    "Songs": "song_*.toml",
-    "Presets": "presets/*.toml",
-}
-OTHERS = "Neurons, synapses and the protocol"
+FOLDERS = "neuron inhibition plasticity noise songs perturbations instruments presets".split()
 
 
 def claims() -> str:
@@ -20,11 +18,22 @@ def claims() -> str:
 
 def equations() -> str:
     """Show every equation file and preset."""
-    folder = ROOT / "equations"
-    sections = {title: sorted(folder.glob(pattern)) for title, pattern in SECTIONS.items()}
-    others = sorted(set(folder.glob("*.toml")).difference(*sections.values()))
     parts = []
-    for title, paths in {OTHERS: others, **sections}.items():
-        parts.append(f"## {title}")
+    for folder in FOLDERS:
+        parts.append(f"## {folder.title()}")
+        paths = sorted((ROOT / "equations" / folder).glob("*.toml"))
         parts += [f"### {p.name}\n\n```toml\n{p.read_text(encoding='utf-8')}```" for p in paths]
+    return "\n\n".join(parts)
+
+
+def models() -> str:
+    """Show what `brian-tm show` prints for each preset, in each stage that a command may run."""
+    parts = []
+    for preset in dict.fromkeys([presets.DEFAULT, *presets.NAMES]):
+        experiment = tm.Experiment(preset=preset)
+        parts.append(f"## Preset {preset}")
+        for kind in paradigm_of(experiment).stage_kinds:
+            if kind.gives_network or kind.gives_trials:
+                text = model_listing(experiment, kind.name, None)
+                parts.append(f"### {preset} in {kind.name}\n\n```text\n{text}\n```")
     return "\n\n".join(parts)

@@ -2,7 +2,6 @@
 
 import json
 from collections import defaultdict
-from collections.abc import Iterator
 from typing import Any
 
 from pydantic.fields import FieldInfo
@@ -10,8 +9,7 @@ from pydantic.fields import FieldInfo
 import brian_tm as tm
 from brian_tm.experiment import presets
 from brian_tm.experiment.perturbations import Perturbation
-from brian_tm.experiment.template import hidden_settings
-from brian_tm.support.section import Section
+from brian_tm.experiment.template import shown_settings
 
 BOUNDS = {"ge": "at least", "gt": "above", "le": "at most", "lt": "below"}
 UNSET = "unset"
@@ -37,25 +35,12 @@ def all_settings() -> dict[str, tuple[FieldInfo, dict[str, Any]]]:
     """Give each key with its definition, and with its default in each preset that uses it."""
     found: dict[str, tuple[FieldInfo, dict[str, Any]]] = {}
     for preset in dict.fromkeys([presets.DEFAULT, *presets.NAMES]):
-        experiment = tm.Experiment(preset=preset)
-        hidden = {*hidden_settings(experiment), "training.noise"}
-        for key, field, value in _walk(experiment, "", hidden):
+        for key, field, value in shown_settings(tm.Experiment(preset=preset), "training.noise"):
             found.setdefault(key, (field, {}))[1][preset] = value
     found["preset"][1].update(dict.fromkeys(presets.NAMES, presets.DEFAULT))
     for name, field in Perturbation.model_fields.items():
         found[f"perturbations.NAME.{name}"] = field, dict.fromkeys(presets.NAMES, field.default)
     return found
-
-
-def _walk(section: Section, prefix: str, hidden: set[str]) -> Iterator[tuple[str, FieldInfo, Any]]:
-    values = section.model_dump(mode="json")
-    for name, field in type(section).model_fields.items():
-        if prefix + name in hidden:
-            continue
-        if isinstance(child := getattr(section, name), Section):
-            yield from _walk(child, f"{prefix}{name}.", hidden)
-        else:
-            yield prefix + name, field, values[name]
 
 
 def _defaults(by_preset: dict[str, Any]) -> str:

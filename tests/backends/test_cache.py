@@ -13,7 +13,7 @@ from helpers import REFERENCE, SHORT, TINY, cli, experiment, flags
 
 import brian_tm as tm
 from brian_tm.backends import cache, program
-from brian_tm.backends.scratch import scratch
+from brian_tm.backends.cache import scratch
 from brian_tm.backends.simulator import Simulator
 from brian_tm.backends.toolchain import Toolchain, cpp_toolchain
 from brian_tm.model.arrays import pack

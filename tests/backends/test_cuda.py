@@ -122,7 +122,11 @@ def test_spikes_under_way_are_saved_and_delivered_as_on_cpp():
     assert len(start._under_way["excitatory"]) and len(on_cpp._under_way["excitatory"])
     spikes = (sorted(network._under_way["excitatory"].tolist()) for network in (on_cpp, on_cuda))
     assert next(spikes) == next(spikes)
-    np.testing.assert_allclose(on_cuda._state["excitatory.y"], on_cpp._state["excitatory.y"], 1e-6)
+    np.testing.assert_allclose(
+        on_cuda._training.variables["excitatory.y"],
+        on_cpp._training.variables["excitatory.y"],
+        1e-6,
+    )
 
 
 @pytest.mark.parametrize("preset", ["2022", "2025"])

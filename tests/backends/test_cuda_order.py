@@ -17,7 +17,6 @@ import brian_tm as tm
 from brian_tm.backends import cuda, program
 from brian_tm.cli.commands import app
 from brian_tm.study import agreement
-from brian_tm.study.options import Options
 
 pytestmark = pytest.mark.cuda
 
@@ -88,7 +87,7 @@ def test_statements_that_depend_on_their_order_give_the_numbers_of_cpp(edit, tmp
     own = {"model.mechanisms": ["edit"], "task.sequences": ["A B C"]}
     small = {"task.sequences_per_episode": 2, "model.subpopulation_size": 100}
     train = partial(tm.train, experiment(TINY, own, small), equations=tmp_path)
-    on_cuda, on_cpp = train(**ON_CUDA)._state, train()._state
+    on_cuda, on_cpp = train(**ON_CUDA)._training.variables, train()._training.variables
     names = [name for name in on_cpp if f"\n{name.partition('.')[2]} :" in edit.replace('"', "\n")]
     assert len(names) >= 2 and all(on_cpp[name].any() for name in names)
     for name in names:
@@ -114,7 +113,7 @@ def test_a_step_without_events_takes_few_launches_and_copies(monkeypatch):
     monkeypatch.setattr(
         program, "run_process", lambda *given: outputs.append(run_process(*given)) or outputs[-1]
     )
-    steps = tm.train(experiment({"training.episodes": 1}), **ON_CUDA)._clock_ms / 0.1
+    steps = tm.train(experiment({"training.episodes": 1}), **ON_CUDA)._training.clock_ms / 0.1
     counts = re.search(r"(\d+) launches and (\d+) copies", outputs[-1][1]).groups()
     assert [round(int(count) / steps) for count in counts] == [7, 5]
 
@@ -191,7 +190,7 @@ VARIANTS = {
 @pytest.mark.parametrize("name", VARIANTS)
 def test_each_preset_stage_and_noise_has_no_race_alone_or_in_a_batch(name, monkeypatch):
     monkeypatch.setattr(agreement, "STEPS", 2000 if name == "c = 0.5" else 6000)
-    found = list(agreement.agreements(experiment(VARIANTS[name]), Options(device="cuda", batch=2)))
+    found = list(agreement.agreements(experiment(VARIANTS[name]), device="cuda", batch=2))
     assert {one.batch for one in found} == {1, 2} and all(one.spikes for one in found)
     assert [one for one in found if one.differing] == []
 

@@ -98,7 +98,9 @@ def assert_the_same_either_way(settings, folder, **options):
     pd.testing.assert_frame_equal(events.spikes, all_events.spikes, check_exact=True)
     pd.testing.assert_frame_equal(events.daps, all_events.daps, check_exact=True)
     np.testing.assert_allclose(lazy.weight_pA, eager.weight_pA, rtol=0, atol=1e-9)
-    np.testing.assert_allclose(*(n._state["excitatory.v"] for n in (lazy, eager)), atol=1e-12)
+    np.testing.assert_allclose(
+        *(n._training.variables["excitatory.v"] for n in (lazy, eager)), atol=1e-12
+    )
     return skipped
 
 

@@ -10,11 +10,8 @@ import pytest
 from helpers import COMMAND, TINY, edited, experiment, flags
 
 import brian_tm as tm
-from brian_tm import api
+from brian_tm import frontend
 from brian_tm.backends import cache, program
-from brian_tm.backends.simulator import Simulator
-from brian_tm.model.equations import EquationFiles
-from brian_tm.runner import Job, prepare
 from brian_tm.study import execution
 from brian_tm.support.progress import Meter
 
@@ -25,7 +22,7 @@ def test_the_tables_are_shown_before_any_picture_is_drawn(tmp_path):
     def show(result):
         shown.append((result.frequencies, list(tmp_path.rglob("*.png"))))
 
-    api.run_command("run", experiment(TINY), None, print, show, out=tmp_path)
+    frontend.run_command("run", experiment(TINY), None, print, show, out=tmp_path)
     ((table, pictures),) = shown
     assert not pictures and (tmp_path / "frequencies.png").exists()
     pd.testing.assert_frame_equal(table, tm.Result.load(tmp_path).frequencies)
@@ -48,31 +45,12 @@ def test_a_reader_that_has_gone_does_not_cost_the_result(tmp_path):
     assert len(tm.Result.load(tmp_path).trials) == 2
 
 
-def test_a_prediction_takes_the_program_of_replay(trained, monkeypatch):
-    keys, fetch = [], cache.fetch
-    monkeypatch.setattr(
-        cache, "fetch", lambda key, *a, **k: keys.append(key) or fetch(key, *a, **k)
-    )
-    tm.replay(trained, experiment(TINY))
-    assert tm.predict(trained, "A F")["predicted"].tolist() == ["F", "B C"]
-    assert keys[0] == keys[1]
-
-
 @pytest.mark.long
 def test_a_prediction_stays_free_of_edited_noise(trained, tmp_path):
     loud = edited(tmp_path, "noise_poisson.toml", "spikes_pre*j_b", "spikes_pre*100*pA")
     pd.testing.assert_frame_equal(
         tm.predict(trained, "A F", equations=loud), tm.predict(trained, "A F")
     )
-
-
-def test_edited_equations_need_nothing_for_the_sake_of_predictions(trained, tmp_path):
-    own = Simulator(
-        EquationFiles.load(edited(tmp_path, "dendrite.toml", "excitatory.dap", "excitatory.nmda"))
-    )
-    member = prepare(Job("replay", experiment(TINY), 0, trained))
-    assert set(own.blueprint([member]).monitors) == {"spikes"}
-    assert set(Simulator().blueprint([member]).monitors) == {"spikes", "samples", "daps"}
 
 
 def test_replay_is_compiled_while_training_runs(monkeypatch):

@@ -80,7 +80,7 @@ def test_a_network_cannot_make_us_open_a_file(tmp_path, trained):
 def test_the_limit_on_steps_counts_an_inherited_clock(tmp_path, trained):
     old = tm.Network.load(saved(trained, tmp_path / "old.npz", clock_ms=(2**31 - 100_000) / 10))
     assert len(tm.replay(old).trials) == 151
-    with pytest.raises(tm.InputError, match="replay.trials with keep_state: .* time steps"):
+    with pytest.raises(tm.InputError, match="replay.trials: .* time steps"):
         tm.replay(old, experiment({"replay.keep_state": True}))
     with pytest.raises(tm.InputError, match="training.episodes: .* time steps"):
         tm.train(start=old)

@@ -61,5 +61,5 @@ def test_xi_does_not_repeat_itself_when_training_goes_on(tmp_path):
     network, walked = None, [0]
     for _ in range(3):
         network = tm.train(experiment(TINY), start=network, equations=folder)
-        walked.append(network._state["inhibitory.walk"][0])
+        walked.append(network._training.variables["inhibitory.walk"][0])
     assert abs(np.diff(walked, 2)[-1]) > 1e-6

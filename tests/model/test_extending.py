@@ -68,7 +68,7 @@ def test_a_preset_of_ones_own_adds_a_group_and_a_projection(tmp_path):
         "its own novelty.toml as --equations" in cli("replay", out, cwd=tmp_path, status=2).stderr
     )
     network = tm.Network.load(out)
-    assert "detector.activity" in network._state
+    assert "detector.activity" in network._training.variables
     plain = tm.replay(tm.train(experiment(SHORT))).trials
     pd.testing.assert_frame_equal(tm.replay(network, equations=mine).trials, plain)
 

@@ -44,7 +44,9 @@ def test_training_in_two_halves_equals_training_at_once(reference, tmp_path):
     tm.train(half, start=start_of(half.preset), record="spikes").save(tmp_path / "half.npz")
     resumed = tm.train(start=tm.Network.load(tmp_path / "half.npz"), record="spikes")
     np.testing.assert_array_equal(resumed.weight_pA, whole.weight_pA)
-    np.testing.assert_array_equal(resumed._state["ee.permanence"], whole._state["ee.permanence"])
+    np.testing.assert_array_equal(
+        resumed._training.variables["ee.permanence"], whole._training.variables["ee.permanence"]
+    )
     pd.testing.assert_frame_equal(resumed.learning, whole.learning)
 
 

@@ -106,7 +106,7 @@ def test_conductance_inhibition_converges_at_fourth_order_and_stops_at_its_rever
 )
 def test_variants_are_validated(settings, message):
     with pytest.raises(tm.InputError, match=message):
-        experiment(settings)
+        tm.run(experiment(settings))
 
 
 @pytest.mark.long

@@ -100,7 +100,7 @@ def test_a_worker_with_other_equations_is_refused(cluster, tmp_path):
     other = tmp_path / "other installation"
     for name in ("brian_tm", "equations"):
         shutil.copytree(ROOT / name, other / name)
-    neuron = other / "equations" / "neuron.toml"
+    neuron = other / "equations" / "neuron" / "neuron.toml"
     neuron.write_text(neuron.read_text().replace("v >= theta", "v > theta"))
     cluster("one", PYTHONPATH=str(other))
     done = cli("run", "--scheduler", cluster.address, cwd=tmp_path, status=1)

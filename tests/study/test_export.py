@@ -11,7 +11,7 @@ import brian_tm as tm
 from brian_tm.backends import cuda
 from brian_tm.backends.process import run_process
 from brian_tm.study import summary
-from brian_tm.study.options import Options
+from brian_tm.study.arguments import Options
 from brian_tm.study.request import make_plan
 
 

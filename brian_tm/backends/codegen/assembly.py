@@ -11,9 +11,9 @@ from brian2.equations.codestrings import Expression
 from brian2.equations.equations import DIFFERENTIAL_EQUATION, SingleEquation
 
 from ...model.blueprint import Blueprint
-from ...model.equations import Block
-from ...model.monitors import Monitor
+from ...model.equation_files import Block
 from ...model.perturber import INPUT
+from ...model.variables import Monitor
 from .draws import (
     FIRST_PLACE_IN_MODELS,
     FIRST_PLACE_OF_TRIALS,
@@ -23,8 +23,7 @@ from .draws import (
     with_white_noise,
 )
 from .integration import StateUpdater
-from .stimulus import Stimulus
-from .validation import blame, check_units
+from .validation import Mistake, blame, check_units
 
 SCHEDULE = [
     "start",
@@ -36,6 +35,38 @@ SCHEDULE = [
     "learning",  # on_post
     "end",  # monitors
 ]
+
+
+class Stimulus(b2.SpikeGeneratorGroup):
+    """A spike generator with constants for each channel, to which spikes can be added."""
+
+    def __init__(self, channels: int, constants: b2.Equations, clock: b2.Clock | None) -> None:
+        self.equations = constants
+        super().__init__(channels, [], [] * b2.ms, clock=clock, name="stimulus")
+        for constant in constants.ordered:
+            dtype = np.int64 if constant.var_type == "integer" else np.float64
+            self.variables.add_array(
+                constant.varname, channels, constant.dim, dtype=dtype, constant=True
+            )
+
+    def add_spikes(self, steps: np.ndarray, channels: np.ndarray, now: int) -> None:
+        """Add spikes to those that are still to come. A network operation may call this."""
+        dt = float(self.clock.dt_)
+        # Only a runtime device has code objects that have been run, and values to read.
+        has_run = bool(self.code_objects) and isinstance(b2.get_device(), b2.devices.RuntimeDevice)
+        sent = self.variables["_lastindex"].get_value()[0] if has_run else 0
+        listed = np.column_stack([np.rint(np.asarray(self._spike_time) / dt), self._neuron_index])
+        both = np.vstack([listed[sent:], np.column_stack([steps, channels])]).astype(int)
+        both = np.unique(both[both[:, 0] >= now], axis=0)
+        self.set_spikes(both[:, 1], both[:, 0] * dt * b2.second)
+        if has_run:  # its code objects still hold the earlier arrays
+            self.before_run({})
+
+    def _restore_from_full_state(self, state: dict[str, Any]) -> None:
+        """Restore Brian2's second copy of the spikes too, which it does not do by itself."""
+        super()._restore_from_full_state(state)
+        self._spike_time = self.variables["spike_time"].get_value().copy()
+        self._neuron_index = self.variables["neuron_index"].get_value().copy()
 
 
 @dataclass
@@ -98,7 +129,7 @@ class Assembler:
     def assign(self, moment: str, parts: dict[str, Any]) -> None:
         """Set the variables that have an `initial` or a `final` value."""
         for block in self.blueprint.blocks:
-            if block.key.startswith(f"{moment}."):
+            if block.key.startswith(f"{moment}.") and block.owner in parts:
                 with blame([block]):
                     variable = getattr(parts[block.owner], block.key.partition(".")[2])
                     variable.set_item("True", self.draws(block.code, block.owner), namespace={})
@@ -165,11 +196,11 @@ class Assembler:
         if parameter is None:
             return 0 * b2.ms
         if not b2.have_same_dimensions(self.namespace.get(parameter, 1), b2.second):
-            raise ValueError(f"the delay {parameter!r} must be the name of a time, such as d_ee")
+            raise Mistake(f"the delay {parameter!r} must be the name of a time, such as d_ee")
         return self.namespace[parameter]
 
     def _equations(self, name: str) -> b2.Equations:
-        """A later file's definition of a variable replaces an earlier one's."""
+        """Join a part's equations. A later definition of a variable replaces an earlier one."""
         merged: dict[str, Any] = {}
         for block in self.blueprint.of(name, "model"):
             with blame([block]):
@@ -209,7 +240,7 @@ class Assembler:
 def _with_term(equation: SingleEquation | None, term: str) -> SingleEquation:
     """Add a term to the right-hand side of a differential equation."""
     if equation is None or equation.type != DIFFERENTIAL_EQUATION:
-        raise ValueError("a term can be added only to a variable with a differential equation")
+        raise Mistake("a term can be added only to a variable with a differential equation")
     expression = Expression(f"{equation.expr.code} + ({term})")
     return SingleEquation(
         equation.type, equation.varname, equation.dim, expr=expression, flags=equation.flags

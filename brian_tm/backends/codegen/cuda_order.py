@@ -1,17 +1,23 @@
 """How brian2cuda's code is made to give the numbers of C++, in whatever order threads run.
 
 `templates/events.h` sorts each step's events. This module decides, from what a pathway's
-statements read and write, which of its synapses may run at the same time.
+statements read and write, which of its synapses may run at the same time. It also tells the driver
+how to reach the device's memory.
 """
 
 from functools import cache
+from pathlib import Path
 from typing import Any
 
+import brian2 as b2
 from brian2cuda.codeobject import CUDAStandaloneAtomicsCodeObject, CUDAStandaloneCodeObject
 from brian2cuda.cuda_generator import CUDACodeGenerator
 from jinja2 import ChoiceLoader, PackageLoader, PrefixLoader
 
+from ..cuda import OLDEST_CAPABILITY, find_nvcc
+from .driver import Dialect
 from .rendering import SelectingGenerator
+from .validation import Mistake
 
 SIDES = {"pre": "_presynaptic_idx", "post": "_postsynaptic_idx"}
 
@@ -51,7 +57,7 @@ class OrderedGenerator(SelectingGenerator, CUDACodeGenerator):
             # All threads give a shared variable the same value, unless they also read it.
             is_shared = self.variables[statement.var].scalar and statement.var in read
             if is_shared or self.variable_indices[statement.var] in SIDES.values():
-                raise ValueError(
+                raise Mistake(
                     f"on CUDA, all threads would run `{statement.var} {statement.op} "
                     f"{statement.expr}` on the same variable at once; give each neuron a variable "
                     "of its own, without (shared), or use --device cpp"
@@ -73,3 +79,50 @@ def install() -> None:
     CUDAStandaloneCodeObject.templater = templater
     CUDAStandaloneCodeObject.generator_class = OrderedGenerator
     CUDAStandaloneAtomicsCodeObject.generator_class = OrderedPathwayGenerator
+
+
+class CudaDialect(Dialect):
+    suffix = ".cu"
+
+    def upload(self, array: str, size: str | None) -> str:
+        if size is None:
+            return f"THRUST_CHECK_ERROR(dev{array} = {array});"
+        return _copy(f"dev{array}", array, size, "cudaMemcpyHostToDevice")
+
+    def download(self, array: str, size: str | None) -> str:
+        if size is None:
+            return f"THRUST_CHECK_ERROR({array} = dev{array});"
+        return _copy(array, f"dev{array}", size, "cudaMemcpyDeviceToHost")
+
+    def seed(self, value: str) -> str:
+        return f"random_number_buffer.set_seed({value});"
+
+    def latest_spikes(self, space: str, size: int) -> str:
+        return _copy(space, _slot(space, "1"), str(size + 1), "cudaMemcpyDeviceToHost")
+
+    def send_again(self, space: str, size: int, pushes: list[str]) -> str:
+        """Fill the ring of recent steps' spikes, which brian2cuda has in place of queues."""
+        return f"events::put({_slot(space, 'age')}, {size}, {space}, {space}[{size}]);"
+
+    def advance(self, code_objects: list[str], dt: float) -> str:
+        return super().advance(code_objects, dt) + " CUDA_SAFE_CALL(cudaDeviceSynchronize());"
+
+
+def _slot(space: str, age: str) -> str:
+    """Name the place in the ring that holds the spikes of so many steps ago."""
+    ring = f"dev{space}"
+    return f"{ring}[(current_idx{space} + {ring}.size() - {age}) % {ring}.size()]"
+
+
+def _copy(to: str, source: str, size: str, direction: str) -> str:
+    return f"CUDA_SAFE_CALL(cudaMemcpy({to}, {source}, {size}*sizeof({to}[0]), {direction}));"
+
+
+def activate() -> Dialect:
+    b2.set_device("cuda_standalone", build_on_run=False)
+    install()
+    backend = b2.prefs.devices.cuda_standalone.cuda_backend
+    # These only reach brian2cuda's makefile, which cuda.py replaces with one call of nvcc.
+    backend.detect_gpus, backend.gpu_id, backend.compute_capability = False, 0, OLDEST_CAPABILITY
+    backend.cuda_path = str(Path(find_nvcc() or "nvcc").parents[1])
+    return CudaDialect()

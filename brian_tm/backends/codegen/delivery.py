@@ -1,6 +1,6 @@
 """What the background's synapses do to their targets, read from their statements.
 
-stand_ins.py and pools.py each deliver noise in a faster way, if this shows that they may.
+If this shows that they may, stand_ins.py and `add_pools` each deliver noise in a faster way.
 """
 
 import ast
@@ -11,7 +11,8 @@ from brian2 import Synapses
 from brian2.core.variables import ArrayVariable, Constant
 from brian2.parsing.statements import parse_statement
 
-from .constructs import PURE_FUNCTIONS, parse, statements_of
+from .assembly import Assembly
+from .constructs import PURE_FUNCTIONS, factors_of, parse, statements_of
 
 SYNAPSE, SOURCE, TARGET = "_idx", "_presynaptic_idx", "_postsynaptic_idx"
 
@@ -104,3 +105,31 @@ class _SpellingOut(ast.NodeTransformer):
         if node.id not in self.temporaries:
             self.others.add(node.id)
         return self.temporaries.get(node.id, node)
+
+
+def add_pools(assembly: Assembly) -> None:
+    """Have each projection from the background summed, if its statements allow that.
+
+    Say that each synapse adds its own whole number times a value that is the same for all synapses
+    of its source. Sources with equal values then act as one, whose numbers are the sums of theirs.
+    templates/pools.h sums them as rows of bytes, and the statements run once for each sum.
+    """
+    for synapses in assembly.projections.values():
+        if (noise := Delivery.of(synapses)) and (summed := _whole_factor(noise)) is not None:
+            synapses.pre.template_kwds["summed"] = summed
+
+
+def _whole_factor(noise: Delivery) -> ArrayVariable | None:
+    """Find the synapses' only variable, if it is an integer and a factor of all that they add."""
+    own = noise.arrays_at(SYNAPSE)
+    if len(own) != 1:
+        return None
+    ((name, variable),) = own.items()
+    is_factor = (
+        change.adds
+        and name in map(ast.unparse, factors_of(change.value))
+        and [ast.unparse(node) for node in ast.walk(change.value)].count(name) == 1
+        for change in noise.changes
+    )
+    is_declared = name in noise.synapses.equations.names
+    return variable if is_declared and variable.is_integer and all(is_factor) else None

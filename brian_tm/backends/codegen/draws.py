@@ -49,7 +49,7 @@ def with_white_noise(draws: Callable[[str, str], str], owner: str, code: str) ->
 
 
 def drawn_apart(statements: str) -> str:
-    """For Brian2's own generator. Its NumPy code fails on a draw beside a boolean variable."""
+    """Give each draw a line of its own. Brian2's NumPy code fails on one beside a boolean."""
     lines: list[str] = []
 
     def apart(call: re.Match[str]) -> str:

@@ -25,7 +25,7 @@ class Dialect:
     suffix = ".cpp"
 
     def upload(self, array: str, size: str | None) -> str:
-        """Code that makes a host array, of fixed `size` or else dynamic, known to the device."""
+        """Give code that sends a host array, of fixed `size` or else dynamic, to the device."""
         return ""
 
     def download(self, array: str, size: str | None) -> str:
@@ -46,7 +46,7 @@ class Dialect:
         return " ".join(f"{name}();" for name in pushes)
 
     def advance(self, code_objects: list[str], dt: float) -> str:
-        """Code that simulates the steps from `first` up to `last`, and ticks the clock."""
+        """Give code that simulates the steps from `first` up to `last`, and ticks the clock."""
         # Brian2 sets the clock's time only at the end of a step, too late for a resumed run.
         start = f"network.t = defaultclock.t[0] = first*{dt!r};"
         return f"{start} network.run((last - first)*{dt!r}, NULL, 0);"
@@ -60,10 +60,16 @@ class Driver:
     def load_groups(self) -> None:
         for name, group in self.assembly.groups.items():
             for variable in stored_variables(group):
-                load = self._load(f"{name}.{variable.name}", variable)
-                if self.blueprint.of(name, f"initial.{variable.name}"):  # which a NaN leaves alone
-                    load = f"{self.dialect.download(_array(variable), _size(variable))} {load}"
-                b2.device.insert_code("main", load)
+                b2.device.insert_code("main", self._load(f"{name}.{variable.name}", variable))
+
+    def load_over_initial_values(self, parts: dict[str, Any]) -> None:
+        """Load each variable again that has been given an initial value, which a NaN leaves."""
+        for name, part in parts.items():
+            for variable in stored_variables(part):
+                if self.blueprint.of(name, f"initial.{variable.name}"):
+                    download = self.dialect.download(_array(variable), _size(variable))
+                    load = self._load(f"{name}.{variable.name}", variable)
+                    b2.device.insert_code("main", f"{download} {load}")
 
     def load_projections(self) -> None:
         for name, synapses in self.assembly.projections.items():
@@ -107,7 +113,7 @@ class Driver:
         ]
 
     def _observer(self) -> list[str]:
-        """What takes the snapshots."""
+        """Give the lines that take the snapshots."""
         if not self.blueprint.snapshots:
             return []
         self.types["inputs"]["run.checkpoints"] = "int64"
@@ -158,7 +164,7 @@ class Driver:
         return [f'io::save("{name}", {vector});' for name, vector in vectors.items()]
 
     def _countdown(self) -> str:
-        """A further argument of `io::simulate`, which gives the most that any neuron has left."""
+        """Give the argument of `io::simulate` that tells the most that any neuron has left."""
         if not self.blueprint.countdown:
             return ""
         group, name = self.blueprint.countdown.split(".")
@@ -205,7 +211,7 @@ def saved_variables(
 
 
 def stored_variables(owner: Any) -> list[ArrayVariable]:
-    """The variables that the equations store."""
+    """List the variables that the equations store."""
     names = {*owner.equations.names, "lastupdate"} & set(owner.variables)
     variables = (owner.variables[name] for name in sorted(names))
     return [variable for variable in variables if isinstance(variable, ArrayVariable)]

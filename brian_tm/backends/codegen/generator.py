@@ -10,7 +10,7 @@ from ...model.blueprint import Blueprint
 from ...support.errors import InputError
 from . import driver, tuning, unity
 from .assembly import Assembler
-from .pools import add_pools
+from .delivery import add_pools
 from .sleep import add_sleepers
 from .validation import blame
 
@@ -29,14 +29,17 @@ def _generate(blueprint: Blueprint, target: str) -> None:
     assembler = Assembler(blueprint, plain=target == "plain", watch=target == "cpp")
     assembly = assembler.assemble()
     if target == "cpp":
-        add_sleepers(assembly)
-        add_pools(assembly)
+        with blame(blueprint.blocks):
+            add_sleepers(assembly)
+            add_pools(assembly)
     program = driver.Driver(assembly, blueprint, dialect)
     # Initial values may use parameters, and a saved state replaces them in turn.
     program.load_groups()
     assembler.assign("initial", assembly.groups)
-    program.load_groups()
+    program.load_over_initial_values(assembly.groups)
     program.load_projections()
+    assembler.assign("initial", assembly.projections)
+    program.load_over_initial_values(assembly.projections)
     with blame(blueprint.blocks):
         program.run()
     assembler.assign("final", assembly.groups | assembly.projections)
@@ -55,8 +58,8 @@ def _activate(target: str) -> driver.Dialect:
         # Or Ctrl-C would end only the current part of a run, and the program would carry on.
         b2.prefs.core.stop_on_keyboard_interrupt = False
     if target == "cuda":
-        from . import cuda_dialect
+        from . import cuda_order
 
-        return cuda_dialect.activate()
+        return cuda_order.activate()
     b2.set_device("cpp_standalone", build_on_run=False)
     return tuning.activate() if target == "cpp" else driver.Dialect()

@@ -33,10 +33,13 @@ class Objects:
         self._start_at(int(arrays["run.control"][0]))
         # Initial values may use parameters, and a saved state replaces them in turn.
         self._load(arrays, self.assembly.groups)
-        self.assembler.assign("initial", self.parts)
+        self.assembler.assign("initial", self.assembly.groups)
+        self._load(arrays, self.assembly.groups)
         for name, synapses in self.assembly.projections.items():
             synapses.connect(i=arrays[f"{name}.pre"], j=arrays[f"{name}.post"])
-        self._load(arrays, self.parts)
+        self._load(arrays, self.assembly.projections)
+        self.assembler.assign("initial", self.assembly.projections)
+        self._load(arrays, self.assembly.projections)
 
     @property
     def now(self) -> int:
@@ -50,7 +53,7 @@ class Objects:
         self.stimulus.add_spikes(times, channels, self.now)
 
     def state(self, owners: Collection[str], parameters: dict[str, float]) -> Arrays:
-        """As a program writes it at its end. The objects stay as they are."""
+        """Give the state that a program would write at its end. The objects stay as they are."""
         if any(block.key.startswith("final.") for block in self.blueprint.blocks):
             return self._final_state(owners, parameters)
         return self._read(owners)
@@ -89,7 +92,7 @@ class Objects:
                     _set(self.parts[name], variable, values)
 
     def _start_at(self, step: int) -> None:
-        """Training goes on from where it ended, since traces are kept with their times."""
+        """Set the clock to where training ended, since traces are kept with their times."""
         network, clock = self.assembly.network, self.stimulus.clock
         network.t_ = step * self.blueprint.dt
         if step and not self.runtime:

@@ -30,7 +30,7 @@ class SelectRenderer(CPPNodeRenderer):
         self.batched: dict[str, tuple[str, str]] = {}
 
     def choice(self, node: Any) -> tuple[str, str, str] | None:
-        """The condition and both values, if the expression is a choice."""
+        """Give the condition and both values, if the expression is a choice."""
         if gated := self._gated(node):
             return *gated, "0"
         if isinstance(node, ast.BinOp) and isinstance(node.op, ast.Add):
@@ -45,7 +45,7 @@ class SelectRenderer(CPPNodeRenderer):
         return "(({}) ? ({}) : ({}))".format(*choice) if choice else super().render_BinOp(node)
 
     def render_BoolOp(self, node: ast.BoolOp) -> str:
-        """Without short circuits, which are branches. Brian2 allows only booleans here."""
+        """Write `and` and `or` without branches. Brian2 allows only booleans here."""
         operator = self.expression_ops[type(node.op).__name__]
         return f" {operator} ".join(f"({self.render_node(value)})" for value in node.values)
 

@@ -5,7 +5,6 @@ neurons that pass it, and catches one up before a synapse uses it. All other neu
 stand_ins.py extends this to neurons that share their noise.
 """
 
-import contextlib
 from typing import Any
 
 from brian2 import CodeRunner, NeuronGroup, Synapses
@@ -73,15 +72,13 @@ def add_sleepers(assembly: Assembly) -> None:
         if len(group) < FEWEST_NEURONS or not _is_left_alone(group, own):
             continue
         block = SMALL_BLOCK if len(group) < subpopulations * FEWEST_NEURONS / 2 else BLOCK
-        # A mistake in the equations is reported later, with its file and block.
-        with contextlib.suppress(Exception):
-            match [synapses for synapses in own if synapses.source.name == "background"]:
-                case []:
-                    _add_sleeper(group, None, block)
-                # More sources than one of each sign are a pool, which is not wholly shared.
-                case [synapses] if len(synapses.source) <= 2 * subpopulations:
-                    if synapses.target.name == group.name and (noise := Delivery.of(synapses)):
-                        _add_sleeper(group, noise, block)
+        match [synapses for synapses in own if synapses.source.name == "background"]:
+            case []:
+                _add_sleeper(group, None, block)
+            # More sources than one of each sign are a pool, which is not wholly shared.
+            case [synapses] if len(synapses.source) <= 2 * subpopulations:
+                if synapses.target.name == group.name and (noise := Delivery.of(synapses)):
+                    _add_sleeper(group, noise, block)
 
 
 def _add_sleeper(group: NeuronGroup, noise: Delivery | None, block: str) -> None:

@@ -50,7 +50,7 @@ class TunedGenerator(SelectingGenerator, CPPCodeGenerator):
         return sorted({self.get_array_name(variable) for variable in variables})
 
     def _conditional_stores(self, statements: list[Any]) -> dict[str, tuple[str, str]]:
-        """Where a pathway's only write is `w = c ? a : w`, most synapses need not be touched."""
+        """Find a write `w = c ? a : w`, under which most synapses need not be touched."""
         writes = Counter(statement.var for statement in statements)
         stores = {}
         for s in statements if self.template_name == "synapses" else ():
@@ -76,7 +76,7 @@ class TunedGenerator(SelectingGenerator, CPPCodeGenerator):
         return super().translate_to_read_arrays(read, write, indices)
 
     def _sleepers_used(self, read: set[str], written: set[str]) -> list[tuple[str, str]]:
-        """The groups that must be caught up before this code runs, and by which index."""
+        """List the groups that must be caught up before this code runs, and by which index."""
         used = set()
         for name in read | written:
             variable = self.variables[name]
@@ -86,7 +86,7 @@ class TunedGenerator(SelectingGenerator, CPPCodeGenerator):
         return sorted(used)
 
     def _alert_lines(self, written: set[str]) -> str:
-        """Code that writes a variable must alert every event whose condition reads it."""
+        """Give the lines that alert every event whose condition reads a written variable."""
         lines = set()
         for variable in (self.variables[name] for name in written):
             group = variable.owner
@@ -104,7 +104,7 @@ def _reads(group: NeuronGroup, expression: str) -> set[str]:
 
 class TunedDialect(Dialect):
     def advance(self, code_objects: list[str], dt: float) -> str:
-        """Direct calls. Brian2's loop reads the system clock and searches a set in every step."""
+        """Call the code objects directly, as Brian2's loop does slow work in every step."""
         return "\n".join(
             [
                 "tuning::flush_denormals();",

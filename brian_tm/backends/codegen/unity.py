@@ -45,7 +45,7 @@ def merge(project: Path, suffix: str, tuned: bool) -> None:
 
 
 def _enclose(name: str, source: str) -> str:
-    """Code objects repeat their helpers, so each gets a namespace."""
+    """Put a code object into a namespace of its own, since all repeat their helpers."""
     scope = "unit_" + name.removeprefix("after_run_")
     if name.startswith("after_run_"):
         source = re.sub(r"^namespace \{.*?^\}", "", source, flags=re.M | re.S)

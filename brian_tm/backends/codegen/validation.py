@@ -1,6 +1,7 @@
 """Mistakes in equation files, reported with the file and the block that holds them."""
 
 import contextlib
+import traceback
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -11,20 +12,32 @@ from brian2.equations.unitcheck import check_dimensions, check_units_statements
 from brian2.parsing.expressions import is_boolean_expression
 from brian2.stateupdaters.base import StateUpdateMethod
 
-from ...model.equations import Block
+from ...model.equation_files import Block
 from ...support.errors import InputError
-from ...support.version import EQUATIONS
+from ...support.version import EQUATIONS, PACKAGE
+
+
+class Mistake(ValueError):
+    """We have found something wrong in the equations."""
 
 
 @contextlib.contextmanager
 def blame(blocks: list[Block]) -> Iterator[None]:
-    """Brian2 refuses text with errors of many types. Of several files, suspect the user's."""
+    """Name the file if Brian2 or we refuse its text. Of several files, suspect the user's.
+
+    Brian2 refuses with errors of many types. Any other error that arises in our code is our bug.
+    """
     try:
         yield
     except (InputError, OSError, MemoryError):
         raise
     except Exception as error:
-        suspects = [block for block in blocks if Path(block.file).parent != EQUATIONS] or blocks
+        while isinstance(error, b2.BrianObjectException) and isinstance(error.__cause__, Exception):
+            error = error.__cause__
+        origin = Path(traceback.extract_tb(error.__traceback__)[-1].filename)
+        if origin.is_relative_to(PACKAGE) and not isinstance(error, Mistake):
+            raise
+        suspects = [b for b in blocks if not Path(b.file).is_relative_to(EQUATIONS)] or blocks
         where = ", ".join(dict.fromkeys(block.file for block in suspects))
         if len(suspects) == 1:
             where += f", {suspects[0].owner}.{suspects[0].key}"
@@ -32,8 +45,6 @@ def blame(blocks: list[Block]) -> Iterator[None]:
 
 
 def _reason(error: BaseException) -> str:
-    if isinstance(error, b2.BrianObjectException) and error.__cause__:
-        return _reason(error.__cause__)
     text = " ".join(str(error.args[0] if isinstance(error, KeyError) else error).split())
     if isinstance(error, b2.DimensionMismatchError):
         return f"the units do not match; correct them. {text}"
@@ -52,11 +63,11 @@ def check_units(owner: Any, blocks: list[Block], namespace: dict[str, Any]) -> N
                 _check_equation(owner, owner.equations[block.key.partition(".")[2]], namespace)
             elif block.key == "method":
                 if block.code not in StateUpdateMethod.stateupdaters:
-                    raise ValueError(f"{block.code!r} is not a method of Brian2; try rk4")
+                    raise Mistake(f"{block.code!r} is not a method of Brian2; try rk4")
             elif block.key.endswith(".condition"):
                 variables = _check_statements(owner, f"_cond = {block.code}", namespace)
                 if not is_boolean_expression(block.code, variables):
-                    raise ValueError("a condition must be true or false")
+                    raise Mistake("a condition must be true or false")
             elif block.key != "delay" and not block.key.startswith(("initial.", "final.")):
                 # A statement may use the temporaries of the files before it.
                 so_far = (other.code for other in blocks[: place + 1] if other.key == block.key)

@@ -3,12 +3,10 @@
 from ..document import Document
 from .audacity import Audacity
 from .base import Format, Nameless
-from .boris import Boris
-from .crowsetta import Crowsetta
 from .elan import Elan
 from .evsonganaly import NotMat
 from .praat import TextGrid
-from .raven import Raven
+from .tables import Boris, Crowsetta, Raven
 
 # A file goes to the first that recognises it, so those with the surest signs come first.
 FORMATS = (NotMat(), TextGrid(), Raven(), Boris(), Crowsetta(), Audacity(), Elan(), Nameless())

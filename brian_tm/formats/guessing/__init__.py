@@ -2,6 +2,6 @@
 
 `header` finds the names of the columns, and `forms`, `columns`, `nameless` and `lines` give the
 columns their roles. `separators` finds what stands between elements. Afterwards `plausibility`
-doubts what was read, `unused` doubts what was not, and `cure` writes the `proposal` for a doubt.
+doubts what was read, `unused` doubts what was not, and `cure` writes the settings for a doubt.
 All of them ask `content` what a column's cells look like.
 """

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 from ..names import TIMES, counts_samples, edge_of, subject_kind, words_of
 from ..table import Column, Table, either
 from .content import goes_back
-from .proposal import proposal
+from .cure import proposal
 
 # Even a column with only one value names a sequence, if it is called so.
 OF_ONE_SEQUENCE = {"sequence", "seq", "song", "bout", "annotation"}

@@ -9,7 +9,7 @@ from ..settings import Reading
 from ..table import Column, Table, either
 from .columns import assign_edges, assign_events, assign_weights, id_columns, time_column
 from .content import ID, counts_up, holds_times, numbers_rows
-from .proposal import proposal
+from .cure import proposal
 from .separators import JOINED, are_numbers, are_words
 
 # Under `song1, song2`, a column is a sequence.

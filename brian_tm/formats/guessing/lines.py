@@ -4,10 +4,10 @@ Where the plain reading is the likelier one, it stands, with a warning. Otherwis
 """
 
 import itertools
-import logging
 import re
 from collections.abc import Iterable, Sequence
 
+from ...support.errors import log
 from .. import cells
 from ..names import hint_of
 from ..notation import Elements, split_letters, split_words
@@ -15,8 +15,6 @@ from ..settings import Reading
 from ..table import Column, Table
 from .content import counts_up, holds_times
 from .separators import are_numbers
-
-log = logging.getLogger("brian_tm")
 
 # GNU's and BSD's `uniq -c` align their counts in so many columns.
 UNIQ_WIDTHS = (7, 4)

@@ -5,7 +5,7 @@ import itertools
 from .. import cells
 from ..table import Column, Table, either
 from .content import numbers_rows
-from .proposal import proposal
+from .cure import proposal
 from .separators import are_words
 
 

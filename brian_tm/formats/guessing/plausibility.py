@@ -4,21 +4,18 @@ A reading is refused if its form was a guess, and gets a warning if the file dec
 """
 
 import itertools
-import logging
 import math
 import re
 from collections import Counter
 from collections.abc import Callable
 
+from ...support.errors import log
 from .. import cells
 from ..notation import Elements
-from ..parsed import ParsedFile
 from ..settings import Reading
-from ..table import Column, Doubt, Table
+from ..table import Column, Doubt, ParsedFile, Table
 from .content import holds_times
-from .proposal import proposal
-
-log = logging.getLogger("brian_tm")
+from .cure import proposal
 
 SAMPLE_ROWS, SAMPLE_ELEMENTS = 10_000, 1000
 # Made-up elements, such as those of a test of capacity, need not recur.

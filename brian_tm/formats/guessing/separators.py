@@ -1,15 +1,13 @@
 """What stands between the elements of sequences that are written as text."""
 
-import logging
 import re
 import unicodedata
 from collections.abc import Collection
 
+from ...support.errors import log
 from ..cells import is_number, items_of, labels
 from ..notation import ARROW, JOINERS, Elements, split_all, split_letters, split_words
 from ..settings import Reading
-
-log = logging.getLogger("brian_tm")
 
 JOINED = re.compile(rf"\w(?:[{JOINERS}]\w)+")
 STRAY = r"[.*`!]|[a-z]{3}[^\w-][a-z]{3}"

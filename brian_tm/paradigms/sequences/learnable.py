@@ -7,7 +7,7 @@ from collections.abc import Iterator
 
 from ...experiment import presets
 from ...experiment.parameters import Model
-from ...experiment.preset import Preset
+from ...experiment.presets import Preset
 from ...experiment.sections import Training
 from ...experiment.settings import Settings
 from ...experiment.task import Task

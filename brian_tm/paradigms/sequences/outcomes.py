@@ -1,4 +1,4 @@
-"""The name of what a cue led to: the sequences that were replayed, or the path that was taken."""
+"""What each cue led to: the sequences or the path that were replayed, and their latencies."""
 
 import itertools
 from collections import defaultdict
@@ -6,15 +6,50 @@ from collections.abc import Iterable
 from functools import cached_property
 
 import numpy as np
+import pandas as pd
 
 from ...analysis.frequencies import JOIN, NONE
+from ...analysis.recordings import in_ms
 from ...formats.notation import Elements
 from ...model.arrays import Arrays
 from ...model.stage import Stage
 from .stages import shown_cues
 
 
-def outcomes(stage: Stage, spikes: Arrays, active: np.ndarray) -> list[str]:
+def trial_table(stage: Stage, spikes: Arrays) -> pd.DataFrame:
+    """Give a row for each trial, with its outcome and each subpopulation's response."""
+    experiment = stage.experiment
+    task, model = experiment.task, experiment.model
+    active, latency = _responses(stage, spikes)
+    cues = stage.times[stage.firsts]
+    return pd.DataFrame(
+        {
+            "trial": np.arange(cues.size),
+            "cue_ms": in_ms(cues - stage.start, model.dt),
+            "outcome": _outcomes(stage, spikes, active),
+            "cue": experiment.cues * experiment.replay.trials,
+            **{f"latency_{e}_ms": latency[:, k] * model.dt for k, e in enumerate(task.elements)},
+            **{f"active_{e}": active[:, k] for k, e in enumerate(task.elements)},
+        }
+    )
+
+
+def _responses(stage: Stage, spikes: Arrays) -> tuple[np.ndarray, np.ndarray]:
+    """Give the active neurons and their mean first spike time, by trial and subpopulation."""
+    experiment, cues = stage.experiment, stage.times[stage.firsts]
+    shape = cues.size, len(experiment.task.elements)
+    trial = np.searchsorted(cues, spikes["t"], side="left") - 1
+    _, first = np.unique(trial * experiment.neurons + spikes["i"], return_index=True)
+    first = first[trial[first] >= 0]
+    cell = trial[first] * shape[1] + spikes["i"][first] // experiment.model.subpopulation_size
+    delay = spikes["t"][first] - cues[trial[first]]
+    active, total = (
+        np.bincount(cell, w, shape[0] * shape[1]).reshape(shape) for w in (None, delay)
+    )
+    return active, np.where(active > 0, total / np.maximum(active, 1), np.nan)
+
+
+def _outcomes(stage: Stage, spikes: Arrays, active: np.ndarray) -> list[str]:
     """Name each trial's outcome. `active` has the neurons that fired, by trial and element."""
     experiment, replay = stage.experiment, _Replay(stage, spikes)
     task = experiment.task

@@ -1,17 +1,16 @@
 """What follows from a task of sequences: homeostasis, the timing of cues, and their checks."""
 
-import logging
 from collections.abc import Collection, Iterator
 from typing import Any
 
 from ...experiment.paradigm import Paradigm
+from ...experiment.settings import Settings
 from ...formats.notation import Elements
-from ...support.errors import listed, suggestion
+from ...support.errors import listed, log, suggestion
 from ...support.units import format_si
+from .. import kinds
 from . import learnable
 from .task import FOR_RECORDINGS, Sequences, past_the_limits
-
-log = logging.getLogger("brian_tm")
 
 # z in a neuron that is predicted L times an episode settles at about L + 0.35, read at its spike.
 Z_STAR_OFFSET = 0.35
@@ -21,18 +20,31 @@ PAPER_LAMBDA_H = 0.0008
 SLOW_GROWTH = 0.0024
 # Replay takes about 43 ms for each element.
 CUE_INTERVAL_MS, REPLAY_MS_PER_ELEMENT = 200.0, 50.0
+STAGES = "brian_tm.paradigms.sequences.stages"
+
+
+class Replay(kinds.Replay):
+    """The cues come in turn, with enough time between them for any sequence."""
+
+    def keeps_state(self, settings: Settings) -> bool:
+        return settings.replay.keep_state
+
+    def duration_ms(self, settings: Settings) -> float:
+        return self.trials(settings) * SequenceParadigm(settings).cue_intervals[1]
 
 
 class SequenceParadigm(Paradigm[Sequences]):
     """Training shows each sequence in turn, and replay cues their beginnings."""
 
+    stage_kinds = (
+        kinds.Training(f"{STAGES}:SequenceTraining"),
+        kinds.Prediction(f"{STAGES}:SequencePrediction"),
+        Replay(f"{STAGES}:SequenceReplay"),
+    )
     task_class = Sequences
-    stage_class = "brian_tm.paradigms.sequences.stages:SequenceStage"
     results_class = "brian_tm.paradigms.sequences.results:SequenceResults"
 
-    unused_settings = ("training.practice", "training.theta", "replay.longest", "replay.tempo")
     offered = ("tau_h", "z_star", "lambda_h", "cue_intervals", "context_ms", "songs")
-    has_joint_outcomes = True
     # Programs may read this of any experiment.
     songs = None
 
@@ -97,9 +109,6 @@ class SequenceParadigm(Paradigm[Sequences]):
         self._check_cue_intervals()
         learnable.check(self.settings)
 
-    def replay_ms(self) -> float:
-        return self.settings.replay.trials * len(self.settings.cues) * self.cue_intervals[1]
-
     def describe(self, trains: bool) -> Iterator[str]:
         yield from super().describe(trains)
         if trains:
@@ -121,7 +130,7 @@ class SequenceParadigm(Paradigm[Sequences]):
         }
 
     def _ms_per_element(self) -> float:
-        """Under a clock, an element may have to wait for up to a whole cycle more."""
+        """Give the time of a replayed element. Under a clock it may wait a whole cycle more."""
         frequency = self.settings.replay.clock.frequency
         return REPLAY_MS_PER_ELEMENT + (round(1000 / frequency) if frequency else 0)
 

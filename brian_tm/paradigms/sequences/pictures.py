@@ -8,10 +8,10 @@ import seaborn as sns
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
-from ...experiment.settings import is_of_replay
+from ...experiment.paradigm import is_of_trials
+from ...plots.activity import EPISODE, MAX_CURVES
 from ...plots.catalogue import Panel
 from ...plots.style import SEQUENCE_COLOURS, beside, short
-from ...plots.weights import EPISODE, MAX_CURVES
 
 MAX_LABELLED = 40
 
@@ -26,7 +26,7 @@ def plot_learning(ax: Axes, panel: Panel) -> None:
     learning, experiment = panel.table, panel.experiment
     labels = learning.columns[: list(learning.columns).index("realization")]
     swept = [
-        key for key in labels if not (key.startswith("recording") or is_of_replay(experiment, key))
+        key for key in labels if not (key.startswith("recording") or is_of_trials(experiment, key))
     ]
     points = list(learning.groupby(swept, sort=False, dropna=False)) if swept else [((), learning)]
     handles = []
@@ -39,7 +39,9 @@ def plot_learning(ax: Axes, panel: Panel) -> None:
         handles.append(Line2D([], [], color="black" if swept else colour, ls=dash, label=label))
     if not any(key.endswith(("model", "rho", "subpopulation_size")) for key in swept):
         target = experiment.model.rho / experiment.model.subpopulation_size
-        handles.append(ax.axhline(target, color="0.4", linestyle=":", label="its target"))
+        handles.append(
+            ax.axhline(target, color="0.4", linestyle=":", label="target for that fraction")
+        )
     ax.set(xlabel=EPISODE, ylabel="")
     some = f" ({MAX_CURVES} of {len(points)} points)" if len(points) > MAX_CURVES else ""
     beside(ax, handles, ", ".join(swept) + some)
@@ -57,15 +59,11 @@ def plot_network(ax: Axes, panel: Panel) -> None:
     weights, experiment = panel.table, panel.experiment
     edges = weights.assign(node=weights["history"] + " " + weights["target"])
     where, labelled = _tree(edges), len(edges) <= MAX_LABELLED
-    reached, most = (
-        dict(zip(edges["node"], edges["neurons"], strict=True)),
-        edges["weight_pA"].max(),
-    )
+    reached = dict(zip(edges["node"], edges["neurons"], strict=True))
+    most = edges["weight_pA"].max()
     for before, node, weight in edges[["history", "node", "weight_pA"]].itertuples(index=False):
-        ends, learned = (
-            np.array([where[before], where[node]]),
-            reached[node] > experiment.model.rho / 2,
-        )
+        ends = np.array([where[before], where[node]])
+        learned = reached[node] > experiment.model.rho / 2
         looks = {"color": SEQUENCE_COLOURS[1]} if learned else {"color": "0.6", "linestyle": ":"}
         ax.plot(*ends.T, linewidth=1 + (6 if labelled else 2) * weight / (most or 1), **looks)
         if labelled:
@@ -74,7 +72,8 @@ def plot_network(ax: Axes, panel: Panel) -> None:
         size = f"\nn = {reached[node]}" if labelled and node in reached else ""
         _label(ax, place, short(node.rpartition(" ")[2], 12) + size, "0.2")
     ax.set_title(
-        "assemblies of n neurons, and compound weights in pA; dotted: not learned", loc="left"
+        "Assemblies have n neurons. Weights are in pA, and dotted lines were not learned.",
+        loc="left",
     )
     ax.margins(0.06, 0.2)
     ax.set_axis_off()

@@ -1,17 +1,16 @@
 """The tables, pictures and summaries of a task of sequences."""
 
+import itertools
 from collections.abc import Iterator
 from typing import cast
 
 import numpy as np
 import pandas as pd
 
-from ...analysis.frequencies import worth_printing
+from ...analysis.frequencies import JOIN, worth_printing
 from ...backends.simulator import Simulator
-from ...experiment.noise import Noise
 from ...formats.notation import Elements
 from ...model.arrays import Arrays, BatchItem
-from ...model.blueprint import is_shipped_model
 from ...model.network import Network
 from ...model.outputs import SimulationOutput
 from ...model.stage import Stage
@@ -19,16 +18,13 @@ from ...plots.catalogue import HEIGHT, Picture
 from ...store.folder import NETWORK
 from ...store.saved_run import SavedRun
 from ...support.errors import listed
-from ..prediction import present
-from ..results import Printed, Replayer, Results
-from ..tables import FREQUENCIES, TRIALS, ResultTable
+from ..results import FREQUENCIES, TRIALS, Printed, Replayer, Results, ResultTable
+from ..stages import present
 from .learnable import advice
-from .learning import learning_curve, transition_table
+from .learning import compound_weights, learning_curve, transition_table, weight_history
+from .outcomes import trial_table
 from .paradigm import SequenceParadigm
-from .prediction import replayed_choices
 from .stages import SequenceStage
-from .trials import trial_table
-from .weights import compound_weights, weight_history
 
 PICTURES = "brian_tm.paradigms.sequences.pictures"
 LEARNING_CURVES = Picture("learning", f"{PICTURES}:plot_learning", ("learning",), of_all_jobs=True)
@@ -39,6 +35,8 @@ TREE = Picture(
     height=lambda weights: 6 if len(weights) > 20 else HEIGHT,
     saved_with=("weight_history",),  # to keep other runs short
 )
+# With more sequences than this, joint outcomes are listed only if they occurred.
+FULL_POWER_SET = 5
 REMEMBERED = (
     "If an earlier training has taught these, the network keeps them: list those sequences with a "
     "frequency of 0, or train a new network. If not: "
@@ -51,9 +49,9 @@ class SequenceResults(Results):
     tables = (
         FREQUENCIES,
         TRIALS,
-        ResultTable("learning", "training", (LEARNING_CURVES,)),
-        ResultTable("transitions", "training"),
-        ResultTable("weights", "last", (TREE,)),
+        ResultTable("learning", ("training",), (LEARNING_CURVES,)),
+        ResultTable("transitions", ("training",)),
+        ResultTable("weights", (), (TREE,)),
     )
 
     def job_tables(
@@ -61,7 +59,7 @@ class SequenceResults(Results):
     ) -> dict[str, pd.DataFrame]:
         stage = cast(SequenceStage, item.stage)
         tables = {"weights": compound_weights(item, output.weight_pA)}
-        if stage.kind.cued:
+        if stage.kind.gives_trials:
             return tables | {"trials": trial_table(stage, output.events["spikes"])}
         transitions = transition_table(stage, output.events["samples"])
         return tables | {"learning": network.learning, "transitions": transitions}
@@ -105,18 +103,40 @@ class SequenceResults(Results):
         return f"{'; '.join(findings)}. {earlier}{advice(point.experiment)}"
 
     def predictions(self, network: Network, words: Elements, simulator: Simulator) -> pd.DataFrame:
-        experiment, noise = self.experiment, Noise(kind="none")
-        if experiment.replay.noise.kind != "none" and is_shipped_model(
-            experiment, simulator.equations
-        ):
-            # The usual noise at no strength lets replay's program serve.
-            noise = Noise.model_validate({"sigma": "0 pA"})
-        presented = SequenceParadigm(experiment).task.with_opening(words)
-        table = present(SequenceStage, network, experiment, presented, noise, simulator)
+        presented = SequenceParadigm(self.experiment).task.with_opening(words)
+        table = present(network, self.experiment, presented, simulator)
         return table.tail(len(words)).reset_index(drop=True)
 
     def choices(self, words: Elements, trials: int, replay: Replayer) -> pd.DataFrame:
-        return replayed_choices(self.experiment, words, trials, replay)
+        """Give the share of the trials in which a replayed sequence goes on with each element.
+
+        It is unknown after a beginning that no sequence has.
+        """
+        task = SequenceParadigm(self.experiment).task
+        chosen = pd.DataFrame(np.nan, range(len(words)), [f"chosen_{e}" for e in task.elements])
+        cues = [" ".join(words[: n + 1]) for n in chosen.index if task.continues(words[: n + 1])]
+        if not cues:
+            return chosen
+        single = self.experiment.model_copy(update={"sweep": {}})
+        swept = single.with_settings({"replay.trials": trials, "sweep.replay.cue": cues})
+        table = replay(swept, "frequencies")
+        presented = dict(zip(task.names, task.presented, strict=True))
+        chosen.iloc[: len(cues)] = 0.0
+        for cue, outcome, frequency in table[["cue", "outcome", "frequency"]].itertuples(
+            index=False
+        ):
+            row = cues.index(cue)
+            place = len(task.with_opening(words[: row + 1]))
+            replayed = set(outcome.split(JOIN)) & set(task.beginning_with(cue))
+            for element in {e for name in replayed for e in presented[name][place : place + 1]}:
+                chosen.loc[row, f"chosen_{element}"] += frequency
+        return chosen
+
+    def outcomes(self, cue: str) -> list[str]:
+        """List each sequence that begins with the cue, and each set of them if they are few."""
+        names = super().outcomes(cue)
+        sizes = range(1, len(names) + 1) if len(names) <= FULL_POWER_SET else [1]
+        return [JOIN.join(some) for size in sizes for some in itertools.combinations(names, size)]
 
     def _summary_of_replay(self, frequencies: pd.DataFrame) -> Iterator[str | Printed]:
         yield Printed(worth_printing(frequencies))

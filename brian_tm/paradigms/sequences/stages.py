@@ -1,84 +1,33 @@
 """Training and cued replay, as the paper describes them."""
 
-from dataclasses import dataclass
+from dataclasses import replace
 from functools import cached_property
 from typing import Self
 
 import numpy as np
 
 from ...experiment import Experiment
-from ...experiment.noise import noise_kind
-from ...experiment.stage_kinds import REPLAY, StageKind
 from ...formats.notation import Elements
-from ...model.monitors import Monitor, common_monitors
 from ...model.stage import Stage, first_onset, subpopulation_numbers
+from ...model.variables import MONITORS, Monitor
 from ...support.seeds import Stream, generator
 from ...support.units import MS, SI
+from ..stages import PredictionStage, TrainingStage
 from .paradigm import SequenceParadigm
 
 # A raster shows at least so much before and after the sequences.
 RASTER_MARGIN_MS = 20
 
 
-@dataclass(frozen=True)
 class SequenceStage(Stage):
-    """A stage in which the stimulus sets the pace."""
-
-    @classmethod
-    def of(
-        cls, kind: StageKind, experiment: Experiment, realization: int, clock: int, episodes: int
-    ) -> Self:
-        if kind.trains:
-            return cls.training(experiment, realization, clock, episodes)
-        return cls.replay(experiment, realization, clock)
-
-    @classmethod
-    def replay(cls, experiment: Experiment, realization: int, clock: int) -> Self:
-        """Present the cues in turn, to neurons that a dAP alone can fire."""
-        model, settings, paradigm = (
-            experiment.model,
-            experiment.replay,
-            SequenceParadigm(experiment),
-        )
-        cues = [subpopulation_numbers(experiment, shown) for shown in shown_cues(experiment)]
-        lengths = np.tile([cue.size for cue in cues], settings.trials)
-        shortest, longest = map(model.steps, paradigm.cue_intervals)
-        rng = generator(experiment.seed, realization, Stream.CUES)
-        intervals = rng.integers(shortest, longest, lengths.size, endpoint=True)
-        start = clock if settings.keep_state else 0
-        trials = start + first_onset(experiment) + np.cumsum(np.append(0, intervals))
-        places = np.tile(np.concatenate([np.arange(cue.size) for cue in cues]), settings.trials)
-        times = trials[:-1].repeat(lengths) + places * model.steps(
-            experiment.training.element_interval
-        )
-        lead, hold = model.steps(model.lead), max(1, model.steps(settings.hold))
-        switches = np.append(trials[:-1] - lead, times[lengths.cumsum() - 1] + hold)
-        return cls(
-            kind=REPLAY,
-            experiment=experiment,
-            realization=realization,
-            start=start,
-            stop=int(trials[-1]) + 1 - lead,
-            times=times,
-            elements=np.tile(np.concatenate(cues), settings.trials),
-            firsts=np.flatnonzero(places == 0),
-            noise=settings.noise,
-            plastic=settings.plasticity,
-            keeps_state=settings.keep_state,
-            switches=switches if paradigm.cue_duration_ms else None,
-        )
+    """What all stages have in common: the parameters of homeostasis."""
 
     @cached_property
     def paradigm(self) -> SequenceParadigm:
         return SequenceParadigm(self.experiment)
 
-    @property
-    def shares_program_with_predict(self) -> bool:
-        is_plain_replay = self.kind.cued and not self.plastic and self.switches is None
-        return is_plain_replay and not self.is_clocked and noise_kind(self.noise).is_usual
-
-    def needed_monitors(self) -> dict[str, Monitor]:
-        return common_monitors("samples") if self.kind.trains else super().needed_monitors()
+    def conditions(self) -> dict[str, bool]:
+        return {"listening": self.plastic}  # Users' presets may have it in place of "plastic".
 
     def scalar_values(self) -> dict[str, SI]:
         return {"tau_h": MS.si(self.paradigm.tau_h), "lambda_h": (self.paradigm.lambda_h, "1")}
@@ -86,15 +35,54 @@ class SequenceStage(Stage):
     def subpopulation_values(self) -> dict[str, np.ndarray]:
         return {"z_star": np.array(list(self.paradigm.z_star.values()))}
 
+
+class SequenceTraining(SequenceStage, TrainingStage):
+    """Presents the sequences, and counts what the dendrites predict."""
+
+    def needed_monitors(self) -> dict[str, Monitor]:
+        return {"samples": MONITORS["samples"]}
+
     def raster_window(self, end_ms: float) -> tuple[float, float]:
         """Centre a raster of training on the last stretch that shows every sequence."""
-        if self.order is None:
-            return super().raster_window(end_ms)
+        assert self.order is not None
         dt, duration = self.experiment.model.dt, self.experiment.recording.duration
         onsets = np.append(self.times[self.firsts], self.stop)[-self.order.shape[1] - 1 :]
         first, last = (onsets[k] * dt for k in _with_every_sequence(self.order[-1]))
         spare = max(RASTER_MARGIN_MS, (duration - (last - first)) / 2)
         return max(self.start * dt, first - spare), min(end_ms, last + spare)
+
+
+class SequencePrediction(SequenceStage, PredictionStage):
+    """Presents the elements that `predict` is given."""
+
+
+class SequenceReplay(SequenceStage):
+    """Presents the cues in turn, to neurons that a dAP alone can fire."""
+
+    def scheduled(self) -> Self:
+        experiment, paradigm = self.experiment, self.paradigm
+        model, settings = experiment.model, experiment.replay
+        cues = [subpopulation_numbers(experiment, shown) for shown in shown_cues(experiment)]
+        lengths = np.tile([cue.size for cue in cues], settings.trials)
+        shortest, longest = map(model.steps, paradigm.cue_intervals)
+        rng = generator(experiment.seed, self.realization, Stream.CUES)
+        intervals = rng.integers(shortest, longest, lengths.size, endpoint=True)
+        trials = self.start + first_onset(experiment) + np.cumsum(np.append(0, intervals))
+        places = np.tile(np.concatenate([np.arange(cue.size) for cue in cues]), settings.trials)
+        times = trials[:-1].repeat(lengths) + places * model.steps(
+            experiment.training.element_interval
+        )
+        lead, hold = model.steps(model.lead), max(1, model.steps(settings.hold))
+        switches = np.append(trials[:-1] - lead, times[lengths.cumsum() - 1] + hold)
+        return replace(
+            self,
+            stop=int(trials[-1]) + 1 - lead,
+            times=times,
+            elements=np.tile(np.concatenate(cues), settings.trials),
+            firsts=np.flatnonzero(places == 0),
+            plastic=settings.plasticity,
+            switches=switches if paradigm.cue_duration_ms else None,
+        )
 
 
 def shown_cues(experiment: Experiment) -> list[Elements]:

@@ -1,89 +1,64 @@
-"""The tables, pictures and summaries of a network that sings."""
+"""The tables of a network of contexts, and what it predicts."""
 
-from collections.abc import Collection, Iterator
-from dataclasses import replace
-from typing import Any, cast
+from collections.abc import Iterator
+from typing import Any
 
+import numpy as np
 import pandas as pd
 
-from ...analysis.differences import MAIN_MEASURES
-from ...analysis.frequencies import worth_printing
-from ...analysis.intervals import Intervals, rounded, sung_intervals
-from ...analysis.perturbed import perturbed_columns, perturbed_in
+from ...analysis.recordings import perturbed_columns
 from ...backends.simulator import Simulator
-from ...experiment.noise import Noise
-from ...formats.notation import Elements
-from ...formats.sound import end_to_end
+from ...corpus.contexts import element_of
+from ...experiment import Experiment
+from ...formats.notation import END, Elements
 from ...model.arrays import BatchItem
 from ...model.network import Network
 from ...model.outputs import SimulationOutput
 from ...model.stage import Stage
-from ...plots.catalogue import FREQUENCY_PICTURE, Picture
+from ...plots.catalogue import Picture
 from ...store.saved_run import SavedRun
-from ...support.errors import listed
-from ..prediction import present
-from ..results import Printed, Replayer, Results
-from ..tables import FREQUENCIES, TRIALS, ResultTable
+from ...support.errors import InputError, listed
+from ..repertoire.results import RepertoireResults
+from ..repertoire.scores import ENDED, score_table
+from ..results import Printed, Replayer, ResultTable
+from ..stages import present
 from . import singing
-from .page import SongPage
-from .paradigm import SongParadigm
-from .prediction import by_element, sung_choices
-from .scores import score_table
-from .stages import SongStage
+from .settings import Songs, of_songs
+from .stages import SingingStage
 
 PICTURES = "brian_tm.paradigms.songs.pictures"
-STRIPS = Picture("songs", f"{PICTURES}:plot_strips", ("generated",), 9, 4.2)
-RUNS = Picture("runs", f"{PICTURES}:plot_runs", ("generated",))
-INTERVALS = Picture("intervals", f"{PICTURES}:plot_intervals", ("generated",))
-DIAGRAM = Picture("transitions", f"{PICTURES}:plot_diagram", ("transitions",), 10, 6.5)
-PROBABILITIES = Picture(
-    "probabilities", f"{PICTURES}:plot_probabilities", ("transitions", "generated"), 4.8, 4.6
-)
 FIRST_SONG = Picture("raster", f"{PICTURES}:plot_song", ("raster",), 9, 5, in_time=True)
 MATRIX = Picture(
     "network", f"{PICTURES}:plot_matrix", ("weights",), height=6, saved_with=("weight_history",)
 )
-# With more outcomes than this, their frequencies are not printed.
-# The outcomes are printed if they make a small table: a few songs that fit on a line.
-MAX_PRINTED_OUTCOMES, LONGEST_PRINTED_OUTCOME = 21, 80
-
-# Of several jobs, only these are printed.
-SCORES_OF_A_SWEEP = {"7-gram distance": "7-gram", "song-length distance": "song length"}
 
 
-class SongResults(Results):
-    """Every stage gives the transitions between contexts, and replay gives songs and scores."""
+class SongResults(RepertoireResults):
+    """Adds the weights between the contexts, and the spikes of the first song."""
 
     tables = (
-        ResultTable("generated", "replay", (STRIPS, RUNS, INTERVALS)),
-        ResultTable("transitions", "last", (DIAGRAM, PROBABILITIES), csv=True),
-        ResultTable("contexts", "last", csv=True),
-        ResultTable("scores", "replay", csv=True, always_labelled=False),
-        ResultTable("raster", "replay", (FIRST_SONG,)),
-        ResultTable("weights", "last", (MATRIX,)),
-        replace(TRIALS, lines=("generated.txt", "song")),
-        replace(FREQUENCIES, pictures=(replace(FREQUENCY_PICTURE, saved_with=None),)),
+        *RepertoireResults.tables,
+        ResultTable("raster", ("replay",), (FIRST_SONG,)),
+        ResultTable("weights", (), (MATRIX,)),
     )
-    page = SongPage()
-    has_timeline = True
 
     def trimmed(self, stage: Stage, output: SimulationOutput) -> SimulationOutput:
-        return singing.until_silent(cast(SongStage, stage), output)
+        return singing.until_silent(stage, output) if isinstance(stage, SingingStage) else output
 
     def job_tables(
         self, item: BatchItem, output: SimulationOutput, network: Network
     ) -> dict[str, pd.DataFrame]:
-        stage, task = cast(SongStage, item.stage), SongParadigm(self.experiment).task
-        if not stage.kind.cued:
+        stage, task = item.stage, of_songs(self.experiment).task
+        if not (isinstance(stage, SingingStage) and stage.kind.gives_trials):
             return singing.context_tables(stage, task, network, [])
-        songs = singing.read_songs(stage, output.events)
+        songs = singing.read_songs(stage, output)
         generated = singing.generated_table(stage, songs)
         trials = singing.song_table(stage, songs, generated)
         return singing.context_tables(stage, task, network, songs) | {
             "generated": generated,
             "trials": trials,
             "scores": score_table(
-                stage, task, trials.assign(**perturbed_columns(stage, output)), generated
+                stage, trials.assign(**perturbed_columns(stage, output)), generated
             ),
             "raster": singing.raster_table(stage, songs, output.events["spikes"]),
         }
@@ -92,49 +67,13 @@ class SongResults(Results):
         transitions = run.once_for_each_network("transitions", "source", "target")
         learned = transitions.query("heard > 0")["learned"]
         yield f"Learned {learned.sum()} of {len(learned)} transitions between contexts."
-        if "scores" not in run.table_names:
-            return
-        endings = run.table("trials")["ending"].value_counts()
-        each = ", ".join(f"{count:,} {ending}" for ending, count in endings.items())
-        yield f"Sang {endings.sum():,} songs: {each}."
-        frequencies = run.table("frequencies")
-        outcomes = set(frequencies["outcome"])
-        longest = max(map(len, outcomes), default=0)
-        if len(outcomes) <= MAX_PRINTED_OUTCOMES and longest <= LONGEST_PRINTED_OUTCOME:
-            yield Printed(worth_printing(frequencies))
-        yield _printed_scores(run.table("scores"))
-        yield "scores.csv has more measures, and those of Markov chains for comparison."
+        yield from super().summary(run)
 
-    def sequences(self, trials: pd.DataFrame) -> pd.Series:
-        """Give every song that has an element, even if it died or was cut off."""
-        return trials["song"][trials["length"] > 0]
-
-    def intervals(self, run: SavedRun) -> list[Intervals] | None:
-        if not SongParadigm(self.experiment).rhythm:
-            return None
-        generated = run.table("generated")
-        own = sung_intervals(generated).groupby("song")["interval_ms"].agg(rounded)
-        return [own.get(song + 1, ()) for song in range(generated["position"].eq(0).sum())]
-
-    def timeline(self, run: SavedRun) -> pd.DataFrame:
-        sung = singing.with_sound(run.table("generated"))
-        sung = sung.assign(sequence=sung["position"].eq(0).cumsum() - 1).dropna(subset="onset_ms")
-        return end_to_end(
-            pd.DataFrame(
-                {
-                    "sequence": sung["sequence"],
-                    "label": sung["element"],
-                    "onset_s": sung["onset_ms"] / 1000,
-                    "offset_s": sung["offset_ms"] / 1000,
-                }
-            )
+    def check_calibration(self) -> None:
+        raise InputError(
+            f"preset {self.experiment.preset} needs no calibration: practice has matched it to "
+            "training.noise; for other strategies, sweep replay.noise.sigma (docs/songs.md)"
         )
-
-    def saved_pictures(self, tables: Collection[str]) -> list[str]:
-        is_timed = SongParadigm(self.experiment).rhythm is not None
-        return [
-            name for name in super().saved_pictures(tables) if is_timed or name != INTERVALS.name
-        ]
 
     def unlearned(self, run: SavedRun) -> str | None:
         table = run.table("transitions")
@@ -148,9 +87,9 @@ class SongResults(Results):
         )
 
     def predictions(self, network: Network, words: Elements, simulator: Simulator) -> pd.DataFrame:
-        experiment, songs = self.experiment, SongParadigm(self.experiment).task
+        experiment, songs = self.experiment, of_songs(self.experiment).task
         path, size = songs.path_to(words), experiment.model.subpopulation_size
-        table = present(SongStage, network, experiment, path, Noise(kind="none"), simulator)
+        table = present(network, experiment, path, simulator)
         shares = singing.learned_shares(network, len(songs.elements), size)
         return by_element(table.tail(len(words)).reset_index(drop=True), songs, shares)
 
@@ -158,22 +97,47 @@ class SongResults(Results):
         return sung_choices(self.experiment, words, trials, replay)
 
 
-def _printed_scores(scores: pd.DataFrame) -> Printed:
-    """Show the main scores beside their chance levels; of several jobs, with a row for each."""
-    labels = list(scores.columns[: list(scores.columns).index("measure")])
-    apart = [name for name in perturbed_in(scores) if scores[name].nunique() > 1]
-    if not labels:
-        rows = scores[scores["measure"].isin(MAIN_MEASURES)].dropna(subset="chance")
-        columns = ["network", "chance", "p_value"]
-        return Printed(rows[[*apart, "measure", *columns]], rounded=columns)
-    by_job, shown = scores.set_index([*labels, *apart]), dict[str, Any]()
-    for measure, short in SCORES_OF_A_SWEEP.items():
-        rows = by_job[by_job["measure"] == measure]
-        shown |= {
-            measure: rows["network"].to_numpy(),
-            f"{short} by chance": rows["chance"].to_numpy(),
-        }
-    for measure in ("context entropy", "songs that died", "endless songs"):
-        shown[measure] = by_job.loc[by_job["measure"] == measure, "network"].to_numpy()
-    table = pd.DataFrame(shown, rows.index).dropna(axis=1, how="all")
-    return Printed(table.reset_index(), rounded=shown.keys())
+def by_element(table: pd.DataFrame, task: Songs, shares: np.ndarray) -> pd.DataFrame:
+    """Merge a table of states into one of elements, and add the learned probabilities."""
+    rows = [task.numbers[state] for state in table["element"]]
+    columns: dict[str, Any] = {
+        "element": table["element"].map(element_of),
+        "context": table["element"],
+        "active": table["active"],
+        "mismatch": table["mismatch"],
+        "predicted": "",
+    }
+    states = {e: [s for s in task.elements if element_of(s) == e] for e in (*task.labels, END)}
+    for element, own in states.items():
+        columns[f"plateaus_{element}"] = table[[f"plateaus_{s}" for s in own]].max(axis=1)
+        columns[f"onset_{element}_ms"] = table[[f"onset_{s}_ms" for s in own]].min(axis=1)
+        columns[f"probability_{element}"] = shares[rows][:, [task.numbers[s] for s in own]].sum(1)
+    columns["predicted"] = [
+        " ".join(e for e in states if columns[f"plateaus_{e}"].iloc[row])
+        for row in range(len(rows))
+    ]
+    return pd.DataFrame(columns)
+
+
+def sung_choices(
+    experiment: Experiment, words: Elements, trials: int, replay: Replayer
+) -> pd.DataFrame:
+    """Count what is sung after each cue, in songs that are cut off one element later.
+
+    It is unknown after a transition that was never heard.
+    """
+    songs = of_songs(experiment).task
+    chosen = pd.DataFrame(np.nan, range(len(words)), [f"chosen_{e}" for e in (*songs.labels, END)])
+    single = experiment.model_copy(update={"sweep": {}})
+    cues = [words[: n + 1] for n in chosen.index if not songs.unheard(words[: n + 1])]
+    points = [{"cue": " ".join(cue), "longest": len(cue) + 1, "trials": trials} for cue in cues]
+    swept = single.model_copy(update={"sweep": {"replay": points}})
+    sung = replay(swept, "trials")
+    chosen.iloc[: len(cues)] = 0.0
+    for row, cue in enumerate(cues):
+        own = sung[sung["cue"] == " ".join(cue)]
+        following = own["song"].str.split(" ").str[len(cue)]
+        following = following.mask(following.isna() & (own["ending"] == ENDED), END)
+        for element, count in following.value_counts().items():
+            chosen.loc[row, f"chosen_{element}"] = count / trials
+    return chosen

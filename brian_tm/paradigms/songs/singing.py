@@ -2,7 +2,7 @@
 
 import itertools
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -15,11 +15,12 @@ from ...formats.notation import END, START, Elements
 from ...model.arrays import Arrays
 from ...model.network import Network, training_state
 from ...model.outputs import SimulationOutput
+from ...model.stage import Stage
 from ...support.errors import SimulationError
-from .stages import LONGEST_BOUND, TIMERS, SongStage
-from .task import Songs
+from ..repertoire.scores import DIED, ENDED, ENDLESS
+from .settings import Songs
+from .stages import LONGEST_BOUND, TIMERS, SingingStage
 
-ENDED, DIED, ENDLESS = "ended", "died", "endless"
 SOUND = ("onset_ms", "offset_ms")
 
 
@@ -37,10 +38,8 @@ class Song:
     ending: str
 
 
-def until_silent(stage: SongStage, output: SimulationOutput) -> SimulationOutput:
+def until_silent(stage: SingingStage, output: SimulationOutput) -> SimulationOutput:
     """Drop what was recorded after the last song. A program runs on, and longer in a batch."""
-    if not stage.singing:
-        return output
     calls = output.events["calls"]["t"]
     _check_finished(stage, calls)
     last = calls.max(initial=0)
@@ -55,15 +54,15 @@ def until_silent(stage: SongStage, output: SimulationOutput) -> SimulationOutput
     return replace(output, events=events, snapshots=snapshots)
 
 
-def _check_finished(stage: SongStage, calls: np.ndarray) -> None:
+def _check_finished(stage: SingingStage, calls: np.ndarray) -> None:
     """Raise SimulationError if the stage reached its bound before it had sung what was wanted."""
-    assert stage.singing
-    fewest_songs = stage.singing.wanted if stage.kind.cued else min(1, stage.singing.wanted)
+    fewest_songs = stage.wanted if stage.kind.gives_trials else min(1, stage.wanted)
     if not calls.size % 2 and calls.size >= 2 * fewest_songs:
         return
     if stage.stop == LONGEST_BOUND:
-        cure = "replay.trials or replay.longest" if stage.kind.cued else "training.practice"
-        raise SimulationError(f"the clock ran out before the last song; lower {cure}")
+        raise SimulationError(
+            f"the clock ran out before the last song; lower {stage.kind.length_key}"
+        )
     raise SimulationError(
         f"{stage.kind.name} stalled after {calls.size // 2:,} songs, as the conductor made no "
         "further call; check your copies of song_conductor.toml and song_rhythm_conductor.toml "
@@ -71,12 +70,14 @@ def _check_finished(stage: SongStage, calls: np.ndarray) -> None:
     )
 
 
-def read_songs(stage: SongStage, events: Mapping[str, Arrays]) -> list[Song]:
+def read_songs(stage: SingingStage, output: SimulationOutput) -> list[Song]:
     """Read each song from the calls of the conductor and the winners of the races."""
-    assert stage.singing
     model, names = stage.experiment.model, stage.experiment.task.elements
+    events = output.events
     read, inhibitions = events["contexts_read"], events["inhibitory_spikes"]["t"]
-    fired = read["t"] - model.steps(model.d_ee) - 1
+    fired = (
+        read["t"] - output.delays["census"] - 1
+    )  # A delivered spike takes a step to have effect.
     window = model.steps(model.lag_min)
     racing = inhibitions.searchsorted(fired + window) - inhibitions.searchsorted(fired - window)
     calls = events["calls"]["t"].reshape(-1, 2)
@@ -84,8 +85,8 @@ def read_songs(stage: SongStage, events: Mapping[str, Arrays]) -> list[Song]:
     for (called, closed), (first, last) in zip(
         calls, read["t"].searchsorted(calls, "right"), strict=True
     ):
-        states = [names[k] for k in read["i"][first:last][: stage.singing.most_steps]]
-        ending = ENDLESS if len(states) == stage.singing.most_steps else DIED
+        states = [names[k] for k in read["i"][first:last][: stage.most_steps]]
+        ending = ENDLESS if len(states) == stage.most_steps else DIED
         if END in states:
             states, ending = states[: states.index(END) + 1], ENDED
         elif ending == ENDLESS:
@@ -108,14 +109,13 @@ def _between(steps: np.ndarray, first: int, last: int, count: int) -> np.ndarray
     return np.append(own, np.full(count - own.size, np.nan))
 
 
-def generated_table(stage: SongStage, songs: list[Song]) -> pd.DataFrame:
+def generated_table(stage: SingingStage, songs: list[Song]) -> pd.DataFrame:
     """List the elements that were sung. Of a cue, only the last one's context is stimulated."""
-    assert stage.singing
-    cue, dt = stage.singing.cue, stage.experiment.model.dt
+    cue, dt = stage.cue, stage.experiment.model.dt
     rows: list[tuple[object, ...]] = []
     for trial, song in enumerate(songs):
         # Strong noise may keep the cue's context from being the first.
-        unfired = cue[:-1] if song.states[:1] == (stage.singing.state,) else cue
+        unfired = cue[:-1] if song.states[:1] == (stage.cued_state,) else cue
         rows += [(trial, element, np.nan, "", False, np.nan, np.nan) for element in unfired]
         each = zip(song.states, song.steps, song.joint, song.onsets, song.offsets, strict=True)
         rows += [
@@ -132,19 +132,7 @@ def generated_table(stage: SongStage, songs: list[Song]) -> pd.DataFrame:
     return table.assign(time_ms=in_ms(table["time_ms"].to_numpy(), dt), **sound)
 
 
-def with_sound(generated: pd.DataFrame) -> pd.DataFrame:
-    """Give the table of an earlier format the onsets and offsets that it would have today."""
-    if SOUND[0] in generated:
-        return generated
-    first = generated["time_ms"].where(
-        generated["context"].shift().fillna("").eq("") | generated["position"].eq(0)
-    )
-    return generated.assign(
-        onset_ms=(generated["time_ms"] - first.ffill()).round(6), offset_ms=np.nan
-    )
-
-
-def song_table(stage: SongStage, songs: list[Song], generated: pd.DataFrame) -> pd.DataFrame:
+def song_table(stage: SingingStage, songs: list[Song], generated: pd.DataFrame) -> pd.DataFrame:
     """List the songs. Only one that has ended is an outcome."""
     elements = generated.groupby("trial")["element"]
     texts = elements.agg(" ".join).reindex(range(len(songs)), fill_value="").tolist()
@@ -164,7 +152,7 @@ def song_table(stage: SongStage, songs: list[Song], generated: pd.DataFrame) -> 
     )
 
 
-def raster_table(stage: SongStage, songs: list[Song], spikes: Arrays) -> pd.DataFrame:
+def raster_table(stage: SingingStage, songs: list[Song], spikes: Arrays) -> pd.DataFrame:
     """List the spikes of the first song."""
     own = slice(spikes["t"].searchsorted(songs[1].called if songs[1:] else stage.stop))
     times = in_ms(spikes["t"][own], stage.experiment.model.dt)
@@ -186,12 +174,12 @@ def learned_shares(network: Network, states: int, size: int) -> np.ndarray:
 
 
 def context_tables(
-    stage: SongStage, task: Songs, network: Network, songs: list[Song]
+    stage: Stage, task: Songs, network: Network, songs: list[Song]
 ) -> dict[str, pd.DataFrame]:
     """Make the tables `weights`, and `transitions` and `contexts` as heard and as sung."""
     names, size = np.array(task.elements), stage.experiment.model.subpopulation_size
     songs_heard = task.all_heard(stage.experiment.training.episodes).items()
-    heard = _counted(task, ((task.corpus.automaton.path(song), n) for song, n in songs_heard))
+    heard = _counted(task, ((task.automaton.path(song), n) for song, n in songs_heard))
     sung = _counted(task, ((song.states, 1) for song in songs))
     share = learned_shares(network, names.size, size)
     weight = size * between_contexts(network, network.weight_pA, names.size, size)

@@ -1,4 +1,4 @@
-"""Listening, practice and singing.
+"""What is simulated in listening, practice and singing.
 
 Listening goes on where the last listening ended. The other two begin at time 0, with only what
 the network has drawn and learned.
@@ -12,15 +12,17 @@ from typing import Self
 import numpy as np
 
 from ...experiment import Experiment
-from ...experiment.stage_kinds import StageKind
 from ...formats.notation import END, START
-from ...model.monitors import Monitor, common_monitors
 from ...model.stage import MAX_STEPS, Signal, Stage
-from ...model.training_state import ROUNDING, TrainingState
+from ...model.variables import Monitor
 from ...support.errors import InputError
 from ...support.units import MS, MV, SI
-from .paradigm import PAUSE_MS, SILENCE_MS, SongParadigm
-from .rhythm import GAP_FLOOR_MS, Rhythm
+from ..repertoire.rhythm import GAP_FLOOR_MS, Rhythm
+from ..repertoire.scores import Performance
+from ..repertoire.task import learned_rhythm
+from ..stages import PredictionStage, TrainingStage
+from .paradigm import PAUSE_MS, SILENCE_MS, sung_ms_per_element
+from .settings import of_songs
 
 # Up to this is added to a pause under periodic noise, or the songs would lock to that.
 JITTER_MS = 200.0
@@ -35,79 +37,51 @@ RACES = {
 TIMERS = {"onsets": Monitor("timer", "spike"), "offsets": Monitor("timer", "offset")}
 
 
-@dataclass(frozen=True)
-class Singing:
-    """What the network is to sing at its own pace."""
+class SongStage(Stage):
+    """What all stages have in common: the numbers of the contexts, and any rhythm."""
 
-    # Songs, or in practice elements.
-    wanted: int
-    # The elements that each song begins with, and the state in which they leave it.
-    cue: tuple[str, ...]
-    state: str
-    # Of a song, with its cue.
-    longest: int
+    @cached_property
+    def rhythm(self) -> Rhythm | None:
+        return learned_rhythm(self.experiment)
 
     @property
-    def most_steps(self) -> int:
-        """The first is the cue's state; the last may be the end."""
-        return self.longest - len(self.cue) + 2
+    def cued_state(self) -> str:
+        return START
+
+    def subpopulation_values(self) -> dict[str, np.ndarray]:
+        states = np.array(self.experiment.task.elements)
+        flags = {"is_end": states == END, "is_cued": states == self.cued_state}
+        return {"context": np.arange(states.size), **flags}
+
+    def _values_of_rhythm(self, time_scale: float, slowness: float) -> dict[str, SI]:
+        assert self.rhythm
+        return {
+            "time_scale": (time_scale, "1"),
+            "slowness": (slowness, "1"),
+            "gap_floor": MS.si(GAP_FLOOR_MS),
+            "longest_gap": MS.si(self.rhythm.longest_gap_ms),
+        }
+
+
+class SongPrediction(SongStage, PredictionStage):
+    """Presents the states that `predict` is given."""
 
 
 @dataclass(frozen=True)
-class SongStage(Stage):
-    """A stage of a network that sings. In listening and prediction, `singing` is None."""
+class ListeningStage(SongStage, TrainingStage):
+    """Presents the states of each song: at the song's own pace, if its rhythm is learned."""
 
-    singing: Singing | None = None
-    # In listening to a rhythm: the steps at which syllables end.
+    # With a rhythm: the steps at which syllables end.
     offsets: np.ndarray | None = None
 
-    neurons_specialise = False
-
-    @classmethod
-    def of(
-        cls, kind: StageKind, experiment: Experiment, realization: int, clock: int, episodes: int
-    ) -> Self:
-        paradigm = SongParadigm(experiment)
-        songs, replay = paradigm.task, experiment.replay
-        if kind.practises:
-            singing = Singing(experiment.training.practice or 0, (), START, songs.longest)
-            most_elements = 3 * singing.wanted + singing.most_steps
-        elif kind.cued:
-            cue = songs.read(replay.cue) if replay.cue is not None else ()
-            state = songs.path_to(cue)[-1] if cue else START
-            singing = Singing(replay.trials, cue, state, replay.longest or songs.longest)
-            most_elements = singing.wanted * singing.most_steps
-        else:
-            return cls.listening(experiment, realization, clock, episodes)
-        slowest = SILENCE_MS + PAUSE_MS + JITTER_MS
-        slowest += 2 * paradigm.sung_ms_per_element if paradigm.rhythm else 0
-        bound = experiment.model.steps((most_elements + 2) * slowest)
-        no_stimuli = np.zeros(0, np.int32)
-        return cls(
-            kind=kind,
-            experiment=experiment,
-            realization=realization,
-            start=0,
-            stop=min(bound, LONGEST_BOUND),
-            times=no_stimuli,
-            elements=no_stimuli,
-            firsts=no_stimuli,
-            noise=paradigm.noise_in(kind),
-            plastic=kind.practises or replay.plasticity,
-            countdown="conductor.left",
-            singing=singing,
-        )
-
-    @classmethod
-    def listening(cls, experiment: Experiment, realization: int, clock: int, episodes: int) -> Self:
-        """Present the states of each song: at the song's own pace, if its rhythm is learned."""
-        stage = cls.training(experiment, realization, clock, episodes)
-        if not (rhythm := SongParadigm(experiment).rhythm):
+    def scheduled(self) -> Self:
+        stage, experiment = super().scheduled(), self.experiment
+        if not (rhythm := stage.rhythm):
             return stage
         assert stage.order is not None
         # The renditions of a song take turns.
         turns = [
-            itertools.islice(itertools.cycle(own), episodes * count % len(own), None)
+            itertools.islice(itertools.cycle(own), self.episodes_done * count % len(own), None)
             for own, count in zip(rhythm.heard.values(), experiment.task.counts, strict=True)
         ]
         songs = (_in_steps(experiment, *rhythm.as_heard(next(turns[k]))) for k in stage.order.flat)
@@ -117,33 +91,13 @@ class SongStage(Stage):
         return replace(stage, times=times[:-1], stop=int(times[-1]), offsets=offsets)
 
     @cached_property
-    def rhythm(self) -> Rhythm | None:
-        """The times that this stage hears or sings. A prediction has none."""
-        is_timed = self.singing or self.offsets is not None
-        return SongParadigm(self.experiment).rhythm if is_timed else None
-
-    @property
-    def time_scale(self) -> float:
-        """The ms of a song that pass in one ms of the network."""
-        if not self.rhythm:
-            return 1
-        if not self.singing:
-            return self.rhythm.listening_scale
-        return self.rhythm.time_scale(self.experiment.replay.tempo if self.kind.cued else 1)
-
-    @cached_property
     def signals(self) -> dict[str, Signal]:
-        signals = super().signals
         if self.offsets is None:
-            return signals
-        return signals | {"offsets": Signal(self.offsets, np.zeros_like(self.offsets), 1)}
-
-    @property
-    def announcer(self) -> tuple[str, tuple[str, ...]]:
-        return ("conductor", ("song_perturbation",)) if self.singing else super().announcer
+            return super().signals
+        return super().signals | {"offsets": Signal(self.offsets, np.zeros_like(self.offsets), 1)}
 
     def check_keepable(self, presented_until: int) -> None:
-        if not self.singing and self.plastic and presented_until < self.stop:
+        if presented_until < self.stop:
             raise InputError(
                 "to_network: a network counts every song of its task as heard, and this circuit "
                 "has not listened to them all; run it with its own stimuli for its whole "
@@ -151,69 +105,93 @@ class SongStage(Stage):
             )
 
     def conditions(self) -> dict[str, bool]:
-        sings, is_timed = self.singing is not None, self.rhythm is not None
-        lengths = SongParadigm(self.experiment).task.lengths and (sings or self.plastic)
-        return {
-            "with_lengths": lengths,
-            "listening_with_lengths": lengths and not sings,
-            "singing_with_lengths": lengths and sings,
-            "timed": is_timed,
-            "listening_in_time": is_timed and not sings,
-            "singing_in_time": is_timed and sings,
-        }
-
-    def needed_monitors(self) -> dict[str, Monitor]:
-        if not self.singing:
-            return super().needed_monitors()
-        if not self.kind.cued:
-            return CALLS
-        return CALLS | RACES | common_monitors("spikes") | (TIMERS if self.rhythm else {})
+        lengths, is_timed = of_songs(self.experiment).task.lengths, self.rhythm is not None
+        holds = dict.fromkeys(("with_lengths", "listening_with_lengths"), lengths)
+        return holds | dict.fromkeys(("timed", "listening_in_time"), is_timed) | {"listening": True}
 
     def scalar_values(self) -> dict[str, SI]:
-        if not self.singing:
-            return self._values_of_rhythm()
-        theta = self.experiment.training.theta if self.kind.practises else None
-        return ({"theta": MV.si(theta)} if theta else {}) | {
-            "wanted": (self.singing.wanted, "1"),
-            "counts_elements": (float(self.kind.practises), "1"),
-            "most_steps": (self.singing.most_steps, "1"),
-            "cue_length": (len(self.singing.cue), "1"),
+        return self._values_of_rhythm(self.rhythm.listening_scale, 0) if self.rhythm else {}
+
+
+@dataclass(frozen=True)
+class SingingStage(SongStage, Performance):
+    """Calls for songs until so many are sung."""
+
+    countdown: str = "conductor.left"
+    wanted: int = 0
+
+    def scheduled(self) -> Self:
+        songs, replay = of_songs(self.experiment).task, of_songs(self.experiment).replay
+        stage = replace(
+            self, cue=songs.read(replay.cue or ""), longest=replay.longest or songs.longest
+        )
+        stage = replace(stage, wanted=self.kind.trials(self.experiment), plastic=replay.plasticity)
+        return stage.bounded(stage.wanted * stage.most_steps)
+
+    def bounded(self, most_elements: int) -> Self:
+        """Let the stage stop, at the latest, when so many elements must have been sung."""
+        slowest = SILENCE_MS + PAUSE_MS + JITTER_MS
+        slowest += 2 * sung_ms_per_element(self.experiment) if self.rhythm else 0
+        bound = self.experiment.model.steps((most_elements + 2) * slowest)
+        return replace(self, stop=min(self.start + bound, LONGEST_BOUND))
+
+    @cached_property
+    def cued_state(self) -> str:
+        return self.experiment.task.path_to(self.cue)[-1] if self.cue else START
+
+    @property
+    def most_steps(self) -> int:
+        """The most states of a song. The first is the cue's, and the last may be the end."""
+        return self.longest - len(self.cue) + 2
+
+    @property
+    def time_scale(self) -> float:
+        """The ms of a song that pass in one ms of the network."""
+        return self.rhythm.time_scale(of_songs(self.experiment).replay.tempo) if self.rhythm else 1
+
+    @property
+    def trial_source(self) -> tuple[str, tuple[str, ...]]:
+        return "conductor", ("song_perturbation",)
+
+    def conditions(self) -> dict[str, bool]:
+        lengths, is_timed = of_songs(self.experiment).task.lengths, self.rhythm is not None
+        holds = dict.fromkeys(("with_lengths", "singing_with_lengths"), lengths)
+        holds |= dict.fromkeys(("timed", "singing_in_time"), is_timed)
+        return holds | {"singing": True, "practising": self.plastic}
+
+    def needed_monitors(self) -> dict[str, Monitor]:
+        return CALLS | RACES | super().needed_monitors() | (TIMERS if self.rhythm else {})
+
+    def scalar_values(self) -> dict[str, SI]:
+        slowness = 1 / (of_songs(self.experiment).replay.tempo * self.time_scale)
+        return {
+            "wanted": (self.wanted, "1"),
+            "counts_elements": (0.0, "1"),
+            "most_steps": (self.most_steps, "1"),
+            "cue_length": (len(self.cue), "1"),
             "silence": MS.si(SILENCE_MS),
             "pause": MS.si(PAUSE_MS),
             "jitter": MS.si(JITTER_MS if self.noise.periodic else 0.0),
-            **self._values_of_rhythm(),
-        }
+        } | (self._values_of_rhythm(self.time_scale, slowness) if self.rhythm else {})
 
-    def _values_of_rhythm(self) -> dict[str, SI]:
-        if not self.rhythm:
-            return {}
+
+class PracticeStage(SingingStage):
+    """Calls for songs until so many elements are sung, while the weights learn."""
+
+    def scheduled(self) -> Self:
+        settings = of_songs(self.experiment)
+        stage = replace(self, wanted=settings.training.practice or 0, longest=settings.task.longest)
+        return replace(stage, plastic=True).bounded(3 * stage.wanted + stage.most_steps)
+
+    def needed_monitors(self) -> dict[str, Monitor]:
+        return CALLS
+
+    def scalar_values(self) -> dict[str, SI]:
+        values = super().scalar_values() | {"counts_elements": (1.0, "1")}
+        if theta := of_songs(self.experiment).training.theta:
+            values["theta"] = MV.si(theta)
         # Practice does not wait, since a race is the same after any wait.
-        slowness = 1 / (self.experiment.replay.tempo * self.time_scale) if self.kind.cued else 0
-        return {
-            "time_scale": (self.time_scale, "1"),
-            "slowness": (slowness, "1"),
-            "gap_floor": MS.si(GAP_FLOOR_MS),
-            "longest_gap": MS.si(self.rhythm.longest_gap_ms),
-        }
-
-    def subpopulation_values(self) -> dict[str, np.ndarray]:
-        states = np.array(self.experiment.task.elements)
-        cued = self.singing.state if self.singing else START
-        return {
-            "context": np.arange(states.size),
-            "is_end": states == END,
-            "is_cued": states == cued,
-        }
-
-    def training_after(self, before: TrainingState, reached: TrainingState) -> TrainingState:
-        """Keep only what singing has taught, beside the state in which listening ended."""
-        if not self.singing:
-            return reached
-        names = {*self.experiment.definition.saved.learned, *reached.draws.rules, ROUNDING}
-        variables = before.variables | {n: v for n, v in reached.variables.items() if n in names}
-        return replace(
-            before, equations=reached.equations, variables=variables, draws=reached.draws
-        )
+        return values | (self._values_of_rhythm(self.rhythm.time_scale(), 0) if self.rhythm else {})
 
 
 def _in_steps(

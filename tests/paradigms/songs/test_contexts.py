@@ -48,7 +48,7 @@ def test_each_context_of_rebers_grammar_is_one_of_its_nodes():
 
 def test_contexts_count_repeats_and_reach_back_over_them():
     task = task_of(SONGS / "made_up.txt")
-    following, path = successors(task), task.corpus.automaton.path
+    following, path = successors(task), task.automaton.path
     for first, last in made_up.LAST.items():
         for run in (3, 4, 5):
             states = path(("i", "i", first, "b", "c", *"d" * run, "f"))

@@ -11,7 +11,7 @@ from helpers import ROOT, SONGS, SYNTAX, cli
 
 import brian_tm as tm
 from brian_tm.experiment.experiment import with_frozen_task
-from brian_tm.study.options import Options
+from brian_tm.study.arguments import Options
 from brian_tm.study.request import make_plan
 
 MADE_UP = [line.split() for line in (SONGS / "made_up.txt").read_text().splitlines()]

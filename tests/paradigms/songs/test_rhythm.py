@@ -160,7 +160,9 @@ def test_each_rule_for_awkward_times_is_applied_and_printed():
     times = ["0:120 100:150 2000:2050 2010:2080 2110:2160"]
     task = {"sequences": ["a b c d e", "a b"], "times": [times, ["0:50 100:150"] * 30]}
     paradigm = SongParadigm(experiment(SYNTAX, {"task": task}))
-    intervals, durations = paradigm.rhythm.as_heard(paradigm.task.renditions[tuple("abcde")][0])
+    intervals, durations = paradigm.task.rhythm.as_heard(
+        paradigm.task.renditions[tuple("abcde")][0]
+    )
     assert (list(intervals), list(durations)) == ([100, 550, 30, 100], [100, 50, 10, 70, 50])
     printed = "\n".join(paradigm.describe(trains=True))
     for rule in ("2 overlaps end", "1 longer silences are heard as 500 ms", "1 shorter intervals"):
@@ -170,8 +172,9 @@ def test_each_rule_for_awkward_times_is_applied_and_printed():
 @pytest.mark.parametrize("slower, scaled", [(1, False), (20, True), (0.1, True)])
 def test_only_slow_or_fast_material_is_scaled(slower, scaled):
     paradigm = SongParadigm(timed(bird(30, slower)))
+    rhythm = paradigm.task.rhythm
     assert ("in 1 ms of the network" in "".join(paradigm.describe(trains=True))) == scaled
-    assert 45 <= np.percentile(paradigm.rhythm.intervals, 5) / paradigm.rhythm.time_scale() <= 150
+    assert 45 <= np.percentile(rhythm.intervals, 5) / rhythm.time_scale() <= 150
 
 
 def test_times_go_with_their_songs_and_can_be_switched_off(tmp_path):

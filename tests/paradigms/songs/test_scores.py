@@ -8,9 +8,8 @@ from helpers import SYNTAX, experiment
 
 import brian_tm as tm
 from brian_tm.analysis import ngram_distance
-from brian_tm.experiment.stage_kinds import REPLAY
 from brian_tm.model.stage import stage_of
-from brian_tm.paradigms.songs.scores import score_table
+from brian_tm.paradigms.repertoire.scores import score_table
 
 # The bird: half of its songs are `a b c`, and half are `a b b c d e f g`.
 BIRD = {"task.sequences": ["a b c", "a b b c d e f g"], "task.frequencies": [1, 1]}
@@ -61,10 +60,10 @@ def scores():
     # With these states, the first b, the second and the third are three contexts.
     states = ["<start>", "<end>", "a", "a b", "b", "c", "d", "e", "f", "g"]
     settings = experiment(SYNTAX, BIRD, {"task.states": states})
-    stage = stage_of(REPLAY, settings, 0, 0)
-    return score_table(
-        stage, settings.task, SUNG, pd.DataFrame({"joint": [True] + [False] * 7})
-    ).set_index("measure")
+    stage = stage_of("replay", settings, 0)
+    return score_table(stage, SUNG, pd.DataFrame({"joint": [True] + [False] * 7})).set_index(
+        "measure"
+    )
 
 
 def test_every_score_of_the_network(scores):

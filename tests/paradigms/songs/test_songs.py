@@ -14,9 +14,8 @@ from matplotlib.text import Text
 
 import brian_tm as tm
 from brian_tm.analysis import distance
-from brian_tm.drawing import panels_of
-from brian_tm.paradigms.songs.results import STRIPS
-from brian_tm.plots.pictures import draw_on
+from brian_tm.drawing import draw_on, panels_of
+from brian_tm.paradigms.repertoire.results import STRIPS
 from brian_tm.result import opened_run
 
 reber = grammar("reber")

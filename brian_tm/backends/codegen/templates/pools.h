@@ -1,4 +1,4 @@
-// The spikes of a pool, summed as rows of bytes. See brian_tm/backends/codegen/pools.py.
+// The spikes of a pool, summed as rows of bytes. See brian_tm/backends/codegen/delivery.py.
 #pragma once
 #include <algorithm>
 #include <cstdint>

@@ -1,0 +1,1 @@
+"""What any model of whole songs shares: their corpus, their scores, and their pictures."""
