@@ -10,7 +10,7 @@ from .support.errors import BrianTMError, InputError, SimulationError
 from .support.version import __version__
 
 if TYPE_CHECKING:
-    from .api import predict, replay, run, to_brian2, train
+    from .api import predict, reinforce, replay, run, to_brian2, train
     from .experiment import Experiment
     from .formats.event_table import read_sequences
     from .formats.writing import write_annotations
@@ -39,6 +39,7 @@ __all__ = [
     "fit",
     "predict",
     "read_sequences",
+    "reinforce",
     "replay",
     "run",
     "to_brian2",

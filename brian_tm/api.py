@@ -179,6 +179,46 @@ def replay(
     return run_plan(make_plan(("replay",), experiment, as_network(network), chosen), chosen)
 
 
+@_with_options
+def reinforce(
+    network: NetworkLike | None = None,
+    experiment: ExperimentLike | None = None,
+    **options: Unpack[RunOptions],
+) -> Result:
+    """Play blocks of trials in which a network chooses, is rewarded, and learns from that.
+
+    Parameters
+    ----------
+    network : Network or path, optional
+        A trained network, or one that an earlier call has left. Without one, the experiment's
+        networks are trained first.
+    experiment : Experiment or path of a TOML file, optional
+        Its `[reinforcement]` has the blocks, and its `[replay]` the noise and the cues. By default
+        the settings are the network's. docs/rewards.md explains them.
+    {options}
+
+    Returns
+    -------
+    Result
+        Its `trials` have each `reward`, and its `network` is the one at the end. Its tables
+        "blocks" and "strategy" sum the choices up.
+
+    Examples
+    --------
+    >>> import brian_tm as tm
+    >>> network = tm.train(tm.Experiment(training={"episodes": 30}))
+    >>> blocks = [{"trials": 40, "rewards": {"A F B D": 1}}]
+    >>> result = tm.reinforce(network, tm.Experiment(reinforcement={"blocks": blocks}))
+    >>> list(result.table("blocks")["option"])
+    ['A F B D', 'A F C E']
+    """
+    chosen, asked = (
+        Options.of(options),
+        ("reinforce",) if network is not None else ("train", "reinforce"),
+    )
+    return run_plan(make_plan(asked, experiment, network, chosen), chosen)
+
+
 def predict(
     network: NetworkLike,
     elements: str | Sequence[str],

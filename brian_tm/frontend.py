@@ -13,6 +13,7 @@ from .experiment.settings import perturbations_in
 from .experiment.template import template
 from .formats.observed import observe
 from .formats.settings import Reading
+from .formats.trials import ReadingOfTrials
 from .formats.writing import free_path, writer_for
 from .model.equation_files import OWN_PRESET, copy_shipped
 from .model.equations import EquationFiles
@@ -48,7 +49,8 @@ def run_command(
     `show` gets the tables as soon as they are there. The caller is going to write `extras`.
     """
     chosen = Options(**options)
-    plan = make_plan((name,), experiment, start, chosen)
+    # Without a network, a command that needs one trains it first.
+    plan = make_plan((name,) if start else ("train", name), experiment, start, chosen)
     # The name follows from the settings, so that the same command finds its folder again.
     folder = Path(chosen.out or Path("results", f"{name}-{plan.identity[:8]}"))
     for line in describe(plan):
@@ -144,7 +146,7 @@ def describe_sequences(source: Path | list[Path], settings: Mapping[str, Any]) -
         key = others[0].rpartition(".")[2]
         cure = suggestion(f"reading.{key}", (f"reading.{name}" for name in Reading.model_fields))
         raise InputError(f"{others[0]}: only the keys of [reading] matter here; {cure}")
-    observed = observe(source, reading_of(tables))
+    observed = observe(source, ReadingOfTrials.of(reading_of(tables)))
     omissions = [f"Left out: {observed.omissions()}"] if observed.omissions() else []
     columns = ["\n  ".join(["Columns:", *observed.uses])] if observed.uses else []
     return "\n".join([observed.summary(), *omissions, *columns])

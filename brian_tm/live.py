@@ -8,13 +8,13 @@ import numpy as np
 
 from . import runner
 from .backends.codegen.objects import Objects
+from .model.additions import TRIALS
 from .model.arrays import UNDER_WAY, pack
 from .model.blueprint import make_blueprint
 from .model.circuit import first_channel
 from .model.network import Network
 from .model.network_after import network_after
 from .model.outputs import SimulationOutput, unpack
-from .model.perturber import TRIALS
 from .study.arguments import as_text, known_elements
 from .study.plan import Plan
 from .support.display import as_html, as_line

@@ -12,7 +12,7 @@ from .experiment import Experiment
 from .model.arrays import Arrays, BatchItem, most_driven
 from .model.blueprint import recordable
 from .model.growth import grown
-from .model.network import Network, training_state, with_training_state
+from .model.network import Network, past_of, training_state, with_training_state
 from .model.network_after import network_after
 from .model.outputs import SimulationOutput
 from .model.stage import Stage, stage_of
@@ -53,9 +53,7 @@ def prepare(job: Job) -> BatchItem:
 
 def stage_of_job(job: Job) -> Stage:
     """Make a job's stage, which goes on from where its network's training ended."""
-    network = job.network
-    done = (training_state(network).clock_ms, network.episodes) if network else (0, 0)
-    return stage_of(job.stage, job.experiment, job.realization, *done)
+    return stage_of(job.stage, job.experiment, job.realization, past_of(job.network))
 
 
 def build_output(item: BatchItem, output: SimulationOutput, simulator: Simulator) -> JobOutput:

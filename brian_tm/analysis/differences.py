@@ -21,7 +21,9 @@ from .ngrams import ORDERS, ngrams_of, runs_of
 from .permutations import Permutations, count_matrix
 from .statistics import conditional_entropy, kolmogorov_distance, total_variation
 
-ENTROPY_CHANGE = "change in entropy"
+# A measure whose name begins so has a sign, and is tested on both sides.
+CHANGE = "change in"
+ENTROPY_CHANGE = f"{CHANGE} entropy"
 # The measures that a command prints.
 MAIN_MEASURES = (
     "2-gram distance",
@@ -74,8 +76,10 @@ class Measure(NamedTuple):
 def measures_of_order(songs: Sequence[Elements]) -> dict[str, Measure]:
     """Give the measures of the order of elements, for sets made of these songs."""
     ngrams = {n: Parts.of(songs, partial(ngrams_of, n)) for n in ORDERS}
-    return {f"{n}-gram distance": Measure(parts, _distance) for n, parts in ngrams.items()} | {
-        "run-length distance": Measure(Parts.of(songs, runs_of), _distance),
+    return {
+        f"{n}-gram distance": Measure(parts, distance_of_counts) for n, parts in ngrams.items()
+    } | {
+        "run-length distance": Measure(Parts.of(songs, runs_of), distance_of_counts),
         "song-length distance": Measure(Parts.of(songs, lambda s: [len(s)]), kolmogorov_distance),
         ENTROPY_CHANGE: Measure(ngrams[2], partial(_entropy_change, ngrams[2].wholes)),
     }
@@ -101,9 +105,9 @@ class Tests:
     def _p_values(self) -> pd.DataFrame:
         """The p-value that each permutation would have had, had it been observed."""
         sizes = self._values.copy()
-        if ENTROPY_CHANGE in sizes:
-            # The smaller set's entropy is underestimated more, so chance does not centre on 0.
-            sizes[ENTROPY_CHANGE] = (sizes[ENTROPY_CHANGE] - sizes[ENTROPY_CHANGE].mean()).abs()
+        for name in (name for name in sizes if str(name).startswith(CHANGE)):
+            # The smaller set's entropy is underestimated more, so chance need not centre on 0.
+            sizes[name] = (sizes[name] - sizes[name].mean()).abs()
         return (sizes / TIE).round().rank(ascending=False, method="max") / sizes.count()
 
     @property
@@ -171,7 +175,8 @@ def changed_shares(parts: Parts, permutations: Permutations) -> pd.DataFrame:
     )
 
 
-def _distance(one: np.ndarray, other: np.ndarray) -> np.ndarray:
+def distance_of_counts(one: np.ndarray, other: np.ndarray) -> np.ndarray:
+    """Give the total variation distance between the shares that two rows of counts make."""
     shares = (side / side.sum(axis=1, keepdims=True) for side in (one, other))
     return np.asarray(total_variation(*shares))
 

@@ -16,7 +16,7 @@ from ..support.errors import BrianTMError, InputError
 from .commands import app
 
 # These commands keep each finished job.
-RESUMABLE = ("run", "train", "replay", "fit", "calibrate")
+RESUMABLE = ("run", "train", "replay", "reinforce", "fit", "calibrate")
 
 
 class _Messages(logging.Handler):

@@ -65,6 +65,8 @@ def _simulate(
     wav: arg.Wav = None,
 ) -> None:
     """Run one of the commands that write a result folder. This has the options of them all."""
+    if command == "reinforce" and start and start.suffix == ".toml" and not experiment:
+        start, experiment = None, start
     loaded, network = _load(experiment, settings, sequences, preset, start)
     from ..frontend import check_outputs, run_command
     from .report import note, print_result
@@ -102,6 +104,11 @@ _add_simulation(
     "replay",
     "Replay a saved network. The settings that it was saved with are the defaults.",
     NETWORK,
+)
+_add_simulation(
+    "reinforce",
+    "Let a network choose, reward it, and have it learn. Without a network, train one first.",
+    NETWORK.replace(default=None),
 )
 
 
@@ -178,11 +185,12 @@ def calibrate(
 def fit(
     network: arg.NetworkFile,
     observed: Annotated[
-        Path, typer.Argument(metavar="FILE", help="The observed sequences, of one subject or many.")
+        Path, typer.Argument(metavar="FILE", help="The sequences or trials of one subject or many.")
     ],
     experiment: arg.ExperimentFile = None,
     parameter: Annotated[
-        str, typer.Option(metavar="KEY", help="The setting to fit: any number that acts on replay.")
+        str,
+        typer.Option(metavar="KEY", help="The setting to fit: any number that acts on the trials."),
     ] = "replay.noise.sigma",
     bounds: Annotated[
         tuple[str, str] | None,
@@ -229,7 +237,7 @@ def compare(
     out: arg.Out = None,
     overwrite: arg.Overwrite = False,
 ) -> None:
-    """Test whether two sets of songs differ. It takes task.copies and the keys of [reading]."""
+    """Test whether two sets of songs, or of trials, differ. It takes task.copies and [reading]."""
     reading, others = arg.reading_apart(settings or ())
     copies = (rest := arg.parse_assignments(others)).pop("task.copies", "once")
     if rest:

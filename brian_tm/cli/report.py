@@ -128,8 +128,9 @@ def print_comparison(found: "Comparison") -> None:
         print(
             "So the tests speak of these two recordings, and cannot tell a treatment from a drift."
         )
-    numbers = ["value", "chance", "p_value", "drift_a", "drift_b"]
+    numbers = ["a", "b", "value", "chance", "p_value", "drift_a", "drift_b"]
     numbers += ["p_value_of_songs"] * ("subjects" in found.unit)
+    numbers = [name for name in numbers if name in found.table]
     table = found.table.dropna(subset="value")[["measure", *numbers]].dropna(axis=1, how="all")
     print()
     print_table(table, numbers)

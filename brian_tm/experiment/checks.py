@@ -12,6 +12,7 @@ from .settings import Settings
 # These lie on the time grid, as do all delays.
 MODEL_TIMES = ("t_ref", "t_ref_inh", "tau_dap", "lag_min", "lag_max", "priming_lead")
 MAX_VOLTAGE_SAMPLES = 20_000_000
+LONGEST_STRETCH = 50
 
 
 def check(experiment: Settings) -> None:
@@ -62,6 +63,18 @@ def _check_elements(experiment: Settings, key: str, elements: Iterable[str]) -> 
         if element not in experiment.task.labels:
             cure = suggestion(element, experiment.task.labels)
             raise ValueError(f"{key}: {element!r} is not an element of the task; {cure}")
+
+
+def check_stretch(experiment: Settings, key: str, text: str) -> None:
+    """Raise ValueError for a stretch of elements that the network cannot produce."""
+    words = experiment.task.read(text)
+    _check_elements(experiment, key, words or [""])
+    if len(words) > LONGEST_STRETCH:
+        raise ValueError(f"{key}: over {LONGEST_STRETCH} elements, the limit; shorten it")
+    if not experiment.task.can_produce(words):
+        raise ValueError(
+            f"{key}: the network has not learned {text!r:.80}; choose a stretch that it has"
+        )
 
 
 def _sizes(experiment: Settings) -> None:
@@ -121,6 +134,8 @@ def _perturbations(experiment: Settings) -> None:
     for name, one in experiment.perturbations.items():
         key = f"perturbations.{name}"
         _check_elements(experiment, f"{key}.elements", one.elements or ())
+        if one.after is not None:
+            check_stretch(experiment, f"{key}.after", one.after)
         if one.stage not in kinds:
             cure = suggestion(one.stage, kinds)
             raise ValueError(f"{key}.stage: preset {experiment.preset} has no {one.stage}; {cure}")

@@ -146,8 +146,9 @@ def stages_for(settings: Settings, asked: Iterable[str]) -> tuple[str, ...]:
     """List the stages that run when these commands, or these stages themselves, are asked for."""
     kinds, wanted = paradigm_of(settings).stage_kinds, set[str]()
     for word in map(str, asked):
-        commanded = [k.name for k in kinds if word in k.commands and k.is_wanted(settings)]
-        wanted.update(commanded or [stage_kind(settings, word).name])
+        commanded = [k for k in kinds if word in k.commands]
+        commanded = [k for k in commanded if k.is_wanted(settings)] or commanded
+        wanted.update(kind.name for kind in commanded or [stage_kind(settings, word)])
     return tuple(kind.name for kind in kinds if kind.name in wanted)
 
 

@@ -34,6 +34,9 @@ class Perturbation(Section):
     neurons: Number = setting(1.0, "the share of each element's neurons", ge=0, le=1)
     trials: Number = setting(1.0, "the share of the trials, picked at random", ge=0, le=1)
     stage: str = setting(USUAL_STAGE, 'the stage in which it acts, such as "replay" or "training"')
+    after: str | None = optional(
+        "a stretch of elements; the window counts from each time that it has come", examples=["A F"]
+    )
     start: Time = setting(
         "0 ms", "when it begins, after each cue or each sequence's start", ge=0, le=1e8
     )
@@ -68,6 +71,11 @@ class Perturbation(Section):
     def _as_a_list(cls, given: Any) -> Any:
         return given if isinstance(given, list | tuple | None) else split_words(str(given))
 
+    @field_validator("after", mode="before")
+    @classmethod
+    def _as_text(cls, given: Any) -> Any:
+        return " ".join(map(str, given)) if isinstance(given, list | tuple) else given
+
     @model_validator(mode="after")
     def _complete(self) -> Self:
         given = [name for name in EFFECTS if getattr(self, name) is not None]
@@ -101,6 +109,7 @@ class Perturbation(Section):
         )
         strength += f" up to {self.weight_range:g} pA" if self.weight_range else ""
         end = "on" if self.duration is None else f"to {self.start + self.duration:g} ms"
+        end += f" after {self.after}" if self.after else ""
         return (
             f"{self.effect} = {strength} for {self.neurons:.0%} of the neurons of "
             f"{listed(self.elements or ['all elements'])}, from {self.start:g} ms {end}, in "

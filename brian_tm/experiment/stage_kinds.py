@@ -41,12 +41,19 @@ class StageKind(ABC):
     def duration_ms(self, settings: Settings) -> float:
         """Give the longest that it can take, or its expected time if the network paces it."""
 
+    def check(self, settings: Settings) -> None:
+        """Raise InputError if it cannot run. By now the task is that of the network."""
+        return
+
     def is_wanted(self, settings: Settings) -> bool:
         """Tell whether its commands run it under these settings."""
         return True
 
-    def keeps_state(self, settings: Settings) -> bool:
-        """Tell whether it goes on from the network's clock, potentials and traces."""
+    def keeps_state(self, settings: Settings, trials_done: int) -> bool:
+        """Tell whether it goes on from the network's clock, potentials and traces.
+
+        `trials_done` are those of this very stage, if it is the last that the network has had.
+        """
         return False
 
     def noise(self, settings: Settings) -> Noise:

@@ -157,6 +157,10 @@ class Task(Section):
         """Give the subpopulations that present these labels in turn."""
         return words
 
+    def can_produce(self, words: Elements) -> bool:
+        """Tell whether these labels follow each other somewhere in what the network learns."""
+        return any(f" {' '.join(words)} " in f" {name} " for name in self.names)
+
     def name_columns(self, subpopulations: list[str]) -> dict[str, list[str]]:
         """Give the columns by which a recorded table names the neurons of these subpopulations."""
         return {"element": subpopulations}

@@ -23,6 +23,7 @@ SWEEP = """
 # neurons = 1.0                     # the share of each element's neurons
 # trials = 0.5                      # the share of the trials, picked at random
 # stage = "replay"                  # or another stage, such as "training"
+# after = "A F"                     # count the window from each time that this has come
 # start = "20 ms"                   # after each cue, or each sequence's start
 # duration = "50 ms"                # by default until the next one
 # current = "40 pA"                 # or silence = true, weight_bits = 4, weight_spread = 0.2,

@@ -4,5 +4,6 @@
 each. Its columns get their roles from the settings (`stated`), from a program's format
 (`annotations`), or else from `guessing`. By these roles, `rows` reads whole sequences, or `events`
 reads an element a row, which `splitting` joins. `dispatch` takes a file through these steps, and
-`observed` collects the sequences of all. `writing` goes the other way.
+`observed` collects the sequences of all. `trials` reads choices with their rewards instead.
+`writing` goes the other way.
 """

@@ -1,6 +1,6 @@
 """From a document to its sequences: the columns get their roles, and are read by them."""
 
-from . import annotations, cells, delimited, rows, splitting, stated
+from . import annotations, cells, delimited, rows, splitting, stated, trials
 from .annotations import Format
 from .document import Document
 from .events import events_of
@@ -23,6 +23,8 @@ FORMS = {
 def read(document: Document) -> ParsedFile:
     """Read a document as its program's format, as a table, or as lines."""
     reading = document.reading
+    if of_trials := trials.read(document):
+        return of_trials
     if program := annotations.format_of(document):
         program.assign(table := stated.apply(program.table(document), reading), document)
         if not (table.one("label") and (table.one("onset", "id") or not table.lines)):
@@ -82,7 +84,7 @@ def _read(table: Table, form: str, reading: Reading, program: Format | None = No
     found.obeyed, found.left_out = _obeyed(table, form), table.left_out
     found.rows_are = form.replace("turned", "sequences")
     if table.has_own_columns:
-        found.uses = _uses(table, content)
+        found.uses = table.uses(ROLES | {"label": content, "element": content})
         others = [c for c in table.free if not (program and program.own.fullmatch(c.name))]
         found.suspicions = unused.suspicions(table, others, form, reading)
     return found
@@ -95,7 +97,8 @@ def _obeyed(table: Table, form: str) -> set[str]:
         keys.add("separator" if form == "sequences" else "tier")
     if table.has_own_columns or is_timed:
         keys |= {"keep", "unused", "subject_column", "id_column", "count_column", "column"}
-    return keys | {*stated.KEYS, "silence", "time_unit"} if is_timed else keys
+    of_times = {"onset_column", "offset_column", "duration_column", "silence", "time_unit"}
+    return keys | of_times if is_timed else keys
 
 
 def _how(table: Table, content: str) -> str:
@@ -106,11 +109,3 @@ def _how(table: Table, content: str) -> str:
     named["weights"], joint = table.all("weight"), " to " if elements else " and "
     said = [f"{what} in {joint.join(map(str, found))}" for what, found in named.items() if found]
     return ", ".join(dict.fromkeys(said * table.has_own_columns + table.choices))
-
-
-def _uses(table: Table, content: str) -> list[str]:
-    uses: list[list[str]] = [[] for _ in table.columns]
-    for role, use in (ROLES | {"label": content, "element": content}).items():
-        for column in table.all(role):
-            uses[column.place].append(use)
-    return [f"{c}: {' and '.join(uses[c.place]) or 'unused'}" for c in table.columns]

@@ -32,6 +32,17 @@ WORDS = {
     "proportion prop percent percentage pct share fraction occurrences total",
 }
 HINTS = {word: hint for hint, words in WORDS.items() for word in words.split()}
+# In a table of trials, the whole names of the columns in each role, the surest first.
+TRIAL_WORDS = {
+    "reward": "reward rewarded payoff feedback reinforcement outcome",
+    "label": "choice chosen response action decision option arm outcome sequence",
+    "order": "trial",
+    "id": "day date session run block",
+    "cue": "cue situation",
+    "subject": "realization sub pid",
+}
+REWARD_WORDS = dict.fromkeys(("true", "yes", "win", "won", "reward", "rewarded"), 1.0)
+REWARD_WORDS |= dict.fromkeys(("false", "no", "loss", "lose", "lost", "unrewarded"), 0.0)
 # These count only as a whole name.
 NAMES = {"from": "onset", "to": "offset", "runlength": "duration", "runlengths": "duration"}
 EDGES = dict.fromkeys(("start", "on", "begin", "onset"), "start")

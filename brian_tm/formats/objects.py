@@ -111,7 +111,7 @@ def _mapping(source: Mapping[Any, Any], name: str, reading: Reading) -> ParsedFi
             rows = [dict(zip(source["columns"], row, strict=False)) for row in rows]
         return read(rows, name, reading)
     named = any(len(k) > 1 and hint_of(k) not in (None, "subject") for k in keys)
-    named = named or reading.column in keys
+    named = named or not {reading.column, reading.reward_column, "reward"}.isdisjoint(keys)
     if len(values) == 1 and isinstance(values[0], list) and any(map(_is_row, values[0][:1])):
         return read(values[0], name, reading)
     if values and all(isinstance(value, Mapping) for value in values):

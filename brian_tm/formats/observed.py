@@ -10,13 +10,13 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from ..support.errors import InputError, listed, log
-from . import cells, sources
+from . import cells, sources, trials
 from .events import typical_step
 from .guessing import cure, plausibility
 from .limits import MAX_CELLS
 from .notation import MAX_ELEMENTS, Elements, Rendition, check_sequence
 from .settings import Reading
-from .table import Doubt, ParsedFile, Row
+from .table import Doubt, ParsedFile, Row, Trial
 
 SHOWN = 20
 SINGLE = "sequence of one element"
@@ -37,8 +37,16 @@ class Observed:
     # The use of each column of the first file, and how unused ones could change the reading.
     uses: list[str] = field(default_factory=list)
     suspicions: str = ""
+    # In place of all sequences, if the source has a trial in each row.
+    trials: list[Trial] = field(default_factory=list)
 
     def summary(self) -> str:
+        if self.trials:
+            subjects = len({trial.subject for trial in self.trials})
+            return (
+                f"Read {self.name} as {self.form}.\n{len(self.trials):,} trials of {subjects:,} "
+                f"subject{'s' * (subjects > 1)}, who chose {listed(t.choice for t in self.trials)}."
+            )
         total, different = sum(self.weights.values()), len(self.weights)
         labels = len({element for sequence in self.weights for element in sequence})
         if all(weight == int(weight) for weight in self.weights.values()):
@@ -126,25 +134,18 @@ def observe(source: Any, reading: Reading, keep_singles: bool = False) -> Observ
 def observe_once(source: Any, reading: Reading, keep_singles: bool) -> Observed:
     """Read as `observe` does, but raise a `Doubt` without looking for its cure."""
     name, files = sources.find(source, reading)
+    if any(found.form == trials.FORM for found in files):
+        return _of_trials(name, files, reading)
     filled = [found for found in files if found.rows]
     first = (filled or files)[0]
-    how = [first.how, reading.start_symbol and f"split at {reading.start_symbol!r}"]
-    details = ", ".join(filter(None, how))
-    observed = Observed(name, f"{first.form} ({details})" if details else first.form)
-    suspected = {column: why for found in filled for column, why in found.suspicions.items()}
-    observed.uses = first.uses
-    observed.suspicions = "; ".join(f"{c} {why}" for c, why in list(suspected.items())[:SHOWN])
+    observed = _described(name, filled or files, reading)
     if filled:
-        _check_settings(filled, name, reading)
+        _check_settings(filled, name, reading, ALWAYS_OBEYED)
         plausibility.check(filled, reading, isinstance(source, str | os.PathLike))
     singles = _collect(observed, files, reading)
     _check_singles(observed, singles, first, reading, keep_singles)
     plausibility.check_singles(first, singles, list(observed.weights))
-    if observed.suspicions:
-        log.warning(
-            f"{name} has columns that are not used: {observed.suspicions}. Set what applies, and "
-            "list the others in reading.unused"
-        )
+    _warn_of_unused(observed)
     ignored = cells.labels(reading.ignore).values()
     if absent := [label for label in ignored if not observed.left_out[f"ignored {label!r}"]]:
         log.warning(f"reading.ignore: {name} has no label {listed(absent)}")
@@ -155,11 +156,39 @@ def observe_once(source: Any, reading: Reading, keep_singles: bool) -> Observed:
     return observed
 
 
-def _check_settings(files: list[ParsedFile], name: str, reading: Reading) -> None:
+def _of_trials(name: str, files: list[ParsedFile], reading: Reading) -> Observed:
+    observed = _described(name, [one for one in files if one.form == trials.FORM], reading)
+    observed.trials = trials.joined(files)
+    observed.left_out = sum((found.left_out for found in files), Counter())
+    _check_settings(files, name, reading, always=set())
+    _warn_of_unused(observed)
+    return observed
+
+
+def _described(name: str, files: list[ParsedFile], reading: Reading) -> Observed:
+    """Say how the files were read, before any of their content is collected."""
+    first = files[0]
+    how = [first.how, reading.start_symbol and f"split at {reading.start_symbol!r}"]
+    details = ", ".join(filter(None, how))
+    suspected = {column: why for found in files for column, why in found.suspicions.items()}
+    suspicions = "; ".join(f"{c} {why}" for c, why in list(suspected.items())[:SHOWN])
+    form = f"{first.form} ({details})" if details else first.form
+    return Observed(name, form, uses=first.uses, suspicions=suspicions)
+
+
+def _warn_of_unused(observed: Observed) -> None:
+    if observed.suspicions:
+        log.warning(
+            f"{observed.name} has columns that are not used: {observed.suspicions}. Set what "
+            "applies, and list the others in reading.unused"
+        )
+
+
+def _check_settings(files: list[ParsedFile], name: str, reading: Reading, always: set[str]) -> None:
     """Refuse a setting that no reader has obeyed, or warn if it was meant for another source."""
-    obeyed = ALWAYS_OBEYED.union(*(found.obeyed for found in files))
+    obeyed = always.union(*(found.obeyed for found in files))
     for key, value in reading:
-        if value is not None and key not in obeyed:
+        if value not in (None, ()) and key not in obeyed:
             message = f"reading.{key}: {name} is read as {files[0].form}, where it has no meaning"
             if key in reading.model_fields_set:
                 raise InputError(f"{message}; remove the setting")

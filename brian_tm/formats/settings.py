@@ -46,6 +46,9 @@ class Reading(Section):
     count_column: str | None = optional(
         'the column of counts; without a header, "first" or "last"', examples=["n"]
     )
+    reward_column: str | None = optional(
+        "the column of rewards, in a table with a trial in each row", examples=["won"]
+    )
     unused: tuple[str, ...] | None = optional(
         "the columns to pass over without a warning", examples=[["score"]]
     )

@@ -14,6 +14,7 @@ KEYS = {
     "id_column": "id",
     "subject_column": "subject",
     "count_column": "weight",
+    "reward_column": "reward",
     "unused": "unused",
 }
 

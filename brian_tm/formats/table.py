@@ -2,7 +2,7 @@
 
 import unicodedata
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from math import isfinite
@@ -29,6 +29,7 @@ ROLES = {
     "group": "ids",  # of either kind, as the times decide
     "subject": "subjects",
     "weight": "weights",
+    "reward": "rewards",
     "keep": "values to keep",
     "unused": "unused",
 }
@@ -189,6 +190,14 @@ class Table:
             raise self.refusal(message, 0, **{key: candidates[0]})
         return candidates[0]
 
+    def uses(self, names: Mapping[str, str]) -> list[str]:
+        """Say what each column is used for, given the `names` of the roles."""
+        uses: list[list[str]] = [[] for _ in self.columns]
+        for role, use in names.items():
+            for column in self.all(role):
+                uses[column.place].append(use)
+        return [f"{c}: {' and '.join(uses[c.place]) or 'unused'}" for c in self.columns]
+
     def place(self, row: int = 0) -> str:
         return f"{self.where} {self.lines[row] if self.lines else 1}"
 
@@ -253,6 +262,17 @@ class Row(NamedTuple):
         )
 
 
+class Trial(NamedTuple):
+    """One subject's choice, and its reward. The trials are numbered from 0."""
+
+    subject: str
+    individual: str
+    trial: int
+    situation: str
+    choice: str
+    reward: float
+
+
 @dataclass
 class ParsedFile:
     """The sequences of one file, and how they were read."""
@@ -274,3 +294,5 @@ class ParsedFile:
     # What each column was used for, and how an unused one could change the reading.
     uses: list[str] = field(default_factory=list)
     suspicions: dict[str, str] = field(default_factory=dict)
+    # In place of `rows`, if the file has a trial in each row.
+    trials: list[Trial] = field(default_factory=list)

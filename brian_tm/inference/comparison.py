@@ -15,8 +15,16 @@ from ..corpus.contexts import Automaton, element_of
 from ..formats.event_table import reading_from
 from ..formats.notation import MAX_ELEMENTS, Repertoire
 from ..support.errors import InputError, log
-from .observations import Reader, name_of, repertoire_of, warn_of_lookalikes
-from .units import Groups, Side, SingleSongs, Units, dependence_p_value
+from .observations import (
+    Reader,
+    name_of,
+    readable_twice,
+    repertoire_of,
+    trial_table,
+    warn_of_lookalikes,
+)
+from .rewarded_groups import RewardedGroups
+from .units import Groups, Side, SingleSongs, Units, dependence_p_value, name_of_subjects
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -52,11 +60,10 @@ class Comparison:
     elements: pd.DataFrame
     unit: str
     units: tuple[int, int]
-    _sides: Mapping[str, Repertoire] = field(repr=False)
-    _automaton: Automaton = field(repr=False)
+    _draw: Callable[["Axes | None"], "Axes"] = field(repr=False)
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
-        """Draw the transition diagrams of both sides, with the changes marked.
+        """Draw both sides' transition diagrams with the changes marked, or their learning curves.
 
         Parameters
         ----------
@@ -73,11 +80,7 @@ class Comparison:
         >>> found = tm.compare({"a b c": 40, "a b d": 10}, {"a b c": 10, "a b d": 40})
         >>> found.plot().figure.savefig("comparison.png")
         """
-        from ..plots.diagram import diagram_of_changes
-        from ..plots.style import drawn
-
-        diagram = diagram_of_changes(self._sides, self._automaton, self.transitions)
-        return drawn(ax, diagram.size, diagram.draw)
+        return self._draw(ax)
 
 
 def compare(
@@ -89,7 +92,8 @@ def compare(
     ----------
     a, b : sequences in any form, a Result, the path of a result's folder, or a dict by subject
         The two sets of songs, in the order in which they were sung. A table may name its subjects
-        in a column such as `bird`. If it has weights, they must be counts.
+        in a column such as `bird`. If it has weights, they must be counts. Two tables with the
+        columns `choice` and `reward` are compared by their learning, as docs/rewards.md explains.
     reading : dict, optional
         The settings of `[reading]`, for whichever of the two they have a meaning.
     copies : "once" or "count"
@@ -113,7 +117,33 @@ def compare(
     if copies not in ("once", "count"):
         raise InputError(f'task.copies: give "once" or "count", not {copies!r:.40}')
     reader = Reader(reading_from(reading or {}).insisting_on(), "individual", copies=copies)
-    one, other = ({n: s for n, s in reader.subjects(source).items() if s} for source in (a, b))
+    a, b = readable_twice(a), readable_twice(b)
+    titles = [f"{side}: {name_of(source)}".rstrip(": ") for side, source in (("A", a), ("B", b))]
+    sides = [reader.with_trials().subjects(source) for source in (a, b)]
+    first, second = tables = list(map(trial_table, sides))
+    if first is not None and second is not None:
+        return _of_trials(first, second, titles)
+    for place in (place for place, table in enumerate(tables) if table is not None):
+        log.warning(f"{titles[place]} is read as sequences, since the other set has no rewards")
+        sides[place] = reader.subjects((a, b)[place])
+    one, other = ({name: series for name, series in side.items() if series} for side in sides)
+    return _of_songs(one, other, titles)
+
+
+def _of_trials(a: pd.DataFrame, b: pd.DataFrame, titles: list[str]) -> Comparison:
+    _check_size("subjects", a["subject"].nunique() + b["subject"].nunique(), MAX_SUBJECTS)
+    warn_of_lookalikes([*a["subject"].unique(), *b["subject"].unique()])
+    groups = RewardedGroups.of(a, b)
+    counts, unit = groups.counts, name_of_subjects(len(groups.pairs), groups.counts)
+    if groups.smallest_p_value >= LEVEL:
+        log.warning(_too_few(counts, unit, groups.smallest_p_value))
+    table = groups.table.assign(unit=unit, units_a=counts[0], units_b=counts[1]).reset_index()
+    draw = partial(_draw_curves, dict(zip(titles, (groups.a, groups.b), strict=True)))
+    changes = _that_differ(groups.transitions), _that_differ(groups.elements)
+    return Comparison(table, *changes, unit, counts, draw)
+
+
+def _of_songs(one: Side, other: Side, titles: list[str]) -> Comparison:
     repertoires = [repertoire_of(chain(*side.values())) for side in (one, other)]
     _check(repertoires[0], repertoires[1], len(one) + len(other))
     warn_of_lookalikes([*one, *other])
@@ -125,10 +155,27 @@ def compare(
     _warn_of_too_few(units, table)
     table = table.assign(unit=units.name, units_a=units.counts[0], units_b=units.counts[1])
     automaton = Automaton.of(repertoires[0] + repertoires[1])
-    titles = (f"{side}: {name_of(source)}".rstrip(": ") for side, source in (("A", a), ("B", b)))
     sides = dict(zip(titles, repertoires, strict=True))
     changes = _changes(aspects[0], units, automaton)
-    return Comparison(table.reset_index(), *changes, units.name, units.counts, sides, automaton)
+    draw = partial(_draw_diagrams, sides, automaton, changes[0])
+    return Comparison(table.reset_index(), *changes, units.name, units.counts, draw)
+
+
+def _draw_diagrams(
+    sides: Mapping[str, Repertoire], automaton: Automaton, changed: pd.DataFrame, ax: "Axes | None"
+) -> "Axes":
+    from ..plots.diagram import diagram_of_changes
+    from ..plots.style import drawn
+
+    diagram = diagram_of_changes(sides, automaton, changed)
+    return drawn(ax, diagram.size, diagram.draw)
+
+
+def _draw_curves(sides: Mapping[str, pd.DataFrame], ax: "Axes | None") -> "Axes":
+    from ..plots.fit import SIZE, plot_learning_curves
+    from ..plots.style import drawn
+
+    return drawn(ax, SIZE, partial(plot_learning_curves, sides=sides))
 
 
 @dataclass(frozen=True)
@@ -201,13 +248,19 @@ def _warn_of_too_few(units: Units, table: pd.DataFrame) -> None:
     if isinstance(units, Groups) and units.smallest_p_value >= LEVEL:
         by_songs = table["p_value_of_songs"].dropna()
         log.warning(
-            f"{units.counts[0]} and {units.counts[1]} {units.name} are too few to reach 5%: no "
-            f"p_value can be under {units.smallest_p_value:.2g}, and no change can be listed. "
-            "That takes 4 subjects on each side, or 6 that are on both. The songs alone can show "
-            f"only that these very recordings differ, as they do in {(by_songs < LEVEL).sum()} of "
-            f"{len(by_songs)} measures (p_value_of_songs). For their changes, compare one "
-            "subject's songs with one other's"
+            f"{_too_few(units.counts, units.name, units.smallest_p_value)} The songs alone can "
+            "show only that these very recordings differ, as they do in "
+            f"{(by_songs < LEVEL).sum()} of {len(by_songs)} measures (p_value_of_songs). For their "
+            "changes, compare one subject's songs with one other's"
         )
+
+
+def _too_few(counts: tuple[int, int], unit: str, smallest_p_value: float) -> str:
+    return (
+        f"{counts[0]} and {counts[1]} {unit} are too few to reach 5%: no p_value can be under "
+        f"{smallest_p_value:.2g}, and no change can be listed. That takes 4 subjects on each side, "
+        "or 6 that are on both."
+    )
 
 
 def _changes(

@@ -1,7 +1,6 @@
 """Find the value of a replay setting under which each subject's choices are likeliest."""
 
-import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import partial
 from numbers import Integral
@@ -10,31 +9,26 @@ from typing import TYPE_CHECKING, Any, Unpack
 import numpy as np
 import pandas as pd
 
-from ..analysis.choices import ChoiceCurve, Situations
-from ..analysis.likelihood import LEVEL, Estimate, estimate
+from ..analysis.choices import ChoiceCurve
+from ..analysis.likelihood import estimate
+from ..experiment import Experiment
 from ..experiment.paradigm import paradigm_of
 from ..formats.event_table import reading_from
 from ..formats.settings import Reading
+from ..paradigms.rewards.settings import has_blocks
 from ..study.arguments import ExperimentLike, NetworkLike, Options, RunOptions
-from ..support.errors import InputError, WrongType
-from ..support.seeds import Stream, generator
-from .counting import Amounts, Choice, ChoiceCounter
-from .observations import Reader, Series, warn_of_lookalikes
+from ..support.errors import InputError, WrongType, log
+from .counting import ChoiceCounter
+from .estimates import CurveRange, FitTables
+from .learning import fit_learning
+from .observations import Reader, Series, readable_twice, trial_table, warn_of_lookalikes
 from .parameter import Parameter
 from .replays import Replays
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-# The curve is smoothed over about so many steps between tried values; a whole number's, over none.
-SMOOTHING, NO_SMOOTHING = 1.75, 0.3
-# The curve ends where the network decides fewer trials than this share.
-LEAST_DECIDED = 0.05
 MAX_SUBJECTS = 10_000
-# A subject gets a note if at least so many of its choices are worth one independent choice.
-NOTED_DEPENDENCE = 2
-COLUMNS = ["subject", "estimate", "low", "high", "p_value", "sequences", "undecided", "note"]
-COLUMNS += ["choices", "sequences_left_out", "choices_left_out", "dependence"]
 
 
 @dataclass(frozen=True)
@@ -111,14 +105,17 @@ def fit(
     observed : sequences in any form, a Result, or a dict of those by subject
         A table may name its subjects in a column such as `subject`. Weights must be counts.
         Give each subject's sequences in their order, so that the interval can allow for it.
+        A table with the columns `choice` and `reward` is fitted by playing the experiment's
+        `reinforcement.blocks`, as docs/rewards.md explains.
     experiment : Experiment or path of a TOML file, optional
         The other settings of replay; by default those saved in the network.
     parameter : str
-        Any setting of replay, or of a perturbation of replay, that is a number.
+        Any setting of replay, of its perturbations or of `[reinforcement]` that is a number.
     bounds : two values, optional
         The range of the curve, such as ("0 pA", "100 pA").
     trials : int, optional
         The trials for each cue at each of the curve's 24 values: by default 1,000, or 100 songs.
+        With rewards they are rounded to whole runs of the blocks, of which the default is 20.
     reading : dict, optional
         The settings of `[reading]` for `observed`, beside any new ones of `experiment`.
     **options
@@ -141,6 +138,7 @@ def fit(
     [200]
     """
     _check_arguments(trials, parameter, options)
+    observed = readable_twice(observed)
     replays = Replays.of(network, experiment, Options.of(options))
     replays.check_frequencies_are_stored("fitted")
     reading = _reading_for_choices(replays) | (reading or {})
@@ -148,17 +146,35 @@ def fit(
     base, varied = replays.base, Parameter.of(replays.base, parameter, bounds)
     copies = dict(base.task).get("copies", "count")  # Without that setting, every copy counts.
     reader = Reader(reading_from(reading), labels=base.task.labels, copies=copies)
-    if len(subjects := reader.subjects(observed)) > MAX_SUBJECTS:
+    subjects, rewarded = _subjects(reader, observed, base, parameter)
+    if len(subjects) > MAX_SUBJECTS:
         raise InputError(f"over {MAX_SUBJECTS:,} subjects, the limit; fit them in parts")
     warn_of_lookalikes(subjects)
-    (counter := ChoiceCounter(base)).check(subjects)
-    settings = list(map(varied.as_setting, varied.values))
-    # The points take consecutive seeds, which must be far from those of the next experiment.
-    seed = int(generator(base.seed, 0, Stream.CURVE).integers(2**62))
-    trials = trials or paradigm_of(base).trials_for_a_curve
-    return _fitted(
-        varied, counter, subjects, replays.trials_along(parameter, settings, trials, seed)
+    if rewarded is None:
+        tables = _fit_frequencies(replays, varied, subjects, trials)
+    else:
+        tables = fit_learning(replays, varied, rewarded, trials)
+    return Fit(*tables, varied.key, varied.unit, varied.knee)
+
+
+def _subjects(
+    reader: Reader, observed: Any, base: Experiment, parameter: str
+) -> tuple[dict[str, Series], pd.DataFrame | None]:
+    """Read the subjects, and their trials with rewards if those are what is to be fitted."""
+    subjects = reader.with_trials().subjects(observed)
+    rewarded, needs_rewards = trial_table(subjects), parameter.startswith("reinforcement.")
+    if needs_rewards and rewarded is None:
+        raise InputError(
+            f"{parameter} is fitted to a table with a trial in each row; call its columns subject, "
+            "trial, choice and reward, or set reading.column and reading.reward_column"
+        )
+    if rewarded is None or needs_rewards or has_blocks(base):
+        return subjects, rewarded
+    log.warning(
+        "the rewards are ignored, and only the frequencies of the choices are fitted; to fit how "
+        "they were learned, give the experiment's reinforcement.blocks"
     )
+    return reader.subjects(observed), None
 
 
 def _reading_for_choices(replays: Replays) -> dict[str, Any]:
@@ -178,94 +194,27 @@ def _check_arguments(trials: object, parameter: object, options: RunOptions) -> 
         raise WrongType('parameter: give the key of a setting, such as "replay.noise.sigma"')
 
 
-def _fitted(
-    varied: Parameter, counter: ChoiceCounter, subjects: Mapping[str, Series], trials: pd.DataFrame
-) -> Fit:
-    replayed, table = counter.replayed(trials), counter.table()
-    undecided_at = pd.Series([not one for one in replayed]).groupby(trials["point"]).mean()
-    values, undecided = _where_decided(varied, undecided_at.to_numpy())
-    curve = _curve(varied, values, table.by_batch(trials, replayed), table.situations)
+def _fit_frequencies(
+    replays: Replays, varied: Parameter, subjects: Mapping[str, Series], trials: int | None
+) -> FitTables:
+    (counter := ChoiceCounter(replays.base)).check(subjects)
+    trials = trials or paradigm_of(replays.base).trials_for_a_curve
+    simulated = replays.trials_along(varied.key, varied.settings, trials, replays.seed_of_a_curve)
+    replayed, table = counter.replayed(simulated), counter.table()
+    undecided_at = pd.Series([not one for one in replayed]).groupby(simulated["point"]).mean()
+    where = CurveRange.of(varied, undecided_at.to_numpy())
+    batches = table.by_batch(simulated, replayed)
+    curve = ChoiceCurve.through(
+        varied.on_axis(varied.values), batches, table.situations, *where.smoothing
+    )
     rows, counts = [], []
     for name, series in subjects.items():
         amounts, subject = counter.amounts(series), table.subject(series)
-        found = estimate(curve, subject) if amounts.sequences else None
-        numbers = _numbers(found, values, undecided) if found else {}
-        note = "; ".join(_notes(found, values.size, amounts))
-        rows.append({"subject": name, "note": note} | amounts._asdict() | numbers)
-        counts += [(name, *c, int(n)) for c, n in zip(table.names, subject.counts, strict=True)]
-    return Fit(
-        pd.DataFrame(rows, columns=COLUMNS),
-        _curve_table(curve, values, undecided, table.names),
-        pd.DataFrame(counts, columns=["subject", "situation", "choice", "count"]),
-        varied.key,
-        varied.unit,
-        varied.knee,
-    )
-
-
-def _where_decided(varied: Parameter, undecided_at: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Give the values at which the network decides often enough, and the share that it does not."""
-    values = varied.fine_values
-    undecided = np.interp(varied.on_axis(values), varied.on_axis(varied.values), undecided_at)
-    if not (enough := undecided <= 1 - LEAST_DECIDED).any():
-        raise InputError(
-            f"at no value of {varied.key} does the network replay one sequence in "
-            f"{LEAST_DECIDED:.0%} of its trials; give another --range, or train it for longer"
+        rows.append(
+            where.row(name, estimate(curve, subject) if amounts.sequences else None, amounts)
         )
-    return values[enough], undecided[enough]
-
-
-def _curve(
-    varied: Parameter, values: np.ndarray, counts: np.ndarray, situations: Situations
-) -> ChoiceCurve:
-    measured_at = varied.on_axis(varied.values)
-    steps = np.diff(measured_at)
-    # The curve of a whole number may jump from one value to the next.
-    all_are_tried = varied.is_whole and varied.fine_values.size == varied.values.size
-    width = NO_SMOOTHING * steps.min() if all_are_tried else SMOOTHING * np.median(steps)
-    return ChoiceCurve.through(measured_at, counts, situations, varied.on_axis(values), width)
-
-
-def _numbers(found: Estimate, values: np.ndarray, undecided: np.ndarray) -> dict[str, float]:
-    """Give a subject's numbers. An interval that reaches an end of the curve is open there."""
-    return {
-        "estimate": values[found.best],
-        "low": -math.inf if found.first == 0 and values[0] else values[found.first],
-        "high": math.inf if found.last == values.size - 1 and values[-1] else values[found.last],
-        "p_value": found.p_value,
-        "undecided": undecided[found.best],
-        "dependence": found.dependence,
-    }
-
-
-def _notes(found: Estimate | None, places: int, amounts: Amounts) -> Iterator[str]:
-    if found is None:
-        yield "no sequence to fit"
-        return
-    if found.p_value < LEVEL:
-        yield "no value explains these choices"
-    ends = {"below": found.first == 0, "above": found.last == places - 1}
-    if sides := [side for side, is_open in ends.items() if is_open]:
-        yield f"the interval is open {' and '.join(sides)}"
-    if found.dependence >= NOTED_DEPENDENCE:
-        yield f"its choices repeat or drift, so that {found.dependence:.0f} count as one"
-    if amounts.choices_left_out:
-        total = amounts.choices + amounts.choices_left_out
-        yield f"{amounts.choices_left_out:,} of {total:,} choices are left out"
-
-
-def _curve_table(
-    curve: ChoiceCurve, values: np.ndarray, undecided: np.ndarray, names: list[Choice]
-) -> pd.DataFrame:
-    situations, choices = (np.tile(column, values.size) for column in zip(*names, strict=True))
-    is_met = curve.trials > 0
-    return pd.DataFrame(
-        {
-            "value": values.repeat(len(names)),
-            "situation": situations,
-            "choice": choices,
-            "probability": np.where(is_met, curve.probabilities, np.nan).ravel(),
-            "error": np.where(is_met, curve.errors, np.nan).ravel(),
-            "undecided": undecided.repeat(len(names)),
-        }
+        counts += [(name, *c, int(n)) for c, n in zip(table.names, subject.counts, strict=True)]
+    where_met = (
+        np.where(curve.trials > 0, own, np.nan) for own in (curve.probabilities, curve.errors)
     )
+    return FitTables.of(rows, where.table(table.names, *where_met), counts)

@@ -3,25 +3,30 @@
 import os
 import unicodedata
 from collections import Counter, defaultdict
-from collections.abc import Callable, Collection, Iterable, Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
+from dataclasses import dataclass, replace
 from itertools import islice, repeat
+from numbers import Real
 from pathlib import Path
-from typing import Any, Literal, NamedTuple
+from typing import Any, Literal, NamedTuple, Self
 
+import pandas as pd
+
+from ..analysis.frequencies import is_decided
 from ..analysis.intervals import Intervals, rounded
 from ..analysis.recordings import perturbed_in
 from ..corpus import evidence
 from ..corpus.contexts import USUAL_STATES
 from ..formats.cells import is_list
 from ..formats.containers import json_content
-from ..formats.limits import MAX_BYTES
+from ..formats.limits import MAX_BYTES, MAX_CELLS
 from ..formats.names import hint_of
 from ..formats.notation import Elements, Rendition, Repertoire, split_all, split_words
-from ..formats.observed import observe
+from ..formats.observed import Observed, observe
 from ..formats.settings import Reading
-from ..formats.table import Row
+from ..formats.table import Row, Trial
 from ..formats.text import read_text
+from ..formats.trials import ReadingOfTrials
 from ..paradigms.results import results_of
 from ..result import Result, opened_run
 from ..study.arguments import is_result_folder
@@ -41,6 +46,8 @@ class Observation(NamedTuple):
     elements: Elements
     times: int = 1
     intervals: Intervals | None = None
+    # If it is a choice with a reward, its one element is the name of that choice.
+    trial: Trial | None = None
 
 
 # One subject's observations, in the order of the source.
@@ -52,6 +59,15 @@ Aspect = Callable[[Observation], Any]
 def is_in_order(series: Series) -> bool:
     """Tell whether the sequences stand one by one. A table of counts has lost their order."""
     return all(one.times == 1 for one in series)
+
+
+def trial_table(subjects: Mapping[str, Series]) -> pd.DataFrame | None:
+    """Give a row for each choice and its reward, or None if the subjects have given sequences."""
+    rows = [(name, *one.trial[2:]) for name, own in subjects.items() for one in own if one.trial]
+    lacking = [name for name, own in subjects.items() if own and not own[0].trial]
+    if rows and lacking:
+        raise InputError(f"subject {listed(lacking)}: give choices and rewards, as the others do")
+    return pd.DataFrame(rows, columns=["subject", *Trial._fields[2:]]) if rows else None
 
 
 def repertoire_of(
@@ -75,6 +91,11 @@ def warn_of_lookalikes(subjects: Iterable[str]) -> None:
         log.warning(f"{listed(doubtful, 3)} count as different subjects; if not, spell them alike")
 
 
+def readable_twice(source: Any) -> Any:
+    """Give the items of an iterator as a list, and any other source as it is."""
+    return list(islice(source, MAX_CELLS + 1)) if isinstance(source, Iterator) else source
+
+
 def name_of(source: Any) -> str:
     """Give the name of a file or a result's folder, or "" for anything else."""
     return Path(source).name if isinstance(source, str | os.PathLike) else ""
@@ -91,6 +112,14 @@ class Reader:
     labels: Collection[str] | None = None
     # As `task.copies`.
     copies: str = "once"
+
+    @property
+    def finds_trials(self) -> bool:
+        return isinstance(self.reading, ReadingOfTrials)
+
+    def with_trials(self) -> Self:
+        """Give a reader that takes choices with rewards for trials, and not for sequences."""
+        return replace(self, reading=ReadingOfTrials.of(self.reading))
 
     def subjects(self, source: Any) -> dict[str, Series]:
         """Give each subject's sequences. If the source names none, all are one subject's."""
@@ -119,7 +148,7 @@ class Reader:
 
     def _is_by_subject(self, source: Any, paths: bool) -> bool:
         """Tell whether each value of a dict is a set of sequences, and not a column or a count."""
-        if not (isinstance(source, Mapping) and source):
+        if not (isinstance(source, Mapping) and source) or self._has_rewards(source):
             return False
         if not all(self._may_be_a_set(value, paths) for value in source.values()):
             return False
@@ -128,6 +157,10 @@ class Reader:
         )
         # A subject may well be called "directed song", but a table has its sequences in one column.
         return not names_columns or sum(map(self._shows_sequences, source.values())) > 1
+
+    def _has_rewards(self, source: Mapping[Any, Any]) -> bool:
+        rewards = source.get(self.reading.reward_column or "reward")
+        return isinstance(rewards, Iterable) and isinstance(next(iter(rewards), None), Real)
 
     def _may_be_a_set(self, value: Any, paths: bool) -> bool:
         if isinstance(value, str | os.PathLike):
@@ -154,8 +187,14 @@ class Reader:
 
     def _of_one_source(self, source: Any) -> dict[str, Series]:
         if result := _as_result(source):
+            _check_no_sweep(result)
+            # Songs are no trials with one choice each, even if they were rewarded.
+            if self.finds_trials and {"outcome", "reward"} <= set(result.trials.columns):
+                return self._of_trials(_trials_of(result), str(result.folder))
             return _replayed(result, by_network=self.by == "individual")
-        name, rows = _rows(source, self.reading)
+        if (observed := _observed(source, self.reading)).trials:
+            return self._of_trials(observed.trials, observed.name)
+        name, rows = observed.name, _counted_rows(observed)
         is_timed, found = all(row.onsets for row in rows), defaultdict[str, Series](list)
         for row in rows:
             intervals = (
@@ -164,6 +203,21 @@ class Reader:
             own = found[getattr(row, self.by) or ONE_SUBJECT]
             own += [Observation(row.elements, int(row.weight), intervals)] if row.weight else []
         return dict(found) if self.copies == "count" else _without_copies(found, name)
+
+    def _of_trials(self, trials: Iterable[Trial], name: str) -> dict[str, Series]:
+        found, done = defaultdict[str, Series](list), dict[str, int]()
+        for trial in (trial for trial in trials if is_decided(trial.choice)):
+            whose = getattr(trial, self.by) or ONE_SUBJECT
+            if trial.trial <= done.get(whose, -1):
+                raise InputError(
+                    f"{name}: {whose} has trials under several conditions; choose one with "
+                    "reading.keep, or give each condition its own file"
+                )
+            done[whose] = trial.trial
+            found[whose].append(Observation((trial.choice,), trial=trial))
+        if not found:
+            raise InputError(f"{name}: no trial has chosen one option; give other trials")
+        return dict(found)
 
 
 def _without_copies(subjects: Mapping[str, Series], name: str) -> dict[str, Series]:
@@ -184,12 +238,18 @@ def _without_copies(subjects: Mapping[str, Series], name: str) -> dict[str, Seri
     return kept
 
 
-def _rows(source: Any, reading: Reading) -> tuple[str, list[Row]]:
+def _observed(source: Any, reading: Reading) -> Observed:
     observed = observe(source, reading, keep_singles=True)
     if isinstance(source, str | os.PathLike):
-        log.info(observed.summary() if observed.weights else f"Read {observed.name}.")
+        log.info(
+            observed.summary() if observed.weights or observed.trials else f"Read {observed.name}."
+        )
     if omissions := observed.omissions():
         log.warning(f"left out of {observed.name}: {omissions}")
+    return observed
+
+
+def _counted_rows(observed: Observed) -> list[Row]:
     if any(row.weight != int(row.weight) for row in observed.rows):
         raise InputError(
             f"{observed.name} has frequencies, but a test needs to know how many sequences were "
@@ -199,7 +259,7 @@ def _rows(source: Any, reading: Reading) -> tuple[str, list[Row]]:
         raise InputError(
             f"{observed.name}: give counts of 1 to {MAX_SEQUENCES:,} in all, the limit"
         )
-    return observed.name, observed.rows
+    return observed.rows
 
 
 def _as_result(source: Any) -> Result | None:
@@ -208,12 +268,23 @@ def _as_result(source: Any) -> Result | None:
     return source if isinstance(source, Result) else None
 
 
-def _replayed(result: Result, by_network: bool) -> dict[str, Series]:
+def _check_no_sweep(result: Result) -> None:
     if result.experiment.sweep:
         raise InputError(
             f"{result.folder} is a sweep, whose points must not be pooled; replay one setting, or "
             "in Python give some rows of one column of its `trials`"
         )
+
+
+def _trials_of(result: Result) -> Iterable[Trial]:
+    """Take each network of a result with rewards for a subject."""
+    choices = result.table("choices")
+    names = "network " + choices["realization"].astype(str)
+    named = choices.assign(subject=names, individual=names)[list(Trial._fields)]
+    return map(Trial._make, named.itertuples(index=False))
+
+
+def _replayed(result: Result, by_network: bool) -> dict[str, Series]:
     trials, results = result.trials, results_of(result.experiment)
     if mixed := [name for name in perturbed_in(trials) if trials[name].nunique() > 1]:
         log.warning(f"{result.folder}: its trials are pooled, whatever their {mixed[0]}")

@@ -1,4 +1,4 @@
-"""A setting of replay that is a number, and the values at which a fit tries it."""
+"""A setting of the trials that is a number, and the values at which a fit tries it."""
 
 import contextlib
 import math
@@ -21,7 +21,7 @@ REACH, FINEST = 8, 1 / 32
 SHARES = ("correlation", "probability", "neurons", "trials")
 # The ranges that do not follow from the present value.
 RANGES = {"sigma": (0, 200), "amplitude": (0, 200), "current": (-200, 200), "weight_bits": (1, 12)}
-RANGES |= dict.fromkeys(SHARES, (0, 1))
+RANGES |= dict.fromkeys((*SHARES, "forgetting"), (0, 1)) | {"learning_rate": (0, 8)}
 
 
 @dataclass(frozen=True)
@@ -61,6 +61,11 @@ class Parameter:
         ends = self.on_axis(self.values[[0, -1]])
         return (self.knee * np.sinh(np.linspace(ends[0], ends[1], CURVE_POINTS))).round(9)
 
+    @property
+    def settings(self) -> list[Any]:
+        """The values that are tried, as an experiment takes them."""
+        return list(map(self.as_setting, self.values))
+
     def on_axis(self, values: np.ndarray) -> np.ndarray:
         """Give values on the axis along which the tried ones are evenly spaced."""
         return np.arcsinh(values / self.knee)
@@ -88,7 +93,9 @@ class Parameter:
 
 def _present_value(experiment: Experiment, key: str) -> Any:
     """Give a setting's value, after checking that it is a number and has an effect."""
-    tables = experiment.model_dump(mode="json", include={"replay", "perturbations"})
+    tables = experiment.model_dump(
+        mode="json", include={"replay", "perturbations", "reinforcement"}
+    )
     tables["replay"]["noise"] = experiment.replay.noise.effective()
     if not experiment.replay.clock.frequency:
         del tables["replay"]["clock"]["amplitude"]

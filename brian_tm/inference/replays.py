@@ -15,6 +15,7 @@ from ..study.execution import run_plan
 from ..study.plan import Plan
 from ..study.request import make_plan
 from ..support.errors import InputError
+from ..support.seeds import Stream, generator
 
 
 @dataclass(frozen=True)
@@ -49,6 +50,11 @@ class Replays:
             return self
         return replace(self, base=self.base.with_settings({"replay.noise.kind": "poisson"}))
 
+    @property
+    def seed_of_a_curve(self) -> int:
+        """Its points take consecutive seeds, which must be far from the next experiment's."""
+        return int(generator(self.base.seed, 0, Stream.CURVE).integers(2**62))
+
     def along(self, key: str, values: list[Any], trials: int, seed: int) -> pd.DataFrame:
         """Give the frequencies at each value of a setting, whose place is the column `point`."""
         return _by_point(self.at(self._swept(key, values), trials, seed), key)
@@ -56,6 +62,16 @@ class Replays:
     def trials_along(self, key: str, values: list[Any], trials: int, seed: int) -> pd.DataFrame:
         """Give the single trials instead."""
         return _by_point(self._replayed(self._swept(key, values), trials, seed).trials, key)
+
+    def choices_along(self, key: str, values: list[Any], runs: int, stage: str) -> pd.DataFrame:
+        """Give the choices under rewards, in so many runs at each value. `run` counts them all."""
+        # Each point gets a seed of its own, so these only number the runs.
+        sweep = {key: values, "seed": list(range(runs))}
+        seed = (self.base.seed + self.seed_of_a_curve) % 2**63
+        experiment = self.base.model_copy(update={"sweep": sweep, "seed": seed})
+        plan = Plan(experiment, (stage,), self.network, self.simulator, True, keeps_network=False)
+        table = _by_point(run_plan(plan, self.options).table("choices"), key)
+        return table.assign(run=table["point"] * runs + table["seed"])
 
     def at(self, experiment: Experiment, trials: int, seed: int) -> pd.DataFrame:
         """Give the frequencies under an experiment. `seed` is added to its own."""

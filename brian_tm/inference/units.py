@@ -63,10 +63,7 @@ class Groups:
     def of_subjects(cls, a: Side, b: Side) -> Self:
         """Pair the subjects that both sides have."""
         pairs, only_a, only_b = _matched(a, b)
-        if not pairs:
-            return cls("subjects", only_a, only_b)
-        name = f"subjects, {len(pairs)} of them paired" if only_a or only_b else "paired subjects"
-        return cls(name, only_a, only_b, pairs)
+        return cls(name_of_subjects(len(pairs), (len(a), len(b))), only_a, only_b, pairs)
 
     @classmethod
     def of_blocks(cls, a: Series, b: Series) -> Self | None:
@@ -94,6 +91,13 @@ class Groups:
 
 
 Units = SingleSongs | Groups
+
+
+def name_of_subjects(pairs: int, counts: tuple[int, int]) -> str:
+    """Name the unit of evidence, for so many subjects on each side and so many on both."""
+    if counts == (pairs, pairs):
+        return "paired subjects"
+    return f"subjects, {pairs} of them paired" if pairs else "subjects"
 
 
 def dependence_p_value(each: Iterable[Series]) -> float:

@@ -11,12 +11,12 @@ from ..experiment.sections import noise_kind
 from ..experiment.sizes import noise_targets
 from ..support.errors import InputError
 from ..support.seeds import Stream, Wires, generator, source_order
+from .additions import TRIAL_ENDS, TRIALS
 from .blueprint import Blueprint
 from .circuit import first_channel, group_sizes
 from .inheritance import Continuity, inherited
 from .network import Network, training_state
 from .numbering import numbers_of
-from .perturber import TRIALS
 from .perturber_inputs import perturber_inputs, scatter
 from .stage import Stage
 from .training_state import ROUNDING, Arrays
@@ -104,10 +104,15 @@ def _inputs(item: BatchItem, blueprint: Blueprint, place: int) -> Arrays:
     sizes = group_sizes(stage)
     arrays, own_wires = item.noise_draws
     own_wires = own_wires | {"ee": (network.pre[item.order], network.post[item.order])}
+    for added in stage.additions:
+        arrays = arrays | added.values
+        own_wires |= {
+            name: _on_channel(stage, *link[2:]) if link.source == "stimulus" else link.wires
+            for name, link in added.links.items()
+        }
     if stage.perturbations:
-        values, wires_of = perturber_inputs(stage, item.generator, blueprint.named)
-        values |= scatter(stage, network, own_wires["ee"], item.generator)
-        arrays, own_wires = arrays | values, own_wires | wires_of
+        arrays |= perturber_inputs(stage, item.generator, blueprint.named)
+        arrays |= scatter(stage, network, own_wires["ee"], item.generator)
     wiring = {name: own_wires.get(name) or _wires(item, name) for name in blueprint.projections}
     _check_indices(wiring, blueprint, sizes, training_state(network).draws.wiring)
     arrays = arrays | _state(item, blueprint) | _parameters(item, blueprint) | _stimuli(stage)
@@ -126,9 +131,9 @@ def _inputs(item: BatchItem, blueprint: Blueprint, place: int) -> Arrays:
 def _streams(stage: Stage, sizes: dict[str, int]) -> Arrays:
     """Give each neuron a stream of random numbers of its own, whoever else is in the batch.
 
-    The channel that perturbations add to the stimulus gets none, or they would change the noise.
+    The stimulus's channels for the bounds of trials get none, or they would change the noise.
     """
-    keys, added = _noise(stage), {"stimulus": int(TRIALS in stage.signals)}
+    keys, added = _noise(stage), {"stimulus": len({TRIALS, TRIAL_ENDS} & stage.signals.keys())}
     return {
         f"{group}.stream": np.pad(keys.integers(2**63, size=n - spare), (0, spare))
         for group, n in sizes.items()
@@ -155,12 +160,20 @@ def _check_indices(
 def _wires(item: BatchItem, name: str) -> Wires:
     experiment = item.stage.experiment
     sources, targets, _ = wiring_of(item.network, experiment, name)
-    signal = experiment.definition.projections[name].signal
-    return sources + first_channel(item.stage, signal), targets
+    return _on_channel(
+        item.stage, (sources, targets), experiment.definition.projections[name].signal
+    )
+
+
+def _on_channel(stage: Stage, wires: Wires, signal: str) -> Wires:
+    """Move the sources of these wires to where their signal begins in the stimulus."""
+    return wires[0] + first_channel(stage, signal), wires[1]
 
 
 def _noise(stage: Stage) -> np.random.Generator:
-    return generator(stage.experiment.seed, stage.realization, stage.kind.stream)
+    """Give the stage's random numbers. Further trials get others, if the clock starts again."""
+    done = 0 if stage.keeps_state else stage.past.trials.get(stage.kind.name, 0)
+    return generator(stage.experiment.seed, stage.realization, stage.kind.stream, str(done or ""))
 
 
 def _state(item: BatchItem, blueprint: Blueprint) -> Arrays:
@@ -187,7 +200,7 @@ def _fits(item: BatchItem, blueprint: Blueprint, owner: str, size: int) -> bool:
 
 def _under_way(item: BatchItem, blueprint: Blueprint, place: int) -> Arrays:
     """Give the spikes that were sent before the stage began, if it goes on from there."""
-    if not item.stage.kind.keeps_state(item.stage.experiment):
+    if not item.stage.keeps_state:
         return {}
     saved, sizes = training_state(item.network).under_way, group_sizes(item.stage)
     continuity, arrays = Continuity.of(item.network.experiment, item.stage), {}

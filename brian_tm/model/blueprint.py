@@ -39,6 +39,8 @@ class Blueprint:
     countdown: str | None = None
     # The variables of synapses that are recorded, as `owner.name`.
     snapshots: dict[str, str] = field(default_factory=dict)
+    # The projections that the stage has added to its preset.
+    added: list[str] = field(default_factory=list)
     # The numbers and formulas that the equation files define by name.
     named: dict[str, str] = field(default_factory=dict)
 
@@ -114,6 +116,7 @@ def make_blueprint(
         saved=[name for name in preset.parts if name in saved],
         countdown=first.countdown,
         snapshots=circuit.snapshots(first, record),
+        added=[name for addition in first.additions for name in addition.links],
         named=dict(equations.constants),
     )
 

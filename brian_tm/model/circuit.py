@@ -5,7 +5,7 @@ from collections.abc import Collection
 from ..experiment.sections import noise_kind
 from ..experiment.sizes import group_size, noise_targets
 from ..support.errors import InputError
-from .perturber import PERTURBER, PERTURBER_MONITORS
+from .perturber import PERTURBER_MONITORS
 from .stage import Stage
 from .variables import MONITORS, WEIGHTS, Monitor, table_of, variable_of
 
@@ -28,7 +28,7 @@ def dynamics(stage: Stage) -> list[str]:
 def _conditions(stage: Stage, record: Collection[str]) -> dict[str, bool]:
     """Tell whether each condition holds on which a preset may make a file depend."""
     model = stage.experiment.model
-    return stage.conditions() | {
+    common = {
         "always": True,
         "never": False,
         "plastic": stage.plastic,
@@ -40,6 +40,7 @@ def _conditions(stage: Stage, record: Collection[str]) -> dict[str, bool]:
         "counted": "samples" in record,
         "voltage": any(_sampled_group(stage, name) for name in record),
     }
+    return common | stage.conditions()
 
 
 def group_sizes(stage: Stage) -> dict[str, int]:
@@ -48,7 +49,7 @@ def group_sizes(stage: Stage) -> dict[str, int]:
     sizes = {name: group_size(experiment, name) for name in experiment.definition.groups}
     sizes["stimulus"] = sum(signal.width for signal in stage.signals.values())
     sizes["background"] = noise_kind(stage.noise).sources(noise_targets(experiment))
-    return sizes | ({PERTURBER: len(stage.perturbations)} if stage.perturbations else {})
+    return sizes | {name: size for added in stage.additions for name, size in added.sizes.items()}
 
 
 def first_channel(stage: Stage, signal: str) -> int:

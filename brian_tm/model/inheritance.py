@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from ..experiment import Experiment
-from ..experiment.paradigm import paradigm_of
+from ..experiment.paradigm import paradigm_of, stage_kind
 from ..experiment.settings import perturbations_in
 from ..support.version import digest
 from .blueprint import Blueprint
@@ -25,11 +25,13 @@ class Continuity(NamedTuple):
         if trained is None:
             return cls(False, False)
         now, first = stage.experiment, paradigm_of(stage.experiment).stage_kinds[0]
+        last = stage_kind(now, next(iter(stage.past.trials), first.name))
+        noise = trained.replay.noise if last.gives_trials else trained.training.noise
         # A window must close on the very neurons, and by the very amounts, with which it opened.
         same_neurons = (trained.model, trained.neurons) == (now.model, now.neurons)
         return cls(
-            trained.training.noise.effective() == stage.noise.effective(),
-            same_neurons and perturbations_in(trained, first.name) == stage.perturbations,
+            noise.effective() == stage.noise.effective(),
+            same_neurons and perturbations_in(trained, last.name) == stage.perturbations,
         )
 
     def keeps(self, name: str) -> bool:
@@ -64,8 +66,8 @@ def inherited(
     """
     rules = drawing_rules(stage, blueprint)
     same = {name for name, rule in rules.items() if earlier_rules.get(name) == rule}
-    learned = set(stage.experiment.definition.saved.learned)
-    if not stage.kind.keeps_state(stage.experiment):
+    learned = set(stage.preset.saved.learned)
+    if not stage.keeps_state:
         return [name for name in names if name in learned or name in same]
     outdated, continuity = earlier_rules.keys() - same - learned, Continuity.of(trained, stage)
     return [name for name in names if continuity.keeps(name) and name not in outdated]

@@ -10,6 +10,7 @@ from ..experiment.stage_kinds import StageKind
 from ..support.errors import InputError
 from ..support.machine import memory
 from .stage import CHECKPOINTS, MAX_STEPS
+from .training_state import Past
 
 MAX_JOBS = 20_000
 MAX_SYNAPSES = 2**31 - 1  # Brian2 counts them in 32 bits
@@ -77,10 +78,11 @@ def check_size(experiment: Experiment, record: Collection[str] = ()) -> None:
         )
 
 
-def check_clock(experiment: Experiment, kinds: Collection[StageKind], clock_ms: float) -> None:
-    """Refuse stages that would take the clock too far. Earlier training ended at `clock_ms`."""
+def check_clock(experiment: Experiment, kinds: Collection[StageKind], past: Past) -> None:
+    """Refuse stages that would take the clock of a network with this past too far."""
+    clock_ms = past.clock_ms
     for kind in kinds:
-        keeps_state = kind.keeps_state(experiment)
+        keeps_state = kind.keeps_state(experiment, past.trials.get(kind.name, 0))
         end_ms = kind.duration_ms(experiment) + keeps_state * clock_ms
         check_duration(experiment, kind.length_key, end_ms)
         clock_ms = end_ms if keeps_state else clock_ms

@@ -22,7 +22,7 @@ from ..support.files import atomically
 from . import network_file
 from .limits import check_file_fits
 from .network_file import FORMAT, LEARNING, RESTORE, About
-from .training_state import TrainingState
+from .training_state import NO_PAST, Past, TrainingState
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -190,6 +190,13 @@ def training_state(network: Network) -> TrainingState:
     return network._training
 
 
+def past_of(network: Network | None) -> Past:
+    """Give what a stage needs to know of the network that it starts with."""
+    if network is None:
+        return NO_PAST
+    return Past(network._training.clock_ms, network.episodes, network._training.trials)
+
+
 def with_training_state(network: AnyNetwork, **changes: Any) -> AnyNetwork:
     """Copy a network with other values for some fields of its `TrainingState`."""
     return replace(network, _training=replace(network._training, **changes))
@@ -316,5 +323,8 @@ def _facts(network: Network) -> dict[str, str]:
     most = network.weight_pA.max(initial=0)
     return {name: own[name] for name in ("model", "task") if own} | {
         "synapses": f"{network.pre.size:,} synapses of up to {most:.3g} pA",
-        "training": f"trained for {network.episodes} episodes",
+        "training": f"trained for {network.episodes} episodes"
+        + "".join(
+            f", and {n:,} trials of {stage}" for stage, n in network._training.trials.items()
+        ),
     }

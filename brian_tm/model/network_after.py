@@ -25,7 +25,7 @@ def network_after(
     if not stage.plastic:
         return with_training_state(network, variables=before.variables | output.state)
     files = dynamics(stage)
-    if stage.self_paced and before.equations:  # It refines what an earlier stage has taught.
+    if (stage.self_paced or stage.kind.gives_trials) and before.equations:  # It refines a training.
         files = list(dict.fromkeys([*before.equations["files"], *files]))
     reached = TrainingState(
         clock_ms=now * stage.experiment.model.dt,
@@ -40,12 +40,19 @@ def network_after(
         network, experiment=with_frozen_task(stage.experiment), episodes=network.episodes + episodes
     )
     kept = _only_learned(stage, before, reached) if stage.self_paced else reached
-    return with_training_state(network, **vars(kept))
+    return with_training_state(network, **vars(kept) | {"trials": _trials(stage)})
+
+
+def _trials(stage: Stage) -> dict[str, int]:
+    """Count the trials of a stage that gives a network too, with those that it has gone on from."""
+    kind = stage.kind
+    done = stage.past.trials.get(kind.name, 0) + kind.trials(stage.experiment)
+    return {kind.name: done} if kind.gives_network and kind.gives_trials else {}
 
 
 def _only_learned(stage: Stage, before: TrainingState, reached: TrainingState) -> TrainingState:
     """Add what a self-paced stage has learned to the earlier state, as it ends at no set time."""
-    names = {*stage.experiment.definition.saved.learned, *reached.draws.rules, ROUNDING}
+    names = {*stage.preset.saved.learned, *reached.draws.rules, ROUNDING}
     variables = before.variables | {n: v for n, v in reached.variables.items() if n in names}
     return replace(before, equations=reached.equations, variables=variables, draws=reached.draws)
 
@@ -59,7 +66,7 @@ def _left_untouched(item: BatchItem) -> Arrays:
 
 def _own_variables(stage: Stage, output: SimulationOutput, equations: EquationFiles) -> Arrays:
     """Give the final state. Replay's noise, cues and perturbations are no part of the network."""
-    if stage.kind.trains:
+    if stage.kind.gives_network:
         return output.state
     own = {*declared(equations.select(dynamics(stage), stage.preset)), ROUNDING}
     return {name: values for name, values in output.state.items() if name in own}

@@ -36,6 +36,7 @@ class About(Record):
     earlier_neurons: list[Annotated[int, Field(ge=1, lt=2**31)]] = []
     drawn: dict[str, str] = {}
     sizes: dict[str, Whole] = {}
+    trials: dict[str, Whole] = {}
 
     @property
     def fingerprint(self) -> Fingerprint | None:
@@ -63,6 +64,7 @@ def state_entries(state: TrainingState) -> dict[str, Any]:
         "seed": state.draws.seed,
         "earlier_neurons": list(state.draws.earlier_neurons),
         "drawn": state.draws.rules,
+        "trials": state.trials,
         "sizes": {name: values.size for name, values in state_arrays(state).items()},
     }
 
@@ -82,6 +84,7 @@ def read_state(about: About, arrays: Arrays, experiment: Experiment | None) -> T
         _learning(below(arrays, "learning/")),
         Draws(about.seed, tuple(about.earlier_neurons), wiring, about.drawn),
         below(arrays, "under_way/"),
+        about.trials,
     )
 
 

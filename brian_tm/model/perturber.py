@@ -2,14 +2,15 @@
 
 from collections.abc import Mapping
 
+import numpy as np
+
 from ..experiment.perturbations import EFFECTS, Perturbation
-from ..experiment.presets import Group, Preset, Projection
+from .additions import STRETCH, Addition, Link, all_to_all
 from .variables import Monitor
 
 # The group with a unit for each perturbation, and its projections in and out.
 PERTURBER, INPUT, OUTPUT = "perturber", "perturber_input", "perturber_output"
-# The stimulus's signal of the start of each trial.
-TRIALS = "trials"
+TRIGGER = "perturber_trigger"
 PICKS, SWITCHES = "perturbed_trials", "perturbed_windows"
 PERTURBER_MONITORS = {
     PICKS: Monitor(PERTURBER, "trial", ("i", "t", "picked", "is_open")),
@@ -19,29 +20,17 @@ PERTURBER_MONITORS = {
 PERTURBED_STATE = (f"{PERTURBER}.", "excitatory.perturbation_")
 
 
-def with_perturber(
-    preset: Preset,
-    perturbations: Mapping[str, Perturbation],
-    trial_source: str,
-    files: tuple[str, ...],
-) -> Preset:
-    """Add the parts and files of the perturbations. The group `trial_source` starts the trials."""
-    effects = sorted({EFFECTS[one.effect] for one in perturbations.values()})
-    signal = {"signal": TRIALS} if trial_source == "stimulus" else {}
-    projections = {
-        INPUT: {"source": trial_source, "target": PERTURBER, **signal},
-        OUTPUT: {"source": PERTURBER, "target": "excitatory"},
+def perturber(
+    perturbations: Mapping[str, Perturbation], neurons: int, trial_source: str, triggers: np.ndarray
+) -> Addition:
+    """Make the perturber. `triggers` are the detector's units for those that have `after`."""
+    units, waits = len(perturbations), np.array([bool(p.after) for p in perturbations.values()])
+    files = ["perturbation", *sorted({EFFECTS[one.effect] for one in perturbations.values()})]
+    links = {
+        INPUT: Link(trial_source, PERTURBER, all_to_all(1, units)),
+        OUTPUT: Link(PERTURBER, "excitatory", all_to_all(units, neurons)),
     }
-    transient = (*preset.saved.transient, *projections)
-    changes = {
-        "instruments": preset.instruments
-        | dict.fromkeys(["perturbation", *files, *effects], "always"),
-        "groups": preset.groups | {PERTURBER: Group(size=len(perturbations))},
-        "projections": preset.projections
-        | {
-            n: Projection.model_validate(ends | {"wiring": "all_to_all"})
-            for n, ends in projections.items()
-        },
-        "saved": preset.saved.model_copy(update={"transient": transient}),
-    }
-    return preset.model_copy(update=changes)
+    if waits.any():
+        files.append("perturbation_after")
+        links[TRIGGER] = Link(STRETCH, PERTURBER, (triggers, np.flatnonzero(waits)))
+    return Addition(files, {PERTURBER: units}, links, {f"{PERTURBER}.waits": waits})

@@ -8,31 +8,23 @@ from ..experiment import Experiment
 from ..experiment.perturbations import EFFECTS, Perturbation
 from ..support.seeds import Stream, Wires
 from ..support.units import MV, PA
-from .circuit import first_channel
 from .equation_files import value_of
 from .network import Network, training_state
-from .perturber import INPUT, OUTPUT, PERTURBER, TRIALS
+from .perturber import OUTPUT, PERTURBER
 from .stage import MAX_STEPS, Stage
+from .training_state import Arrays
 
 # Gives a stream of random numbers that belongs to the network.
 Generators = Callable[[Stream], np.random.Generator]
 
 
-def perturber_inputs(
-    stage: Stage, generators: Generators, constants: Mapping[str, str]
-) -> tuple[dict[str, np.ndarray], dict[str, Wires]]:
-    """Give the values of the perturbations' variables, and the wires of their projections."""
+def perturber_inputs(stage: Stage, generators: Generators, constants: Mapping[str, str]) -> Arrays:
+    """Give the values of the perturbations' variables, and tell which neurons each reaches."""
     each = [_values(stage, one, constants) for one in stage.perturbations.values()]
     arrays = {f"{PERTURBER}.{n}": np.array([one[n] for one in each], float) for n in each[0]}
     ranks = _ranks(stage.experiment, generators(Stream.PERTURBED_NEURONS))
     reached = [_reached(stage.experiment, one, ranks) for one in stage.perturbations.values()]
-    arrays[f"{OUTPUT}.reached"] = np.concatenate(reached).astype(float)
-    units, neurons = np.arange(len(each)), np.arange(stage.experiment.neurons)
-    source = first_channel(stage, TRIALS) if TRIALS in stage.signals else 0
-    return arrays, {
-        INPUT: (np.full(units.size, source), units),
-        OUTPUT: (units.repeat(neurons.size), np.tile(neurons, units.size)),
-    }
+    return arrays | {f"{OUTPUT}.reached": np.concatenate(reached).astype(float)}
 
 
 def scatter(
@@ -59,8 +51,8 @@ def _values(
 ) -> dict[str, float]:
     experiment, bits = stage.experiment, perturbation.weight_bits
     start, duration = experiment.model.steps(perturbation.start), perturbation.duration
-    # Training picks each trial by itself, so that it can go on as if it had not been interrupted.
-    trials = stage.kind.trials(experiment)
+    # A stage that gives a network picks each trial by itself, so that it can go on exactly.
+    trials = 0 if stage.kind.gives_network else stage.kind.trials(experiment)
     top = highest_level(experiment, perturbation, constants) if bits else 0
     return {
         "window_start": start,

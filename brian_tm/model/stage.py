@@ -3,8 +3,8 @@
 import pkgutil
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from dataclasses import dataclass, field
-from functools import cached_property
+from dataclasses import dataclass, field, replace
+from functools import cached_property, reduce
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -17,7 +17,9 @@ from ..experiment.sections import Noise
 from ..experiment.settings import perturbations_in
 from ..experiment.stage_kinds import StageKind
 from ..support.units import SI
-from .perturber import TRIALS, with_perturber
+from .additions import TRIALS, Addition, Stretch, detector, last_units, stretch_of
+from .perturber import perturber
+from .training_state import NO_PAST, Past
 from .variables import MONITORS, Monitor
 
 MAX_STEPS = 2**31 - 1  # Brian2 counts them in 32 bits
@@ -34,6 +36,15 @@ class Signal(NamedTuple):
     width: int
 
 
+class Sources(NamedTuple):
+    """The groups whose spikes tell of trials and elements, and any files needed to read them."""
+
+    trials: str = "stimulus"
+    elements: str = "excitatory"
+    files_for_perturbations: tuple[str, ...] = ()
+    files_for_stretches: tuple[str, ...] = ()
+
+
 def _no_stimuli() -> np.ndarray:
     return np.zeros(0, np.int32)
 
@@ -45,9 +56,8 @@ class Stage(ABC):
     kind: StageKind
     experiment: Experiment
     realization: int
-    start: int
-    # The episodes that the network has been trained for.
-    episodes_done: int
+    past: Past
+    start: int = 0
     stop: int = 0
     times: np.ndarray = field(default_factory=_no_stimuli)
     elements: np.ndarray = field(default_factory=_no_stimuli)
@@ -79,17 +89,43 @@ class Stage(ABC):
         return perturbations_in(self.experiment, self.kind.name)
 
     @property
-    def trial_source(self) -> tuple[str, tuple[str, ...]]:
-        """The group whose spike starts a trial, and any files by which perturbations read that."""
-        return "stimulus", ()
+    def sources(self) -> Sources:
+        return Sources()
+
+    @property
+    def stretches(self) -> list[Stretch]:
+        """The stretches that the stage itself needs found. They get the detector's first units."""
+        return []
+
+    @cached_property
+    def additions(self) -> list[Addition]:
+        """The parts that the stage adds to its preset: here the detector and the perturber."""
+        experiment, sources, added = self.experiment, self.sources, []
+        labels = (
+            experiment.task.read(one.after) for one in self.perturbations.values() if one.after
+        )
+        if stretches := [*self.stretches, *(stretch_of(experiment, own) for own in labels)]:
+            added.append(detector(experiment, stretches, sources.elements, sources.trials))
+            added.append(Addition(sources.files_for_stretches))
+        if self.perturbations:
+            triggers = last_units(stretches)[len(self.stretches) :]
+            added.append(
+                perturber(self.perturbations, experiment.neurons, sources.trials, triggers)
+            )
+            added.append(Addition(sources.files_for_perturbations))
+        return added
 
     @cached_property
     def preset(self) -> Preset:
-        """The experiment's preset, with the parts that this stage's perturbations add."""
-        preset = self.experiment.definition
-        if not self.perturbations:
-            return preset
-        return with_perturber(preset, self.perturbations, *self.trial_source)
+        """The experiment's preset, with the parts that this stage adds."""
+        return reduce(
+            lambda preset, more: more.to(preset), self.additions, self.experiment.definition
+        )
+
+    @property
+    def keeps_state(self) -> bool:
+        """Whether it goes on from the network's clock, potentials and traces."""
+        return self.kind.keeps_state(self.experiment, self.past.trials.get(self.kind.name, 0))
 
     @property
     def is_clocked(self) -> bool:
@@ -137,7 +173,7 @@ class Stage(ABC):
             signals["priming"] = Signal(primings, self.elements[self.firsts], width)
         if self.switches is not None:
             signals["context"] = Signal(self.switches, np.zeros_like(self.switches), 1)
-        if self.perturbations and self.trial_source[0] == "stimulus":
+        if self.additions and self.sources.trials == "stimulus":
             signals[TRIALS] = Signal(self.times[self.firsts], np.zeros_like(self.firsts), 1)
         return signals
 
@@ -152,14 +188,12 @@ class Stage(ABC):
         return np.append(self.times[episodes[1:]] - lead, self.stop)
 
 
-def stage_of(
-    name: str, experiment: Experiment, realization: int, clock_ms: float = 0, episodes: int = 0
-) -> Stage:
-    """Make the named stage of the experiment's paradigm, after so much earlier training."""
+def stage_of(name: str, experiment: Experiment, realization: int, past: Past = NO_PAST) -> Stage:
+    """Make the named stage of the experiment's paradigm, for a network with this past."""
     kind = stage_kind(experiment, name)
-    stage_class: type[Stage] = pkgutil.resolve_name(kind.stage_class)
-    start = experiment.model.steps(clock_ms) if kind.keeps_state(experiment) else 0
-    return stage_class(kind, experiment, realization, start, episodes).scheduled()
+    stage: Stage = pkgutil.resolve_name(kind.stage_class)(kind, experiment, realization, past)
+    start = experiment.model.steps(past.clock_ms) if stage.keeps_state else 0
+    return replace(stage, start=start).scheduled()
 
 
 def first_onset(experiment: Experiment) -> int:

@@ -1,5 +1,6 @@
 """What a network carries from one stage to the next, beside its recurrent synapses."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -44,6 +45,18 @@ class Draws:
     rules: dict[str, str] = field(default_factory=dict)
 
 
+class Past(NamedTuple):
+    """What a stage needs to know of its network before that is there."""
+
+    clock_ms: float = 0.0
+    episodes: int = 0
+    # As in `TrainingState`.
+    trials: Mapping[str, int] = {}
+
+
+NO_PAST = Past()
+
+
 @dataclass(frozen=True)
 class TrainingState:
     """The internal part of a `Network`."""
@@ -58,3 +71,5 @@ class TrainingState:
     draws: Draws = field(default_factory=Draws)
     # For each group, its spikes that have yet to arrive: rows of an age in steps, and a neuron.
     under_way: dict[str, np.ndarray] = field(default_factory=dict)
+    # If a stage with trials has left this state: its name, and all its trials since any training.
+    trials: dict[str, int] = field(default_factory=dict)

@@ -17,7 +17,7 @@ class Training(StageKind):
     stream = Stream.TRAINING_NOISE
     gives_network = True
 
-    def keeps_state(self, settings: Settings) -> bool:
+    def keeps_state(self, settings: Settings, trials_done: int) -> bool:
         return True
 
     def duration_ms(self, settings: Settings) -> float:

@@ -67,7 +67,7 @@ class ResultTable:
 
 # Every replay gives these two. `trials` needs the columns `cue` and `outcome`, from which the
 # frequencies are counted over all realizations.
-TRIALS = ResultTable("trials", ("replay",))
+TRIALS = ResultTable("trials", ("replay", "reinforcement"))
 FREQUENCIES = ResultTable("frequencies", ("replay",), (FREQUENCY_PICTURE,), csv=True)
 
 

@@ -28,7 +28,7 @@ class TrainingStage(Stage):
         within, between = map(model.steps, (settings.element_interval, settings.sequence_interval))
         elements = [subpopulation_numbers(experiment, sequence) for sequence in task.presented]
         pauses = [np.append(np.full(len(sequence) - 1, within), between) for sequence in elements]
-        order = _presentations(experiment, self.realization, self.episodes_done)
+        order = _presentations(experiment, self.realization, self.past.episodes)
         # A stage ends before the next sequence is primed, so that training can go on from there.
         lead = model.steps(model.lead)
         onset = start + lead if start else first_onset(experiment)

@@ -1,4 +1,6 @@
-"""The network's choices against a parameter, with the subjects at their estimates."""
+"""Subjects' choices: on the network's curve at their estimates, or in the course of learning."""
+
+from collections.abc import Mapping
 
 import numpy as np
 import pandas as pd
@@ -51,6 +53,19 @@ def plot_fit(
     _axis(ax, ends, knee)
     ax.set(xlabel=label, ylabel="share of the decided trials", ylim=(-0.03, 1.03))
     beside(ax, handles)
+
+
+def plot_learning_curves(ax: Axes, sides: Mapping[str, pd.DataFrame]) -> None:
+    """Draw each group's share of the commonest choice, as a mean over its subjects."""
+    choice, handles = pd.concat(sides.values())["choice"].mode()[0], []
+    for (title, rows), colour in zip(sides.items(), SEQUENCE_COLOURS, strict=False):
+        shares = (rows["choice"] == choice).groupby([rows["bin"], rows["subject"]]).mean()
+        mean, error = (shares.groupby("bin").agg(how) for how in ("mean", "sem"))
+        trials = rows.groupby("bin")["trial"].mean()
+        ax.fill_between(trials, mean - error, mean + error, color=colour, alpha=0.2, linewidth=0)
+        handles += ax.plot(trials, mean, color=colour, label=short(title))
+    ax.set(xlabel="trial", ylabel=f"share of {short(choice, 24)}", ylim=(-0.03, 1.03))
+    beside(ax, handles, "mean and standard error of the subjects")
 
 
 def _most_telling(curve: pd.DataFrame, observed: pd.DataFrame) -> list[tuple[str, str]]:

@@ -17,6 +17,7 @@ from ..experiment.grid import Grid
 from ..experiment.paradigm import stage_kind, stages_of_key
 from ..experiment.sizes import neuron_names
 from ..model.stage import Stage, stage_of
+from ..model.training_state import NO_PAST, Past
 from ..support.errors import BrianTMError, InputError
 from .jobs import read_frame
 
@@ -67,9 +68,10 @@ class SavedRun:
 
     def stage(self, name: str, experiment: Experiment, realization: int) -> Stage:
         """Make one job's stage again, on the clock of the tables."""
-        start = self.manifest["start_ms"], self.manifest.get("start_episodes", 0)
-        clock_ms, episodes = start if stage_kind(experiment, name).trains else (0, 0)
-        return stage_of(name, experiment, realization, clock_ms, episodes)
+        past = Past(self.manifest["start_ms"], self.manifest.get("start_episodes", 0))
+        return stage_of(
+            name, experiment, realization, past if stage_kind(experiment, name).trains else NO_PAST
+        )
 
     def stages(self) -> Iterator[tuple[dict[str, Any], Stage]]:
         """Give each job's labels and its stage."""

@@ -118,12 +118,9 @@ class Dispatcher:
         blueprint = make_blueprint([stage], simulator.equations, simulator.record)
         earlier = self.plan.kinds[: self.plan.stages.index(name)]
         trained = experiment if earlier else self.plan.start.experiment if self.plan.start else None
-        trained_ms = sum(k.duration_ms(experiment) for k in earlier if k.keeps_state(experiment))
+        trained_ms = sum(k.duration_ms(experiment) for k in earlier if k.keeps_state(experiment, 0))
         # A program reads a variable's saved state for all its networks, or for none.
-        inherited = stage.kind.keeps_state(experiment) and (
-            trained_ms,
-            Continuity.of(trained, stage),
-        )
+        inherited = stage.keeps_state and (trained_ms, Continuity.of(trained, stage))
         length = stage.plastic and not stage.self_paced and stage.stop
         rules = tuple(drawing_rules(stage, blueprint).values())
         return blueprint.digest, length, inherited, rules, not experiment.recording.neurons
@@ -152,7 +149,10 @@ class Dispatcher:
                 self.failures += [f"{run.name(stage)} failed: {reason}" for run in runs]
             else:
                 for run, output in zip(runs, outputs, strict=True):
-                    self.store.put(run.keys[stage], output)
+                    is_kept = self.plan.keeps_network or stage in self.plan.network_stages
+                    self.store.put(
+                        run.keys[stage], output if is_kept else replace(output, network=None)
+                    )
                 self.networks.keep(runs, stage, future)
             cost = sum(_cost(run, stage) for run in runs)
             self.meter.finish(runs[0].keys[stage], stage, len(runs), cost)

@@ -13,7 +13,7 @@ from ..experiment.paradigm import paradigm_of, stage_kind
 from ..experiment.stage_kinds import StageKind
 from ..model.checks import check_constants, check_fits, check_learns
 from ..model.limits import MAX_JOBS, check_clock, check_size, memory_for
-from ..model.network import Network, network_digest, training_state
+from ..model.network import Network, network_digest, past_of
 from ..model.variables import variable_of
 from ..support.errors import InputError
 from ..support.version import digest, versions
@@ -40,6 +40,8 @@ class Plan:
     simulator: Simulator
     # Whether each point of the sweep draws its own noise.
     own_seeds: bool = False
+    # False spares the disk, if only the last stage's trials are wanted.
+    keeps_network: bool = True
 
     @cached_property
     def kinds(self) -> list[StageKind]:
@@ -56,12 +58,13 @@ class Plan:
     @property
     def network_stages(self) -> list[str]:
         """The stages that give a network."""
-        return [kind.name for kind in self.kinds if kind.gives_network]
+        kinds = self.kinds if self.keeps_network else self.kinds[:-1]
+        return [kind.name for kind in kinds if kind.gives_network]
 
     @property
     def start_ms(self) -> float:
         """The time at which the given network's training ended."""
-        return training_state(self.start).clock_ms if self.start else 0.0
+        return past_of(self.start).clock_ms
 
     def before(self, stage: str) -> str | None:
         """Name the stage whose network this one takes, if any."""
@@ -101,8 +104,10 @@ class Plan:
                 if self.trains or (self.gives_trials and experiment.replay.plasticity):
                     check_learns(self.start, experiment)
             paradigm_of(experiment).check_run(self.kinds)
+            for kind in self.kinds:
+                kind.check(experiment)
             check_constants(experiment, self.simulator.equations.constants)
-            check_clock(experiment, self.kinds, self.start_ms)
+            check_clock(experiment, self.kinds, past_of(self.start))
             memory = max(memory, memory_for(experiment, self.simulator.record))
         return memory
 
@@ -147,5 +152,5 @@ class Plan:
     @cached_property
     def _environment(self) -> str:
         simulator, start = self.simulator, self.start and network_digest(self.start)
-        setup = simulator.equations.digest, simulator.settings
+        setup = simulator.equations.digest, simulator.settings, self.keeps_network
         return digest(versions(), setup, self.experiment.definition.digest, start)

@@ -8,7 +8,7 @@ from typing import Any
 
 # The settings whose values are names, also within a sweep or a preset.
 NAMING_KEY = re.compile(
-    r"(.*\.)?(replay\.cue|perturbations\.[^.]+\.elements|task\.(sequences|file)"
+    r"(.*\.)?(replay\.cue|perturbations\.[^.]+\.(elements|after)|task\.(sequences|file)"
     r"|reading\.(ignore|start_symbol|separator|sheet|tier|(\w+_)?column|unused|keep\..+))"
 )
 
@@ -39,6 +39,8 @@ def inline_toml(value: Any) -> str:
     if isinstance(value, dict):
         entries = (f"{inline_toml(key)} = {inline_toml(item)}" for key, item in value.items())
         return "{" + ", ".join(entries) + "}"
+    if isinstance(value, list):
+        return f"[{', '.join(map(inline_toml, value))}]"
     return json.dumps(value, ensure_ascii=False)
 
 

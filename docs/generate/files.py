@@ -8,7 +8,9 @@ from brian_tm.experiment.paradigm import paradigm_of
 from brian_tm.frontend import model_listing
 
 ROOT = Path(__file__).parents[2]
-FOLDERS = "neuron inhibition plasticity noise songs perturbations instruments presets".split()
+FOLDERS = """
+    neuron inhibition plasticity noise songs rewards perturbations instruments presets
+""".split()
 
 
 def claims() -> str:

@@ -12,7 +12,7 @@ from brian_tm.experiment.task import Task
 from brian_tm.live import Circuit
 
 SECTIONS = {
-    "Simulating": ["run", "train", "replay", "Experiment", "Network", "Result"],
+    "Simulating": ["run", "train", "replay", "reinforce", "Experiment", "Network", "Result"],
     "Asking questions": [
         *("predict", "calibrate", "Calibration", "fit", "Fit", "compare", "Comparison")
     ],

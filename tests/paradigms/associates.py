@@ -14,7 +14,7 @@ import pandas as pd
 from brian_tm.experiment.paradigm import Paradigm
 from brian_tm.experiment.stage_kinds import StageKind
 from brian_tm.experiment.task import Task
-from brian_tm.model.stage import Stage, first_onset, subpopulation_numbers
+from brian_tm.model.stage import Sources, Stage, first_onset, subpopulation_numbers
 from brian_tm.model.variables import Monitor
 from brian_tm.paradigms import kinds
 from brian_tm.paradigms.results import FREQUENCIES, TRIALS, Printed, Results, ResultTable
@@ -91,8 +91,8 @@ class DrillStage(Stage):
         return replace(self, stop=bound, plastic=True, countdown="coach.left")
 
     @property
-    def trial_source(self):
-        return "coach", ()
+    def sources(self):
+        return Sources(trials="coach")
 
     def conditions(self):
         return {"drilling": True}

@@ -12,11 +12,10 @@ from brian2.equations.equations import DIFFERENTIAL_EQUATION, SingleEquation
 
 from ...model.blueprint import Blueprint
 from ...model.equation_files import Block
-from ...model.perturber import INPUT
 from ...model.variables import Monitor
 from .draws import (
+    FIRST_PLACE_IF_ADDED,
     FIRST_PLACE_IN_MODELS,
-    FIRST_PLACE_OF_TRIALS,
     KeyedDraws,
     drawn_apart,
     keyed_functions,
@@ -100,12 +99,14 @@ class Assembler:
         }
         self.draws: Callable[[str, str], str] = lambda code, _: code
         self.draws_in_models: Callable[[str, str], str] = self.draws
-        self.draws_of_trials: Callable[[str, str], str] = self.draws
+        self.draws_of_added: dict[str, Callable[[str, str], str]] = {}
         self.clock = clock
         if keyed and not plain:
             self.draws = KeyedDraws(blueprint.projections)
             self.draws_in_models = KeyedDraws(blueprint.projections, FIRST_PLACE_IN_MODELS)
-            self.draws_of_trials = KeyedDraws(blueprint.projections, FIRST_PLACE_OF_TRIALS)
+            self.draws_of_added = {
+                n: KeyedDraws([n], FIRST_PLACE_IF_ADDED) for n in blueprint.added
+            }
 
     def assemble(self) -> Assembly:
         made = Assembly(b2.Network(name="network"))
@@ -228,7 +229,7 @@ class Assembler:
         return [block for block in self.blueprint.blocks if block.owner == name]
 
     def _statements(self, name: str, key: str) -> str:
-        draws = self.draws_of_trials if name == INPUT else self.draws
+        draws = self.draws_of_added.get(name, self.draws)
         code = draws("\n".join(block.code for block in self.blueprint.of(name, key)), name)
         return code if self.keyed else drawn_apart(code)
 

@@ -18,8 +18,8 @@ DIFFERENCE = r"(?<=\()\s*poisson\((?P<mean>[^()]+)\)\s*-\s*poisson\((?P=mean)\)(
 WHITE_NOISE = re.compile(r"^xi\w* = .*$", re.MULTILINE)
 # Draws in `model` blocks are numbered apart, so that adding one leaves the others as they are.
 FIRST_PLACE_IN_MODELS = 1_000_000
-# So are those that pick the perturbed trials.
-FIRST_PLACE_OF_TRIALS = 2_000_000
+# So are those of each projection that a stage adds, such as the one that picks perturbed trials.
+FIRST_PLACE_IF_ADDED = 2_000_000
 
 
 class KeyedDraws:

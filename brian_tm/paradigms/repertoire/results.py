@@ -37,7 +37,7 @@ class RepertoireResults(Results):
     """Every stage gives the transitions between contexts, and replay gives songs and scores."""
 
     tables: ClassVar[tuple[ResultTable, ...]] = (
-        ResultTable("generated", ("replay",), (STRIPS, RUNS, INTERVALS)),
+        ResultTable("generated", TRIALS.stages, (STRIPS, RUNS, INTERVALS)),
         ResultTable("transitions", (), (DIAGRAM, PROBABILITIES), csv=True),
         ResultTable("contexts", csv=True),
         ResultTable("scores", ("replay",), csv=True, always_labelled=False),

@@ -9,6 +9,7 @@ from ...formats.notation import Elements
 from ...support.errors import listed, log, suggestion
 from ...support.units import format_si
 from .. import kinds
+from ..rewards.settings import KEY, Block, Reinforcement, ReinforcementKind, has_blocks
 from . import learnable
 from .task import FOR_RECORDINGS, Sequences, past_the_limits
 
@@ -20,17 +21,58 @@ PAPER_LAMBDA_H = 0.0008
 SLOW_GROWTH = 0.0024
 # Replay takes about 43 ms for each element.
 CUE_INTERVAL_MS, REPLAY_MS_PER_ELEMENT = 200.0, 50.0
+REVERSALS = ((0.8, 0.2), (0.2, 0.8)) * 2
 STAGES = "brian_tm.paradigms.sequences.stages"
 
 
 class Replay(kinds.Replay):
     """The cues come in turn, with enough time between them for any sequence."""
 
-    def keeps_state(self, settings: Settings) -> bool:
+    def is_wanted(self, settings: Settings) -> bool:
+        return not has_blocks(settings)
+
+    def keeps_state(self, settings: Settings, trials_done: int) -> bool:
         return settings.replay.keep_state
 
     def duration_ms(self, settings: Settings) -> float:
         return self.trials(settings) * SequenceParadigm(settings).cue_intervals[1]
+
+
+class Rewarded(ReinforcementKind):
+    """Each trial is a cue, and its options are the sequences."""
+
+    tables = {**Replay.tables, "reinforcement": Reinforcement}
+    signals = ("ends",)
+    has_one_choice_a_trial = True
+
+    def keeps_state(self, settings: Settings, trials_done: int) -> bool:
+        return settings.replay.keep_state or trials_done > 0
+
+    def duration_ms(self, settings: Settings) -> float:
+        return self.trials(settings) * SequenceParadigm(settings).cue_intervals[1]
+
+    def trial_ms(self, settings: Settings) -> float:
+        return SequenceParadigm(settings).cue_intervals[1]
+
+    def blocks(self, settings: Settings) -> tuple[Block, ...]:
+        """Give the user's blocks, or else some reversals between two sequences of the first cue."""
+        rivals = settings.task.beginning_with(settings.cues[0])[:2]
+        turns = (dict(zip(rivals, odds, strict=False)) for odds in REVERSALS * bool(rivals[1:]))
+        return super().blocks(settings) or tuple(Block(trials=100, rewards=r) for r in turns)
+
+    def option_of(self, settings: Settings, key: str) -> str:
+        """Find the sequence that is spelt so, or the only one that has this element."""
+        task, words = settings.task, settings.task.read(key)
+        cued = [name for cue in settings.cues for name in task.beginning_with(cue)]
+        found = [name for name in cued if name == " ".join(words)]
+        found = found or [name for name in cued if len(words) == 1 and words[0] in name.split(" ")]
+        if len(found) != 1:
+            cause = "is in several sequences" if found else "is no sequence that a cue replays"
+            raise ValueError(f"{KEY}: {key!r:.80} {cause}; {suggestion(key, found or cued)}")
+        return found[0]
+
+    def situation_of(self, settings: Settings, option: str) -> str:
+        return next(cue for cue in settings.cues if f"{option} ".startswith(f"{cue} "))
 
 
 class SequenceParadigm(Paradigm[Sequences]):
@@ -40,6 +82,7 @@ class SequenceParadigm(Paradigm[Sequences]):
         kinds.Training(f"{STAGES}:SequenceTraining"),
         kinds.Prediction(f"{STAGES}:SequencePrediction"),
         Replay(f"{STAGES}:SequenceReplay"),
+        Rewarded("brian_tm.paradigms.sequences.rewarded:RewardedReplay"),
     )
     task_class = Sequences
     results_class = "brian_tm.paradigms.sequences.results:SequenceResults"

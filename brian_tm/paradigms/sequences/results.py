@@ -19,11 +19,13 @@ from ...store.folder import NETWORK
 from ...store.saved_run import SavedRun
 from ...support.errors import listed
 from ..results import FREQUENCIES, TRIALS, Printed, Replayer, Results, ResultTable
+from ..rewards import results as rewards
 from ..stages import present
 from .learnable import advice
 from .learning import compound_weights, learning_curve, transition_table, weight_history
 from .outcomes import trial_table
 from .paradigm import SequenceParadigm
+from .rewarded import RewardedReplay
 from .stages import SequenceStage
 
 PICTURES = "brian_tm.paradigms.sequences.pictures"
@@ -48,6 +50,7 @@ class SequenceResults(Results):
 
     tables = (
         FREQUENCIES,
+        *rewards.TABLES,
         TRIALS,
         ResultTable("learning", ("training",), (LEARNING_CURVES,)),
         ResultTable("transitions", ("training",)),
@@ -59,6 +62,10 @@ class SequenceResults(Results):
     ) -> dict[str, pd.DataFrame]:
         stage = cast(SequenceStage, item.stage)
         tables = {"weights": compound_weights(item, output.weight_pA)}
+        if isinstance(stage, RewardedReplay):
+            trials = stage.trial_table(output)
+            choices = trials.rename(columns={"cue": "situation", "outcome": "choice"})
+            return tables | {"trials": trials} | rewards.job_tables(stage, choices)
         if stage.kind.gives_trials:
             return tables | {"trials": trial_table(stage, output.events["spikes"])}
         transitions = transition_table(stage, output.events["samples"])
@@ -77,7 +84,9 @@ class SequenceResults(Results):
         if "transitions" in run.table_names:
             learned = run.once_for_each_network("transitions", "history", "element")["learned"]
             yield f"Learned {learned.sum()} of {len(learned)} transitions."
-        if "frequencies" in run.table_names:
+        if "blocks" in run.table_names:
+            yield from rewards.summary(run)
+        elif "frequencies" in run.table_names:
             yield from self._summary_of_replay(run.table("frequencies"))
         elif NETWORK in run.manifest["files"]:
             table = run.table("transitions").drop(columns=["realization", "wrong"])

@@ -62,13 +62,20 @@ class SequenceReplay(SequenceStage):
     def scheduled(self) -> Self:
         experiment, paradigm = self.experiment, self.paradigm
         model, settings = experiment.model, experiment.replay
-        cues = [subpopulation_numbers(experiment, shown) for shown in shown_cues(experiment)]
-        lengths = np.tile([cue.size for cue in cues], settings.trials)
+        # Further trials go on with the next cue, after the next of the random intervals.
+        done = self.past.trials.get(self.kind.name, 0)
+        turns = np.arange(done, done + self.kind.trials(experiment))
+        each = [subpopulation_numbers(experiment, shown) for shown in shown_cues(experiment)]
+        cues = [each[turn % len(each)] for turn in turns]
+        lengths, places = (
+            np.array(list(map(len, cues))),
+            np.concatenate([np.arange(len(c)) for c in cues]),
+        )
         shortest, longest = map(model.steps, paradigm.cue_intervals)
         rng = generator(experiment.seed, self.realization, Stream.CUES)
-        intervals = rng.integers(shortest, longest, lengths.size, endpoint=True)
-        trials = self.start + first_onset(experiment) + np.cumsum(np.append(0, intervals))
-        places = np.tile(np.concatenate([np.arange(cue.size) for cue in cues]), settings.trials)
+        intervals = rng.integers(shortest, longest, turns[-1] + 1, endpoint=True)[done:]
+        onset = model.steps(model.lead) if done else first_onset(experiment)
+        trials = self.start + onset + np.cumsum(np.append(0, intervals))
         times = trials[:-1].repeat(lengths) + places * model.steps(
             experiment.training.element_interval
         )
@@ -78,7 +85,7 @@ class SequenceReplay(SequenceStage):
             self,
             stop=int(trials[-1]) + 1 - lead,
             times=times,
-            elements=np.tile(np.concatenate(cues), settings.trials),
+            elements=np.concatenate(cues),
             firsts=np.flatnonzero(places == 0),
             plastic=settings.plasticity,
             switches=switches if paradigm.cue_duration_ms else None,

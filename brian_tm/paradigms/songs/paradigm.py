@@ -4,6 +4,7 @@ import itertools
 from collections.abc import Collection, Iterable, Iterator
 from typing import Any
 
+from ...experiment.checks import check_stretch
 from ...experiment.paradigm import Paradigm, Workload
 from ...experiment.sections import Noise
 from ...experiment.settings import Settings, is_swept
@@ -12,6 +13,7 @@ from ...formats.notation import Elements
 from ...support.errors import InputError, suggestion
 from .. import kinds
 from ..repertoire.task import learned_rhythm, size_of
+from ..rewards.settings import KEY, Reinforcement, ReinforcementKind, has_blocks
 from .settings import Model, Replay, Songs, SongSettings, Training, of_songs
 
 NEEDED_GROUPS = ("conductor", "inhibitory")
@@ -72,6 +74,9 @@ class Singing(kinds.Replay):
     tables = {"replay": Replay}
     conditions = Practice.conditions
 
+    def is_wanted(self, settings: Settings) -> bool:
+        return not has_blocks(settings)
+
     def duration_ms(self, settings: Settings) -> float:
         heard, longest = of_songs(settings).task.corpus.heard, of_songs(settings).replay.longest
         length = size_of(heard) / heard.total()
@@ -82,10 +87,35 @@ class Singing(kinds.Replay):
         return _longest_song_ms(settings, of_songs(settings).replay.longest)
 
 
+class Rewarded(ReinforcementKind):
+    """Each trial is a song, and an option is a stretch of it."""
+
+    tables = {**Singing.tables, "reinforcement": Reinforcement}
+
+    def duration_ms(self, settings: Settings) -> float:
+        return self.trials(settings) * SINGING.duration_ms(settings) / SINGING.trials(settings)
+
+    def trial_ms(self, settings: Settings) -> float:
+        return SINGING.trial_ms(settings)
+
+    def option_of(self, settings: Settings, key: str) -> str:
+        check_stretch(settings, KEY, key)
+        return " ".join(settings.task.read(key))
+
+    def situation_of(self, settings: Settings, option: str) -> str:
+        return option.rpartition(" ")[0]
+
+    def check(self, settings: Settings) -> None:
+        super().check(settings)
+        if not any(self.probabilities(settings)):
+            raise InputError(f"{KEY}: name a stretch in some block; its probability may be 0")
+
+
 LISTENING = Listening(f"{STAGES}:ListeningStage")
 PRACTICE = Practice(f"{STAGES}:PracticeStage")
 PREDICTION = kinds.Prediction(f"{STAGES}:SongPrediction")
 SINGING = Singing(f"{STAGES}:SingingStage")
+REWARDED = Rewarded("brian_tm.paradigms.songs.rewarded:RewardedSinging")
 
 
 def sung_ms_per_element(settings: Settings) -> float:
@@ -110,7 +140,7 @@ class SongParadigm(Paradigm[Songs]):
 
     settings: SongSettings
 
-    stage_kinds = (LISTENING, PRACTICE, PREDICTION, SINGING)
+    stage_kinds = (LISTENING, PRACTICE, PREDICTION, SINGING, REWARDED)
     task_class = Songs
     model_class = Model
     results_class = "brian_tm.paradigms.songs.results:SongResults"
@@ -179,7 +209,10 @@ class SongParadigm(Paradigm[Songs]):
 
     def workload(self) -> Workload:
         settings, heard = self.settings, super().workload().trained_volleys
-        sung = round(SINGING.duration_ms(settings) / sung_ms_per_element(settings))
+        sung = round(
+            max(k.duration_ms(settings) for k in (SINGING, REWARDED))
+            / sung_ms_per_element(settings)
+        )
         trained = heard + (settings.training.practice or 0)
         return Workload(sung, trained, heard, "task.max_states or replay.trials")
 

@@ -21,8 +21,10 @@ from ...support.errors import InputError, listed
 from ..repertoire.results import RepertoireResults
 from ..repertoire.scores import ENDED, score_table
 from ..results import Printed, Replayer, ResultTable
+from ..rewards import results as rewards
 from ..stages import present
 from . import singing
+from .rewarded import RewardedSinging
 from .settings import Songs, of_songs
 from .stages import SingingStage
 
@@ -37,6 +39,7 @@ class SongResults(RepertoireResults):
     """Adds the weights between the contexts, and the spikes of the first song."""
 
     tables = (
+        *rewards.TABLES,
         *RepertoireResults.tables,
         ResultTable("raster", ("replay",), (FIRST_SONG,)),
         ResultTable("weights", (), (MATRIX,)),
@@ -54,7 +57,10 @@ class SongResults(RepertoireResults):
         songs = singing.read_songs(stage, output)
         generated = singing.generated_table(stage, songs)
         trials = singing.song_table(stage, songs, generated)
-        return singing.context_tables(stage, task, network, songs) | {
+        tables = singing.context_tables(stage, task, network, songs)
+        if isinstance(stage, RewardedSinging):
+            return tables | _rewarded_tables(stage, trials, stage.with_rewards(generated, output))
+        return tables | {
             "generated": generated,
             "trials": trials,
             "scores": score_table(
@@ -67,7 +73,7 @@ class SongResults(RepertoireResults):
         transitions = run.once_for_each_network("transitions", "source", "target")
         learned = transitions.query("heard > 0")["learned"]
         yield f"Learned {learned.sum()} of {len(learned)} transitions between contexts."
-        yield from super().summary(run)
+        yield from rewards.summary(run) if "blocks" in run.table_names else super().summary(run)
 
     def check_calibration(self) -> None:
         raise InputError(
@@ -95,6 +101,16 @@ class SongResults(RepertoireResults):
 
     def choices(self, words: Elements, trials: int, replay: Replayer) -> pd.DataFrame:
         return sung_choices(self.experiment, words, trials, replay)
+
+
+def _rewarded_tables(
+    stage: RewardedSinging, trials: pd.DataFrame, generated: pd.DataFrame
+) -> dict[str, pd.DataFrame]:
+    reward = generated.groupby("trial")["reward"].sum().reindex(trials["trial"], fill_value=0.0)
+    trials = trials.assign(reward=reward.to_numpy())
+    trials.insert(1, "block", stage.block_of_each_trial)
+    choices = stage.choice_table(trials, generated)
+    return {"trials": trials, "generated": generated} | rewards.job_tables(stage, choices)
 
 
 def by_element(table: pd.DataFrame, task: Songs, shares: np.ndarray) -> pd.DataFrame:

@@ -1,5 +1,6 @@
 """The settings of songs: the states of their `[task]`, and their keys of the other tables."""
 
+import itertools
 from collections import Counter
 from functools import cached_property
 from typing import Any, Self, cast
@@ -66,6 +67,15 @@ class Songs(Recordings):
             state = automaton.step(path[-1], word)
             path.append(state if state in self.elements else commonest[word])
         return tuple(path)
+
+    def can_produce(self, words: Elements) -> bool:
+        """Tell whether heard transitions between the contexts spell these labels."""
+        paths = map(self.automaton.path, self.all_heard())
+        heard = {pair for path in paths for pair in itertools.pairwise(path)}
+        states: set[str] = set()
+        for place, word in enumerate(words):
+            states = {b for a, b in heard if (not place or a in states) and element_of(b) == word}
+        return bool(states)
 
     def as_history(self, episodes: int) -> dict[str, Any]:
         return {"states": self.elements} | super().as_history(episodes)

@@ -13,7 +13,7 @@ import numpy as np
 
 from ...experiment import Experiment
 from ...formats.notation import END, START
-from ...model.stage import MAX_STEPS, Signal, Stage
+from ...model.stage import MAX_STEPS, Signal, Sources, Stage
 from ...model.variables import Monitor
 from ...support.errors import InputError
 from ...support.units import MS, MV, SI
@@ -81,7 +81,7 @@ class ListeningStage(SongStage, TrainingStage):
         assert stage.order is not None
         # The renditions of a song take turns.
         turns = [
-            itertools.islice(itertools.cycle(own), self.episodes_done * count % len(own), None)
+            itertools.islice(itertools.cycle(own), self.past.episodes * count % len(own), None)
             for own, count in zip(rhythm.heard.values(), experiment.task.counts, strict=True)
         ]
         songs = (_in_steps(experiment, *rhythm.as_heard(next(turns[k]))) for k in stage.order.flat)
@@ -150,8 +150,8 @@ class SingingStage(SongStage, Performance):
         return self.rhythm.time_scale(of_songs(self.experiment).replay.tempo) if self.rhythm else 1
 
     @property
-    def trial_source(self) -> tuple[str, tuple[str, ...]]:
-        return "conductor", ("song_perturbation",)
+    def sources(self) -> Sources:
+        return Sources("conductor", "readout", ("song_perturbation",), ("song_stretch",))
 
     def conditions(self) -> dict[str, bool]:
         lengths, is_timed = of_songs(self.experiment).task.lengths, self.rhythm is not None
