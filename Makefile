@@ -7,7 +7,7 @@ DEVICE ?= cpp
 # Without bytecode, every child process would compile Brian2 and pandas from source again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: run test lint test-long test-interactive chromium test-cuda test-races test-slow docs paper claims beyond perturbations presets songs rhythm redraw checks benchmark
+.PHONY: run test lint test-long test-interactive chromium test-cuda test-races test-slow docs paper claims beyond perturbations presets songs rhythm rewards redraw checks benchmark
 
 run: $(VENV)/with-core
 	$(BIN)/brian-tm run
@@ -72,6 +72,9 @@ songs: $(VENV)/with-core
 rhythm: $(VENV)/with-core
 	$(BIN)/python runs/rhythm.py "$(SONGS)" $(if $(QUICK),--quick)
 
+rewards: $(VENV)/with-core
+	$(BIN)/python runs/rewards.py $(if $(DATA),"$(DATA)") $(if $(QUICK),--quick)
+
 redraw: $(VENV)/with-core
 	$(BIN)/python runs/paper.py --redraw
 	$(BIN)/python runs/beyond.py --redraw
@@ -79,6 +82,7 @@ redraw: $(VENV)/with-core
 	$(BIN)/python runs/presets.py --redraw
 	$(BIN)/python runs/songs.py --redraw
 	$(BIN)/python runs/rhythm.py --redraw
+	$(BIN)/python runs/rewards.py --redraw
 
 checks: $(VENV)/with-core
 	$(BIN)/python benchmarks/inference.py $(if $(SONGS),--songs "$(SONGS)") $(ARGS)

@@ -131,6 +131,7 @@ def test_every_picture_can_be_redrawn_from_the_committed_tables(tmp_path):
         "presets.py",
         "songs.py",
         "rhythm.py",
+        "rewards.py",
     ):
         run(script, "--redraw", "--out", tmp_path)
     assert {p.name for p in tmp_path.glob("*.png")} == {p.name for p in FIGURES.glob("*.png")}

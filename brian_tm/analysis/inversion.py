@@ -15,8 +15,9 @@ from .statistics import smoothing_weights
 
 # The penalty on the statistic's coefficients, in runs, and the least spread of any feature.
 RIDGE, LEAST_SPREAD = 5.0, 0.005
-# The shape of a distribution takes more runs than its mean, and so is pooled more widely.
-WIDER = 3
+# The shape of a distribution takes more runs than its mean, and so is pooled more widely: by this
+# factor, and by more if a value has fewer than so many runs.
+WIDER, ENOUGH_RUNS = 3, 20
 
 
 @dataclass(frozen=True)
@@ -102,7 +103,8 @@ class SimulatedRuns:
 
     @cached_property
     def _pooling(self) -> np.ndarray:
-        return self._kernel(self.wanted_at, WIDER * self.width)
+        runs = self.measured_at.size / np.unique(self.measured_at).size
+        return self._kernel(self.wanted_at, WIDER * max(1, ENOUGH_RUNS / runs) * self.width)
 
     def _kernel(self, at: np.ndarray, width: float) -> np.ndarray:
         return np.exp(-0.5 * ((at[:, None] - self.measured_at) / width) ** 2) + 1e-12

@@ -150,7 +150,8 @@ def _rounding(experiment: Settings) -> None:
     rounding = {name: one for name, one in experiment.perturbations.items() if one.weight_bits}
     for (name, one), (other_name, other) in itertools.combinations(rounding.items(), 2):
         shared = any(one.reaches(e) and other.reaches(e) for e in experiment.task.labels)
-        if shared and one.stage == other.stage:
+        kinds = paradigm_of(experiment).stage_kinds
+        if shared and any({one.stage, other.stage} <= {*kind.perturbed_as} for kind in kinds):
             raise ValueError(
                 f"perturbations.{other_name}.weight_bits: {name} rounds the same weights; give "
                 "them different elements, or remove one"

@@ -166,7 +166,7 @@ def stages_of_key(settings: Settings, key: str) -> list[StageKind]:
         for full, value in layers.flatten(layer).items()
         if full.startswith(prefix) and full.endswith(".stage")
     ]
-    return [kind for kind in kinds if kind.name in (names or [USUAL_STAGE])]
+    return [kind for kind in kinds if any(n in kind.perturbed_as for n in names or [USUAL_STAGE])]
 
 
 def is_of_trials(settings: Settings, key: str) -> bool:

@@ -112,6 +112,8 @@ def is_swept(settings: Settings, key: str) -> bool:
     return any(f"{key}.".startswith(f"{k}.") or k.startswith(f"{key}.") for k in settings.sweep)
 
 
-def perturbations_in(settings: Settings, stage: str) -> dict[str, Perturbation]:
-    """Give the perturbations of one stage, in the order of their names."""
-    return {name: one for name, one in sorted(settings.perturbations.items()) if one.stage == stage}
+def perturbations_in(settings: Settings, *stages: str) -> dict[str, Perturbation]:
+    """Give the perturbations of these stages, in the order of their names."""
+    return {
+        name: one for name, one in sorted(settings.perturbations.items()) if one.stage in stages
+    }

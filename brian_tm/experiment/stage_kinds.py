@@ -37,6 +37,11 @@ class StageKind(ABC):
         """Whether it is part of training, which gives a network and no trials."""
         return self.gives_network and not self.gives_trials
 
+    @property
+    def perturbed_as(self) -> tuple[str, ...]:
+        """The values of `perturbations.NAME.stage` that act in it."""
+        return (self.name,)
+
     @abstractmethod
     def duration_ms(self, settings: Settings) -> float:
         """Give the longest that it can take, or its expected time if the network paces it."""

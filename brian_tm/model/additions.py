@@ -1,6 +1,5 @@
 """The parts that a stage adds to any preset's circuit, and the detector of stretches among them."""
 
-import itertools
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
@@ -17,8 +16,13 @@ from .training_state import Arrays
 TRIALS, TRIAL_ENDS = "trials", "ends"
 STRETCH = "stretch"
 
-# For each element of a stretch, the numbers of the subpopulations that stand for it.
-Stretch = Sequence[Collection[int]]
+
+class Stretch(NamedTuple):
+    """Some elements in turn, each as the numbers of the subpopulations that stand for it."""
+
+    elements: Sequence[Collection[int]]
+    # Whether other elements may come between them.
+    allows_gaps: bool = False
 
 
 class Link(NamedTuple):
@@ -71,14 +75,16 @@ def all_to_all(sources: int, targets: int) -> Wires:
 
 
 def stretch_of(experiment: Experiment, labels: Sequence[str]) -> Stretch:
-    """Give the subpopulations that stand for each of these labels."""
+    """Give the stretch of these labels, with nothing between them."""
     task = experiment.task
-    return [[k for name, k in task.numbers.items() if task.label_of(name) == e] for e in labels]
+    return Stretch(
+        [[k for name, k in task.numbers.items() if task.label_of(name) == e] for e in labels]
+    )
 
 
 def last_units(stretches: Sequence[Stretch]) -> np.ndarray:
     """Give the unit of the detector that fires at the end of each stretch."""
-    return np.cumsum(list(map(len, stretches)), dtype=int) - 1
+    return np.cumsum([len(one.elements) for one in stretches], dtype=int) - 1
 
 
 def detector(
@@ -88,7 +94,7 @@ def detector(
     elements, lasts = len(experiment.task.elements), last_units(stretches)
     units, neurons = np.arange(lasts[-1] + 1), np.arange(group_size(experiment, heard))
     fits = np.zeros((elements, units.size))
-    for unit, subpopulations in enumerate(itertools.chain(*stretches)):
+    for unit, subpopulations in enumerate(own for one in stretches for own in one.elements):
         fits[list(subpopulations), unit] = 1
     inner = np.setdiff1d(units, lasts)
     links = {
@@ -99,6 +105,7 @@ def detector(
     }
     values = {
         "stretch_input.fits": fits.ravel(),
+        "stretch.allows_gaps": np.array([s.allows_gaps for s in stretches for _ in s.elements]),
         "stretch.is_first": ~np.isin(units, inner + 1),
         # As in the outcomes of replay, a few spikes can hand a sequence on, but cannot end it.
         "stretch.least_size": np.isin(units, lasts) * experiment.model.rho / 2,

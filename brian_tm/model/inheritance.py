@@ -31,7 +31,7 @@ class Continuity(NamedTuple):
         same_neurons = (trained.model, trained.neurons) == (now.model, now.neurons)
         return cls(
             noise.effective() == stage.noise.effective(),
-            same_neurons and perturbations_in(trained, last.name) == stage.perturbations,
+            same_neurons and perturbations_in(trained, *last.perturbed_as) == stage.perturbations,
         )
 
     def keeps(self, name: str) -> bool:

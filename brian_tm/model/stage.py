@@ -86,7 +86,7 @@ class Stage(ABC):
 
     @cached_property
     def perturbations(self) -> dict[str, Perturbation]:
-        return perturbations_in(self.experiment, self.kind.name)
+        return perturbations_in(self.experiment, *self.kind.perturbed_as)
 
     @property
     def sources(self) -> Sources:

@@ -140,7 +140,10 @@ class Plan:
             k for k in paradigm_of(self.experiment).stage_kinds if k.gives_trials and k != kind
         ]
         tables = {table for other in others for table in other.tables} - kind.tables.keys()
-        stages, every = {other.name for other in others}, settings.get("perturbations", {})
+        stages, every = (
+            {o.name for o in others} - {*kind.perturbed_as},
+            settings.get("perturbations", {}),
+        )
         acting = {name: one for name, one in every.items() if one["stage"] not in stages}
         return {n: table for n, table in settings.items() if n not in tables} | {
             "perturbations": acting

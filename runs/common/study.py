@@ -66,15 +66,15 @@ class Study:
 
     def run_each(self, experiments: Iterable[Settings]) -> Iterator[tm.Result]:
         """Several at a time, for experiments that are one job each and fit no sweep."""
-        return self._in_threads(Study.run, experiments)
+        return self.in_threads(Study.run, experiments)
 
     def replay_each(self, files: Iterable[str], *layers: Settings) -> Iterator[tm.Result]:
         """Replay saved networks, several at a time, under settings that training did not have."""
-        return self._in_threads(
+        return self.in_threads(
             lambda study, file: study.replay(tm.Network.load(file), *layers), files
         )
 
-    def _in_threads(
+    def in_threads(
         self, simulate: Callable[["Study", Any], tm.Result], items: Iterable[Any]
     ) -> Iterator[tm.Result]:
         silent = replace(self, options=self.options | {"progress": False})

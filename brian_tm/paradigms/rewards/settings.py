@@ -72,6 +72,10 @@ class ReinforcementKind(StageKind):
     # If so, its trials can be fitted to a subject's.
     has_one_choice_a_trial: ClassVar[bool] = False
 
+    @property
+    def perturbed_as(self) -> tuple[str, ...]:
+        return Replay.name, self.name
+
     def is_wanted(self, settings: Settings) -> bool:
         return has_blocks(settings)
 

@@ -37,7 +37,9 @@ class RewardedReplay(RewardedStage, SequenceReplay):
     def stretches(self) -> list[Stretch]:
         task = self.experiment.task
         presented = dict(zip(task.names, task.presented, strict=True))
-        return [[[task.numbers[e]] for e in presented[option]] for option in self.options]
+        # As in the outcomes of replay, a rival's stray volley does not undo a sequence.
+        numbers = ([[task.numbers[e]] for e in presented[option]] for option in self.options)
+        return [Stretch(own, allows_gaps=True) for own in numbers]
 
     @cached_property
     def signals(self) -> dict[str, Signal]:
