@@ -47,6 +47,32 @@ def summed_up(case: str, table: pd.DataFrame, with_test: bool = True) -> Iterato
         yield "p under 0.5", f"test of the fit: {case}", len(table), (table["p_value"] < 0.5).mean()
 
 
+def learners(
+    curves: int, key: str, truths: list[Any], settings: Mapping[str, Any]
+) -> Iterator[Row]:
+    """Fit the network's own runs under rewards. Half of the subjects stop after 150 trials."""
+    network, tables = tm.train(), []
+    for seed in range(1, curves + 1):
+        seeds = list(range(FIRST_SUBJECT * seed, FIRST_SUBJECT * seed + 10))
+        sweep = {f"sweep.{key}": truths, "sweep.seed": seeds}
+        rows = tm.reinforce(network, with_settings(network, {**settings, **sweep})).trials
+        rows = rows[(rows["seed"] % 2 == 0) | (rows["trial"] < 150)]
+        names = rows[key].astype(str) + " " + rows["seed"].astype(str)
+        subjects = rows[["trial", "outcome", "reward"]].assign(subject=names)
+        found = fitted(network, subjects, {**settings, "seed": seed}, parameter=key, trials=2000)
+        tables.append(
+            found.table.assign(truth=found.table["subject"].str.split().str[0].astype(float))
+        )
+    yield from summed_up(key, table := pd.concat(tables))
+    lowest = table[table["truth"] == table["truth"].min()]
+    yield (
+        "power",
+        f"{key}: the lowest against the highest",
+        len(lowest),
+        (lowest["high"] < table["truth"].max()).mean(),
+    )
+
+
 def true_shares(network: tm.Network, sigma: float) -> dict[str, float]:
     """Measure the network's choices with so many trials that their error does not matter."""
     seeds = list(range(FIRST_SUBJECT, FIRST_SUBJECT + 4))

@@ -45,11 +45,23 @@ def of_songs(songs: Path | None) -> Iterator[Row]:
     yield from check_fit.default_range(bird or check_fit.EXAMPLE, 4, SIMULATED_RUNS // 4)
 
 
+def of_rewards(songs: Path | None) -> Iterator[Row]:
+    blocks = [{"trials": 100, "rewards": {"B": p, "C": round(1 - p, 1)}} for p in (0.8, 0.2)]
+    truths: dict[str, list[object]] = {
+        "reinforcement.forgetting": [0.005, 0.05, 0.3],
+        "reinforcement.learning_rate": [0.1, 0.6, 2],
+        check_fit.SIGMA: ["13 pA", "26 pA", "80 pA"],
+    }
+    for key, values in truths.items():
+        yield from check_fit.learners(2, key, values, {"reinforcement.blocks": blocks})
+
+
 PARTS: dict[str, Callable[[Path | None], Iterator[Row]]] = {
     "compare": of_compare,
     "sequences": of_sequences,
     "tutorial": of_the_tutorial,
     "songs": of_songs,
+    "rewards": of_rewards,
 }
 
 if __name__ == "__main__":

@@ -4,6 +4,8 @@ The arms are the sequences A F B D and A F C E. The network has heard the second
 the first pays better. Each trial cues it with A. If its choice is rewarded, that sequence is
 rehearsed, which strengthens it. Without noise the network never tries the better arm; some noise
 finds it; and with much noise, what it has learned counts for less. These rules are ours.
+
+This shows how your own Python can act between trials. `tm.reinforce` plays such games far faster.
 """
 
 import sys

@@ -1,18 +1,19 @@
-"""The part of `rewards.py` that sets the network beside a real finch and real people."""
+"""The part of `rewards.py` that sets the network beside real finches and real people."""
 
+from pathlib import Path
 from typing import Any
 
 import pandas as pd
 from common import looks
-from common.study import Study, Tables
+from common.study import Study, Tables, stack
 from matplotlib.axes import Axes
 
 import brian_tm as tm
 
-FINCH, PEOPLE = "heubach-bird1.csv", "feher-da-silva-70-30.csv"
-FOLDER = f"a folder with {FINCH} (day, phase, song) and {PEOPLE} (participant, trial, x, y)"
+FILES = ("koumura-bird0.txt", "heubach-bird1.csv", "feher-da-silva-70-30.csv")
+FOLDER = f"a folder that has {', '.join(FILES)} within it; see docs/rewards.md"
 
-REWARDED, PUNISHED, CERTAIN = "b b d", "j d", "j d g"
+REWARDED, PUNISHED, CERTAIN = "b b d", "7 1", "3 4"
 # The punishment is given in these of 14 blocks of 50 songs.
 SONGS, BLOCKS, PUNISHING = 50, 14, range(2, 6)
 # The finch learned far more slowly than the default, so we also show a tenth of its rates.
@@ -29,37 +30,40 @@ GUESSING = {
 
 
 def simulate(study: Study) -> Tables:
-    assert study.folder
-    return finch(study, pd.read_csv(study.folder / FINCH)) | people(
-        study, pd.read_csv(study.folder / PEOPLE)
-    )
+    paths = [next((study.folder or Path()).rglob(name), None) for name in FILES]
+    if None in paths:
+        raise tm.InputError(f"give {FOLDER}")
+    songs, finch, guesses = map(str, paths)
+    tables = {"punished": punished_bird(study, songs)} | rewarded_bird(study, pd.read_csv(finch))
+    return tables | people(study, pd.read_csv(guesses))
 
 
-def finch(study: Study, songs: pd.DataFrame) -> Tables:
-    """Train on the songs from before the rewards. Then punish, or reward as the bird was."""
+def punished_bird(study: Study, songs: str) -> pd.DataFrame:
+    stretches = (dict.fromkeys((PUNISHED, CERTAIN), int(k in PUNISHING)) for k in range(BLOCKS))
+    blocks = [{"trials": SONGS, "rewards": own, "amount": -1} for own in stretches]
+    return _shares(study, songs, {"reinforcement.blocks": blocks})
 
-    def shares(blocks: list[dict[str, Any]], rates: dict[str, float]) -> pd.DataFrame:
-        settings = {"preset": "syntax", "seed": study.seed, "realizations": 5, "task.held_out": 0}
-        settings |= {"realizations": 1, "training.practice": 500} if study.quick else {}
-        experiment = tm.Experiment.load(
-            settings=settings | rates | {"reinforcement.blocks": blocks},
-            sequences=list(songs.loc[songs["phase"] == "before", "song"]),
-        )
-        table = tm.reinforce(None, experiment, **study.options).table("blocks")
-        return table[["realization", "block", "option", "share_of_choices"]]
 
-    punishments = [
-        {"trials": SONGS, "rewards": dict.fromkeys((PUNISHED, CERTAIN), int(k in PUNISHING))}
-        | {"amount": -1}
-        for k in range(BLOCKS)
-    ]
-    days = _days(songs)
-    rewards = [
+def rewarded_bird(study: Study, songs: pd.DataFrame) -> Tables:
+    """Train on the songs from before the rewards, and then sing as many each day as the finch."""
+    days, heard = _days(songs), list(songs.loc[songs["phase"] == "before", "song"])
+    blocks = [
         {"trials": day.songs, "rewards": {REWARDED: int(day.phase == "rewarded")}}
         for day in days.itertuples()
     ]
-    rewarded = pd.concat(shares(rewards, rates).assign(rates=name) for name, rates in RATES.items())
-    return {"punished": shares(punishments, {}), "rewarded": rewarded, "finch": days}
+    each = {
+        name: _shares(study, heard, rates | {"reinforcement.blocks": blocks})
+        for name, rates in RATES.items()
+    }
+    return {"rewarded": stack(each, "rates"), "finch": days}
+
+
+def _shares(study: Study, songs: str | list[str], settings: dict[str, Any]) -> pd.DataFrame:
+    own = {"preset": "syntax", "seed": study.seed, "realizations": 5, "task.held_out": 0}
+    own |= {"realizations": 1, "training.practice": 500} if study.quick else {}
+    experiment = tm.Experiment.load(settings=own | settings, sequences=songs)
+    table = tm.reinforce(None, experiment, **study.options).table("blocks")
+    return table[["realization", "block", "option", "share_of_choices"]]
 
 
 def _days(songs: pd.DataFrame) -> pd.DataFrame:

@@ -209,3 +209,17 @@ def test_practice_in_a_circuit_hears_no_song_again():
         before.episodes,
         before._training.equations,
     )
+
+
+@pytest.mark.long
+def test_rewards_in_a_circuit_give_the_gains_of_the_program(trained):
+    blocks = [{"trials": 5, "rewards": {"B": 1, "C": 1}}, {"trials": 3, "rewards": {"B": 1}}]
+    settings = experiment({"reinforcement.blocks": blocks, "replay.noise.kind": "oscillation"})
+    settings = settings.with_settings(
+        {"replay.noise.amplitude": "40 pA", "replay.cue_interval_max": "210 ms"}
+    )
+    circuit = tm.to_brian2(trained, settings, stage="reinforcement")
+    circuit.network.run(circuit.duration)
+    expected = tm.reinforce(trained, settings).network.weight_pA
+    assert (expected != trained.weight_pA).any()
+    np.testing.assert_allclose(circuit.to_network().weight_pA, expected, rtol=1e-9)

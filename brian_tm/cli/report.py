@@ -45,6 +45,8 @@ def print_table(table: pd.DataFrame, rounded: Collection[str] = ()) -> None:
 
 
 def _rounded(column: str, value: float) -> str:
+    if pd.isna(value):
+        return "-"
     return "<0.001" if column.startswith("p_value") and value < 0.001 else f"{value:.3f}"
 
 

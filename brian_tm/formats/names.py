@@ -35,7 +35,7 @@ HINTS = {word: hint for hint, words in WORDS.items() for word in words.split()}
 # In a table of trials, the whole names of the columns in each role, the surest first.
 TRIAL_WORDS = {
     "reward": "reward rewarded payoff feedback reinforcement outcome",
-    "label": "choice chosen response action decision option arm outcome sequence",
+    "label": "choice chosen response action decision option arm outcome",
     "order": "trial",
     "id": "day date session run block",
     "cue": "cue situation",

@@ -50,6 +50,8 @@ def read(document: Document) -> ParsedFile | None:
     if not _assign_choices_and_rewards(table := stated.apply(table, reading)):
         return None
     _assign_others(table)
+    if not (reading.reward_column or _has_a_trial_in_each_row(table)):
+        return None
     choices, rewards = table.all("label")[0].cells, _rewards(table)
     subjects, individuals = (
         subject_names(table) if table.one("subject") else [[""] * len(choices)] * 2
@@ -86,12 +88,16 @@ def joined(files: Sequence[ParsedFile]) -> list[Trial]:
 
 def _called(table: Table, role: str) -> list[Column]:
     """List the free columns whose name is a word for this role, the surest word first."""
-    names = {
-        column: " ".join(w for w in words_of(without_unit(column.name)) if w not in NUMBERING)
-        for column in table.free
-    }
     words = TRIAL_WORDS[role].split()
-    return [c for word in words for c, name in names.items() if name in (word, f"{word}s")]
+    return [c for word in words for c in table.free if _name(c) in (word, f"{word}s")]
+
+
+def _is_called(column: Column, role: str) -> bool:
+    return _name(column).removesuffix("s") in TRIAL_WORDS[role].split()
+
+
+def _name(column: Column) -> str:
+    return " ".join(word for word in words_of(without_unit(column.name)) if word not in NUMBERING)
 
 
 def _assign_choices_and_rewards(table: Table) -> bool:
@@ -114,6 +120,17 @@ def _assign_others(table: Table) -> None:
     table.assign("cue", *[c for c in _called(table, "cue") if c.runs > 1][:1])
     table.assign("order", *_called(table, "order")[:1])
     table.assign("id", *sorted(_called(table, "id"), key=lambda column: column.runs))
+
+
+def _has_a_trial_in_each_row(table: Table) -> bool:
+    """Tell trials from sequences, or from their elements, that merely have rewards beside them."""
+    choices, trial = table.all("label")[0], table.one("order")
+    if table.one("weight") or not _is_called(choices, "label"):
+        return False
+    if not trial:
+        return "choice" in words_of(choices.name) and not table.having("weight", "order")
+    keys = list(zip(*(c.cells for c in table.all("order", "id", "subject")), strict=True))
+    return 4 * sum(map(tuple.__eq__, keys, keys[1:])) < len(keys)
 
 
 def _reward(cell: str) -> float:

@@ -20,7 +20,7 @@ from ..study.arguments import ExperimentLike, NetworkLike, Options, RunOptions
 from ..support.errors import InputError, WrongType, log
 from .counting import ChoiceCounter
 from .estimates import CurveRange, FitTables
-from .learning import fit_learning
+from .learning import fit_learning, fits_trials
 from .observations import Reader, Series, readable_twice, trial_table, warn_of_lookalikes
 from .parameter import Parameter
 from .replays import Replays
@@ -170,10 +170,10 @@ def _subjects(
         )
     if rewarded is None or needs_rewards or has_blocks(base):
         return subjects, rewarded
-    log.warning(
-        "the rewards are ignored, and only the frequencies of the choices are fitted; to fit how "
-        "they were learned, give the experiment's reinforcement.blocks"
-    )
+    cure = "to fit how they were learned, give the experiment's reinforcement.blocks"
+    if set(rewarded["choice"]) <= set(base.task.labels) and fits_trials(base):
+        raise InputError(f"these are single choices with rewards; {cure}")
+    log.warning(f"the rewards are ignored, and only the choices' frequencies are fitted; {cure}")
     return reader.subjects(observed), None
 
 

@@ -12,7 +12,8 @@ from scipy import special
 from ..analysis.frequencies import is_decided
 from ..analysis.inversion import SimulatedRuns
 from ..analysis.strategies import wins, with_the_choice_before
-from ..experiment.paradigm import stage_kind
+from ..experiment import Experiment
+from ..experiment.paradigm import paradigm_of, stage_kind
 from ..model.stage import stage_of
 from ..paradigms.rewards.settings import KEY, ReinforcementKind, reinforcement_of
 from ..paradigms.rewards.stage import RewardedStage
@@ -174,15 +175,21 @@ def _shares(hits: np.ndarray, totals: np.ndarray) -> np.ndarray:
     return np.where(totals > 0, hits / totals.clip(1), 0.5)
 
 
+def fits_trials(experiment: Experiment) -> bool:
+    """Tell whether each rewarded trial of this experiment is one choice, as a subject's is."""
+    kinds = paradigm_of(experiment).stage_kinds
+    return any(
+        isinstance(kind, ReinforcementKind) and kind.has_one_choice_a_trial for kind in kinds
+    )
+
+
 def _protocol(replays: Replays) -> Protocol:
-    base = replays.base
-    kind = cast(ReinforcementKind, stage_kind(base, ReinforcementKind.name))
-    if not kind.has_one_choice_a_trial:
+    if not fits_trials(base := replays.base):
         raise InputError(
             f"preset {base.preset} makes many choices in a trial, and so cannot be fitted to a "
             "table of trials; train a network of preset 2023 on the subjects' options"
         )
-    kind.check(base)
+    (kind := stage_kind(base, ReinforcementKind.name)).check(base)
     return Protocol(cast(RewardedStage, stage_of(kind.name, base, 0)))
 
 

@@ -17,6 +17,7 @@ from ..analysis.intervals import Intervals, rounded
 from ..analysis.recordings import perturbed_in
 from ..corpus import evidence
 from ..corpus.contexts import USUAL_STATES
+from ..experiment.paradigm import stage_kind
 from ..formats.cells import is_list
 from ..formats.containers import json_content
 from ..formats.limits import MAX_BYTES, MAX_CELLS
@@ -28,6 +29,7 @@ from ..formats.table import Row, Trial
 from ..formats.text import read_text
 from ..formats.trials import ReadingOfTrials
 from ..paradigms.results import results_of
+from ..paradigms.rewards.settings import ReinforcementKind
 from ..result import Result, opened_run
 from ..study.arguments import is_result_folder
 from ..support.errors import InputError, listed, log
@@ -188,8 +190,7 @@ class Reader:
     def _of_one_source(self, source: Any) -> dict[str, Series]:
         if result := _as_result(source):
             _check_no_sweep(result)
-            # Songs are no trials with one choice each, even if they were rewarded.
-            if self.finds_trials and {"outcome", "reward"} <= set(result.trials.columns):
+            if self.finds_trials and _has_rewarded_trials(result):
                 return self._of_trials(_trials_of(result), str(result.folder))
             return _replayed(result, by_network=self.by == "individual")
         if (observed := _observed(source, self.reading)).trials:
@@ -274,6 +275,11 @@ def _check_no_sweep(result: Result) -> None:
             f"{result.folder} is a sweep, whose points must not be pooled; replay one setting, or "
             "in Python give some rows of one column of its `trials`"
         )
+
+
+def _has_rewarded_trials(result: Result) -> bool:
+    kind = stage_kind(result.experiment, result.manifest["stages"][-1])
+    return isinstance(kind, ReinforcementKind) and kind.has_one_choice_a_trial
 
 
 def _trials_of(result: Result) -> Iterable[Trial]:

@@ -150,7 +150,9 @@ class RewardedGroups:
 def _sequences_by_element(choices: Iterable[str]) -> dict[str, str]:
     """Find the choices that name another by an element that only that one has."""
     if len(names := list(choices)) > MAX_OPTIONS:
-        raise InputError(f"over {MAX_OPTIONS} different choices, the limit; check reading.column")
+        raise InputError(
+            f"over {MAX_OPTIONS} different choices, the limit; for songs, set reading.format"
+        )
     having = {name: [n for n in names if n != name and name in n.split()] for name in names}
     return {name: found[0] for name, found in having.items() if len(found) == 1}
 

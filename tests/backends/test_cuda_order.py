@@ -177,6 +177,11 @@ VARIANTS = {
     "waves": {"replay.noise.kind": "waves", "model.inhibition": "conductance"},
     "failure": {"replay.noise.kind": "failure", "replay.noise.correlation": 0},
     "shared failure": {"replay.noise.kind": "failure", "replay.noise.correlation": 1},
+    "rewards": {
+        "reinforcement.blocks": [{"trials": 9, "rewards": {"B": 0.5, "C": 0.5}}],
+        "perturbations.a": {"elements": "D", "current": "40 pA", "after": "F B"},
+    },
+    "rewarded songs": SONGS | {"reinforcement.blocks": [{"trials": 9, "rewards": {"A B": 0.5}}]},
     "perturbed": {
         "replay.plasticity": True,
         "perturbations.a": {"elements": "B", "current": "40 pA", "trials": 0.5},

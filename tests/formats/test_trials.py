@@ -94,6 +94,21 @@ def test_a_column_that_may_reject_rows_is_named(read, caplog):
     assert len(read(table, keep={"valid": True})) == 4
 
 
-def test_training_still_reads_whole_sequences_beside_rewards():
-    table = pd.DataFrame({"sequence": ["A B", "A C", "A B"], "reward": [1, 0, 1]})
-    assert observe(table, Reading()).weights == {("A", "B"): 2, ("A", "C"): 1}
+@pytest.mark.parametrize(
+    ("columns", "reading"),
+    [
+        ({"trial": [1, 2, 3], "sequence": ["A B", "A C", "A B"]}, {}),
+        ({"response": ["A B", "A C"], "count": [2, 1]}, {}),
+        ({"trial": [1, 2, 3], "keys": ["A B", "A C", "A B"]}, {"column": "keys"}),
+        (
+            {"trial": [1, 2, 3], "choice": ["A B", "A C", "A B"]},
+            {"form": "sequences", "column": "choice"},
+        ),
+        ({"trial": [1, 1, 2, 2, 3, 3], "action": list("ABACAB")}, {}),
+        ({"bout": [1, 1, 2, 2, 3, 3], "action": list("ABACAB")}, {}),
+    ],
+)
+def test_sequences_with_rewards_beside_them_stay_sequences(columns, reading):
+    table = pd.DataFrame(columns).assign(reward=1)
+    for kind in (Reading, ReadingOfTrials):
+        assert observe(table, kind(**reading)).weights == {("A", "B"): 2, ("A", "C"): 1}

@@ -34,6 +34,7 @@ def test_a_punished_transition_falls_and_returns_and_a_certain_one_stays(bird):
     songs = result.trials["song"]
     due = -1.0 * (songs.str.count("x y r") + songs.str.count("a x")) * (result.trials["block"] == 1)
     assert list(result.trials["reward"]) == list(due)
+    assert "songs" in tm.compare(result, SONGS).unit
 
 
 def test_a_song_keeps_its_gains_for_the_next_day_and_for_replay(bird):
