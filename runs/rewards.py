@@ -42,7 +42,7 @@ def reversals(study: Study) -> Tables:
     return {"sigma": strategy, "reversal": curve.rename("share").reset_index()}
 
 
-def q_learners(rate: float, greed: float, seed: int) -> tuple[np.ndarray, float]:
+def q_learners(rate: float, greed: float, seed: int = 0) -> tuple[np.ndarray, float]:
     """Give their share of the first option in each trial, and their mean reward."""
     rng, each = np.random.default_rng(seed), np.arange(Q_LEARNERS)
     worth, shares, rewards = np.full((2, Q_LEARNERS), 0.5), [], []
@@ -57,8 +57,8 @@ def q_learners(rate: float, greed: float, seed: int) -> tuple[np.ndarray, float]
 
 def tuned_q_learner() -> pd.DataFrame:
     """Choose the best rate and greed, and measure them again on other rewards."""
-    rate, greed = max(itertools.product(Q_RATES, Q_GREEDS), key=lambda one: q_learners(*one, 0)[1])
-    shares, reward = q_learners(rate, greed, 1)
+    rate, greed = max(itertools.product(Q_RATES, Q_GREEDS), key=lambda one: q_learners(*one)[1])
+    shares, reward = q_learners(rate, greed, seed=1)
     curve = {
         "trial": np.arange(BIN / 2, shares.size, BIN),
         "share": shares.reshape(-1, BIN).mean(1),
