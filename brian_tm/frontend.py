@@ -8,7 +8,7 @@ from typing import Any, Unpack
 from .experiment import Experiment, layers, presets
 from .experiment.experiment import preset_settings
 from .experiment.loading import reading_of
-from .experiment.paradigm import stages_for
+from .experiment.paradigm import stage_kind, stages_for
 from .experiment.settings import perturbations_in
 from .experiment.template import template
 from .formats.observed import observe
@@ -146,7 +146,9 @@ def describe_sequences(source: Path | list[Path], settings: Mapping[str, Any]) -
         key = others[0].rpartition(".")[2]
         cure = suggestion(f"reading.{key}", (f"reading.{name}" for name in Reading.model_fields))
         raise InputError(f"{others[0]}: only the keys of [reading] matter here; {cure}")
-    observed = observe(source, ReadingOfTrials.of(reading_of(tables)))
+    reading = reading_of(tables)
+    # Unless its rewards are named, a table is shown as training reads it.
+    observed = observe(source, ReadingOfTrials.of(reading) if reading.reward_column else reading)
     omissions = [f"Left out: {observed.omissions()}"] if observed.omissions() else []
     columns = ["\n  ".join(["Columns:", *observed.uses])] if observed.uses else []
     return "\n".join([observed.summary(), *omissions, *columns])
@@ -181,4 +183,5 @@ def save_plot(plot: Callable[[], Any], path: Path) -> None:
 def model_listing(experiment: Experiment, stage: str | None, equations: Path | None) -> str:
     """Write out the model of one stage. By default it is the last that `run` has."""
     name = stage or stages_for(experiment, ["run"])[-1]
+    stage_kind(experiment, name).check(experiment)
     return listing(stage_of(name, experiment, 0), EquationFiles.load(equations, experiment))

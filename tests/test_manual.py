@@ -150,7 +150,7 @@ def test_each_docstring_has_the_parameters_the_result_and_an_example():
     for path, function in FUNCTIONS.items():
         text, signature = inspect.getdoc(function), inspect.signature(function)
         names = set(signature.parameters) - {"self"}
-        if function in (tm.run, tm.train, tm.replay):
+        if function in (tm.run, tm.train, tm.replay, tm.reinforce):
             names = names - {"options"} | set(RunOptions.__annotations__)
         described = re.findall(r"^\**(\w[\w, ]*)", text.partition("Parameters\n")[2], re.MULTILINE)
         assert names <= set(re.findall(r"\w+", " ".join(described))), path

@@ -28,14 +28,21 @@ def equations() -> str:
     return "\n\n".join(parts)
 
 
+# The stage with rewards needs one.
+BLOCK = {"trials": 100, "rewards": {"B": 1}}
+
+
 def models() -> str:
     """Show what `brian-tm show` prints for each preset, in each stage that a command may run."""
     parts = []
     for preset in dict.fromkeys([presets.DEFAULT, *presets.NAMES]):
-        experiment = tm.Experiment(preset=preset)
+        experiment = tm.Experiment(preset=preset, reinforcement={"blocks": [BLOCK]})
         parts.append(f"## Preset {preset}")
         for kind in paradigm_of(experiment).stage_kinds:
-            if kind.gives_network or kind.gives_trials:
+            is_refused = (
+                kind.name == "reinforcement" and not experiment.definition.learns.frequencies
+            )
+            if (kind.gives_network or kind.gives_trials) and not is_refused:
                 text = model_listing(experiment, kind.name, None)
                 parts.append(f"### {preset} in {kind.name}\n\n```text\n{text}\n```")
     return "\n\n".join(parts)

@@ -82,8 +82,13 @@ def test_show_prints_each_block_under_its_file_and_the_values_of_the_stage(tmp_p
 
 @pytest.mark.parametrize("preset", presets.NAMES)
 def test_show_gives_a_value_for_every_parameter_of_every_stage(preset):
-    settings = tm.Experiment(preset=preset)
+    blocks = [{"trials": 1, "rewards": {"B": 1}}]
+    settings = tm.Experiment(preset=preset, reinforcement={"blocks": blocks})
     for kind in paradigm_of(settings).stage_kinds:
+        if kind.name == "reinforcement" and preset in ("2022", "2025"):
+            with pytest.raises(tm.InputError, match="makes no choice"):
+                model_listing(settings, kind.name, None)
+            continue
         equations, values = model_listing(settings, kind.name, None).split("Parameters and")
         named = set(re.findall(r"\w+", re.sub("#.*", "", equations)))
         wanted = named & {*type(settings.model).model_fields, *EquationFiles.load().constants}

@@ -49,6 +49,7 @@ def test_it_follows_a_reversal_and_replay_shows_what_it_has_learned(trained):
     )
 
 
+@pytest.mark.long
 def test_without_learning_it_has_the_spikes_of_replay(trained):
     settings = {"replay.trials": 30, "replay.noise.sigma": "60 pA"}
     still = settings | blocks((30, 0.8, 0.2)) | {"reinforcement.learning_rate": 0}
