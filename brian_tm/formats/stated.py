@@ -35,11 +35,11 @@ def apply(table: Table, reading: Reading) -> Table:
 
 
 def _keep(table: Table, column: Column, values: tuple[str, ...]) -> Table:
-    present = {cell: _plain(cell) for cell in dict.fromkeys(column.cells)}
-    if table.lines and (absent := [v for v in values if _plain(v) not in present.values()]):
+    present = {cell: plain(cell) for cell in dict.fromkeys(column.cells)}
+    if table.lines and (absent := [v for v in values if plain(v) not in present.values()]):
         cure = suggestion(absent[0], present)
         log.warning(f"{table.place()}: reading.keep: {column} is never {absent[0]!r}; {cure}")
-    wanted = set(map(_plain, values))
+    wanted = set(map(plain, values))
     rows = [row for row, cell in enumerate(column.cells) if present[cell] in wanted]
     # An id that is written only once must not be lost with its row.
     ids = table.all("id", "subject") + table.having("id", "sequence", "source", "group", "subject")
@@ -50,6 +50,6 @@ def _keep(table: Table, column: Column, values: tuple[str, ...]) -> Table:
     return table.select(rows, f"row with another {column}")
 
 
-def _plain(cell: str) -> str:
+def plain(cell: str) -> str:
     """Spell truth values and whole numbers in one way, as programs write TRUE or 1.0."""
     return cell.lower() if cell.lower() in ("true", "false") else re.sub(r"^(\d+)\.0$", r"\1", cell)

@@ -52,7 +52,7 @@ def read(document: Document) -> ParsedFile | None:
     _assign_others(table)
     if not (reading.reward_column or _has_a_trial_in_each_row(table)):
         return None
-    choices, rewards = table.all("label")[0].cells, _rewards(table)
+    choices, rewards = list(map(stated.plain, table.all("label")[0].cells)), _rewards(table)
     subjects, individuals = (
         subject_names(table) if table.one("subject") else [[""] * len(choices)] * 2
     )

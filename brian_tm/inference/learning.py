@@ -83,9 +83,8 @@ class Protocol:
         # Each choice was made before its reward was drawn, so the errors are independent.
         errors = pd.DataFrame({"error": given - p, "variance": p * (1 - p)})[(p > 0) & (p < 1)]
         sums = errors.groupby(p[errors.index]).sum().query("variance > 2")
-        return bool(
-            special.chdtrc(len(sums), (sums["error"] ** 2 / sums["variance"]).sum()) < UNLIKE
-        )
+        statistic = (sums["error"] ** 2 / sums["variance"]).sum()
+        return bool(len(sums) and special.chdtrc(len(sums), statistic) < UNLIKE)
 
     @cached_property
     def _part_of_each_trial(self) -> np.ndarray:

@@ -40,9 +40,8 @@ class RewardedGroups:
 
     @classmethod
     def of(cls, a: pd.DataFrame, b: pd.DataFrame) -> Self:
-        both = pd.concat([a.assign(side=0), b.assign(side=1)], ignore_index=True)
-        both["choice"] = both["choice"].replace(_sequences_by_element(both["choice"].unique()))
-        one, other = (both[both["side"] == side] for side in (0, 1))
+        one, other = _named_alike(a, b), _named_alike(b, a)
+        both = pd.concat([one.assign(side=0), other.assign(side=1)], ignore_index=True)
         if set(one["choice"]).isdisjoint(other["choice"]):
             log.warning("the two sets have no choice in common; check that they are named alike")
         shorter, longer = sorted(side["trial"].max() + 1 for side in (one, other))
@@ -147,14 +146,16 @@ class RewardedGroups:
         return Permutations.of_units(self._steps, next(alone), next(alone), pairs)
 
 
-def _sequences_by_element(choices: Iterable[str]) -> dict[str, str]:
-    """Find the choices that name another by an element that only that one has."""
-    if len(names := list(choices)) > MAX_OPTIONS:
+def _named_alike(trials: pd.DataFrame, others: pd.DataFrame) -> pd.DataFrame:
+    """Replace a choice such as `B` by the one sequence of the other set that has this element."""
+    own, theirs = (set(table["choice"]) for table in (trials, others))
+    if len(own | theirs) > MAX_OPTIONS:
         raise InputError(
             f"over {MAX_OPTIONS} different choices, the limit; for songs, set reading.format"
         )
-    having = {name: [n for n in names if n != name and name in n.split()] for name in names}
-    return {name: found[0] for name, found in having.items() if len(found) == 1}
+    having = {name: [n for n in theirs - own if name in n.split()] for name in own - theirs}
+    names = {name: found[0] for name, found in having.items() if len(found) == 1}
+    return trials.assign(choice=trials["choice"].replace(names))
 
 
 def _what_follows(after: str, step: Step) -> list[str]:

@@ -60,6 +60,11 @@ def test_a_missed_trial_keeps_the_others_in_their_places(read):
     assert read(CLEAN.replace("s1,2,C,0\n", "")) == without
 
 
+def test_numbered_choices_keep_their_names_beside_a_missed_trial(read):
+    table = TABLE.assign(choice=[1, None, 1, 2, 2])  # which pandas makes floats
+    assert [choice for _, _, choice, _ in read(table)] == ["1", "1", "2", "2"]
+
+
 def test_any_names_can_be_stated(read):
     text = CLEAN.replace("subject,trial,choice,reward", "who,trial,key,points")
     assert read(text, subject_column="who", column="key", reward_column="points") == EXPECTED

@@ -107,3 +107,10 @@ def test_the_command_pairs_subjects_and_knows_a_sequence_by_its_element(tmp_path
     table = pd.read_csv(tmp_path / "out" / "comparison.csv").set_index("measure")
     assert "paired subjects" in done.stdout and (table["value"].abs() < 1e-9).all()
     assert table.loc["change in reward per trial", "a"] == pytest.approx(a["reward"].mean())
+
+
+def test_two_choices_stay_apart_although_one_name_has_the_other_in_it():
+    a, b = (group(np.random.default_rng(3), 4, 0.3, names) for names in "st")
+    a = a.replace({"B": "left", "C": "far left"})
+    found = tm.compare(a, b.replace({"B": "far left", "C": "left"}))
+    assert found.table.set_index("measure").loc["choice distance", "value"] > 0.3
