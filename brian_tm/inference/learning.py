@@ -24,7 +24,7 @@ from .parameter import Parameter
 from .replays import Replays
 
 # The runs at each value, and the trials of all runs together.
-USUAL_RUNS, LEAST_RUNS, MAX_RUNS, MAX_TRIALS = 20, 5, 200, 10_000_000
+USUAL_RUNS, LEAST_RUNS, MAX_RUNS, MAX_TRIALS = 20, 5, 100, 10_000_000
 # The learning curve is read in these parts of each block, which are finest where it turns.
 EDGES = (0, 0.1, 0.25, 0.5, 0.75, 1)
 PARTS = [f"{100 * a:g} to {b:.0%} of a block" for a, b in zip(EDGES, EDGES[1:], strict=False)]
