@@ -187,7 +187,7 @@ def test_training_goes_on_on_the_users_standalone_device(tmp_path):
     np.testing.assert_allclose(weights, tm.train(start=first).weight_pA, rtol=0, atol=1e-9)
 
 
-@pytest.mark.long
+@pytest.mark.slow
 def test_the_bandit_finds_the_better_arm_only_with_noise():
     play, network = runpy.run_path(str(ROOT / "examples" / "bandit.py"))["play"], tm.train()
     greedy, _ = play(network, "0 pA", trials=4)

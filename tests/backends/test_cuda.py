@@ -119,8 +119,12 @@ def test_spikes_under_way_are_saved_and_delivered_as_on_cpp():
     settings = experiment(TINY, noisy, {"model.j_ei": "-100 pA"})
     start = tm.train(settings)
     on_cpp, on_cuda = (tm.train(start=start, device=device, batch=1) for device in ("cpp", "cuda"))
-    assert len(start._under_way["excitatory"]) and len(on_cpp._under_way["excitatory"])
-    spikes = (sorted(network._under_way["excitatory"].tolist()) for network in (on_cpp, on_cuda))
+    assert len(start._training.under_way["excitatory"]) and len(
+        on_cpp._training.under_way["excitatory"]
+    )
+    spikes = (
+        sorted(network._training.under_way["excitatory"].tolist()) for network in (on_cpp, on_cuda)
+    )
     assert next(spikes) == next(spikes)
     np.testing.assert_allclose(
         on_cuda._training.variables["excitatory.y"],
@@ -163,7 +167,7 @@ def test_perturbations_and_a_clock_act_as_on_cpp(trained, tmp_path):
     assert b"sm_86" in (project / "replay" / "main").read_bytes()
 
 
-@pytest.mark.parametrize("is_timed", [False, True])
+@pytest.mark.parametrize("is_timed", [pytest.param(False, marks=pytest.mark.slow), True])
 def test_songs_are_heard_practised_and_sung_as_on_cpp(is_timed):
     task = {"sequences": ["A B B C", "A B D"], "frequencies": [600, 1400], "held_out": 0.9}
     times = [
@@ -182,7 +186,7 @@ def test_songs_are_heard_practised_and_sung_as_on_cpp(is_timed):
         pd.testing.assert_frame_equal(getattr(on_cuda, name), getattr(on_cpp, name))
 
 
-@pytest.mark.parametrize("preset", ["2025", "syntax"])
+@pytest.mark.parametrize("preset", [pytest.param("2025", marks=pytest.mark.slow), "syntax"])
 def test_nvcc_builds_the_other_presets(tmp_path, preset):
     tm.build(tm.Experiment(preset=preset), tmp_path, device="cuda", compute_capability="8.6")
     assert all(b"sm_86" in (tmp_path / s / "main").read_bytes() for s in ("training", "replay"))

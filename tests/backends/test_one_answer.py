@@ -68,7 +68,7 @@ def compare_the_paths(network, groups, folder):
 @pytest.mark.parametrize(
     ("first", "noisy"),
     [
-        pytest.param(first, noisy, marks=pytest.mark.long if first < 24 else pytest.mark.slow)
+        pytest.param(first, noisy, marks=pytest.mark.long if first < 12 else pytest.mark.slow)
         for first in range(0, 180, GROUPS_IN_A_PROGRAM)
         for noisy in (False, True)
     ],
