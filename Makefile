@@ -7,7 +7,7 @@ DEVICE ?= cpp
 # Without bytecode, every child process would compile Brian2 and pandas from source again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: run test lint test-long test-interactive chromium test-cuda test-races test-slow docs paper claims beyond perturbations presets songs rhythm rewards redraw checks benchmark
+.PHONY: run test lint test-long test-interactive chromium test-cuda test-races test-slow docs paper claims beyond perturbations presets songs rhythm rewards online redraw checks benchmark
 
 run: $(VENV)/with-core
 	$(BIN)/brian-tm run
@@ -75,6 +75,10 @@ rhythm: $(VENV)/with-core
 rewards: $(VENV)/with-core
 	$(BIN)/python runs/rewards.py $(if $(DATA),"$(DATA)") $(if $(QUICK),--quick)
 
+online: $(VENV)/with-core
+	$(BIN)/python runs/online.py $(if $(QUICK),--quick)
+	$(if $(SONGS),$(BIN)/python runs/online_birds.py "$(SONGS)" $(if $(QUICK),--quick))
+
 redraw: $(VENV)/with-core
 	$(BIN)/python runs/paper.py --redraw
 	$(BIN)/python runs/beyond.py --redraw
@@ -83,6 +87,8 @@ redraw: $(VENV)/with-core
 	$(BIN)/python runs/songs.py --redraw
 	$(BIN)/python runs/rhythm.py --redraw
 	$(BIN)/python runs/rewards.py --redraw
+	$(BIN)/python runs/online.py --redraw
+	$(BIN)/python runs/online_birds.py --redraw
 
 checks: $(VENV)/with-core
 	$(BIN)/python benchmarks/inference.py $(if $(SONGS),--songs "$(SONGS)") $(ARGS)

@@ -84,11 +84,17 @@ def lesion(over_sigma: tm.Result, before: Path, after: Path) -> pd.DataFrame:
     )
 
 
-def simulate(study: Study) -> Tables:
+def birds_in(study: Study) -> dict[str, Path]:
+    """Give the file of each bird's songs, from before any lesion."""
     files = sorted(study.folder.glob("*.txt")) if study.folder else []
     birds = {f.stem.removesuffix(BEFORE): f for f in files if not f.stem.endswith(AFTER)}
     if not birds:
         raise tm.InputError(f"give a folder with {FOLDER}")
+    return birds
+
+
+def simulate(study: Study) -> Tables:
+    birds = birds_in(study)
     cases = [(bird, seed) for bird in birds for seed in ((1,) if study.quick else (1, 2, 3))]
     with ThreadPoolExecutor(study.options["jobs"] or os.cpu_count()) as pool:
         done = pool.map(lambda case: learn(study, birds[case[0]], case[1]), cases)

@@ -16,6 +16,7 @@ SONGS = ROOT / "examples" / "songs"
 COMMAND = [sys.executable, "-m", "brian_tm"]
 QUIET = {"replay.noise.kind": "none"}
 SYNTAX = {"preset": "syntax"}
+ONLINE = {"preset": "online"}
 TINY = {"training.episodes": 1, "replay.trials": 2}
 SHORT = {"training.episodes": 12, "replay.trials": 10}
 

@@ -120,6 +120,7 @@ def test_every_setting_has_a_meaning():
         "2022": 150,
         "2025": 240,
         "syntax": 8,
+        "online": 16,
     }
     assert {"task.held_out", "perturbations.NAME.current", "reading.silence"} <= set(found)
     assert not [key for key, (field, _) in found.items() if not field.description]

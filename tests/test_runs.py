@@ -132,6 +132,8 @@ def test_every_picture_can_be_redrawn_from_the_committed_tables(tmp_path):
         "songs.py",
         "rhythm.py",
         "rewards.py",
+        "online.py",
+        "online_birds.py",
     ):
         run(script, "--redraw", "--out", tmp_path)
     assert {p.name for p in tmp_path.glob("*.png")} == {p.name for p in FIGURES.glob("*.png")}

@@ -22,7 +22,7 @@ Settings = Annotated[
 ]
 Preset = Annotated[
     str | None,
-    Option(metavar="NAME", help="The model: 2023, 2022, 2025, syntax, or your own file."),
+    Option(metavar="NAME", help="The model: 2023, 2022, 2025, syntax, online, or your own file."),
 ]
 Sequences = Annotated[
     Path | None, Option(metavar="FILE", help="The sequences to learn; see `brian-tm inspect`.")

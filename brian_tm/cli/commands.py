@@ -392,7 +392,8 @@ def init(
         Path | None, typer.Option(metavar="DIR", help="Copy the preset's equations here instead.")
     ] = None,
     preset: Annotated[
-        str | None, typer.Option(metavar="NAME", help="The model: 2023, 2022, 2025 or syntax.")
+        str | None,
+        typer.Option(metavar="NAME", help="The model: 2023, 2022, 2025, syntax or online."),
     ] = None,
 ) -> None:
     """Print a commented experiment file with every default."""

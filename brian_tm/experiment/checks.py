@@ -102,6 +102,8 @@ def _intervals(experiment: Settings) -> None:
 
 def _circuit(experiment: Settings) -> None:
     preset, model = experiment.definition, experiment.model
+    if preset.projections["ee"].source != (source := paradigm_of(experiment).source_of_weights):
+        raise ValueError(f'the preset\'s projections.ee: make "{source}" its source')
     for bound in itertools.chain(*preset.saved.drawn.values()):
         sizes.number(experiment, bound)
     for name in preset.groups:

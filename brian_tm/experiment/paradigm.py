@@ -24,6 +24,7 @@ from .task import Task
 PARADIGMS = {
     "sequences": "brian_tm.paradigms.sequences.paradigm:SequenceParadigm",
     "songs": "brian_tm.paradigms.songs.paradigm:SongParadigm",
+    "online": "brian_tm.paradigms.online.paradigm:OnlineParadigm",
 }
 
 TaskType = TypeVar("TaskType", bound=Task)
@@ -50,6 +51,8 @@ class Paradigm(ABC, Generic[TaskType]):
     model_class: ClassVar[type[Model]] = Model
     # Its subclass of `Results`, as `module:name`.
     results_class: ClassVar[str]
+    # The source of the projection `ee`, whose weights are the public arrays of a `Network`.
+    source_of_weights: ClassVar[str] = "excitatory"
 
     # The settings of its own tables that it ignores, which get a warning if they are given.
     unused_settings: ClassVar[tuple[str, ...]] = ()

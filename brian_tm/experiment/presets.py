@@ -38,6 +38,8 @@ class Group(Section):
     per: Literal["network", "subpopulation"] = "network"
     # Whether `--record spikes` keeps its spikes, after those of the excitatory neurons.
     recorded: bool = False
+    # The equation files whose table [excitatory] holds for this group too.
+    borrows: tuple[FileName, ...] = ()
 
 
 class Projection(Section):
@@ -153,9 +155,11 @@ class Preset(Section):
             raise ValueError(f'every model needs {missing[0]!r}; begin with base = "2023"')
         for name, projection in self.projections.items():
             self._check_ends(f"projections.{name}", projection)
-        recurrent = self.projections.get("ee")
-        if not recurrent or {recurrent.source, recurrent.target} != {"excitatory"}:
-            raise ValueError('projections.ee: make "excitatory" its source and its target')
+        if "ee" not in self.projections or self.projections["ee"].target != "excitatory":
+            raise ValueError('projections.ee: make it a projection with the target "excitatory"')
+        for name, group in self.groups.items():
+            if unlisted := set(group.borrows) - {*self.mechanisms, *self.instruments}:
+                raise ValueError(f"groups.{name}.borrows: list {min(unlisted)!r} in [mechanisms]")
         if self.groups.get("excitatory") != Group(size="subpopulation_size", per="subpopulation"):
             raise ValueError("groups.excitatory: keep it as it is; set model.subpopulation_size")
         return self

@@ -31,6 +31,12 @@ def group_size(experiment: Settings, name: str) -> int:
     return copies * round(number(experiment, group.size))
 
 
+def senders(experiment: Settings) -> int:
+    """Count the neurons of each subpopulation that are sources of the projection `ee`."""
+    source = experiment.definition.projections["ee"].source
+    return group_size(experiment, source) // len(experiment.task.elements)
+
+
 def parts(experiment: Settings, projection: Projection) -> int:
     """Count the parts that are wired apart: the subpopulations, if a projection stays within."""
     return len(experiment.task.elements) if projection.local else 1

@@ -81,5 +81,5 @@ class Replays:
         spikes, cues = result.spikes, result.trials["cue_ms"]
         until = cues.get(RASTER_TRIALS, max(spikes["time_ms"], default=0) + 10)
         until = min(until, page_view(experiment).longest_raster_ms)
-        shown = spikes[(spikes["time_ms"] < until) & (spikes["element"] != "<inhibitory>")]
+        shown = spikes[(spikes["time_ms"] < until) & (spikes["neuron"] < experiment.neurons)]
         return Answer(result.frequencies, result.trials, shown, until, final, player_of(result))

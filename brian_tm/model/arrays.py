@@ -8,7 +8,7 @@ import numpy as np
 
 from ..experiment import Experiment
 from ..experiment.sections import noise_kind
-from ..experiment.sizes import noise_targets
+from ..experiment.sizes import noise_targets, senders
 from ..support.errors import InputError
 from ..support.seeds import Stream, Wires, generator, source_order
 from .additions import TRIAL_ENDS, TRIALS
@@ -285,4 +285,4 @@ def of_transitions(experiment: Experiment, pre: np.ndarray, post: np.ndarray) ->
     for sequence in task.presented:
         numbers = [task.numbers[element] for element in sequence]
         follows[numbers[:-1], numbers[1:]] = True
-    return follows[pre // size, post // size]
+    return follows[pre // senders(experiment), post // size]

@@ -93,7 +93,7 @@ def make_blueprint(
     values = [scalars(stage) for stage in stages]
     varying = {name for name in values[0] if any(v[name] != values[0][name] for v in values)}
     # Brian2 needs delays in advance, and folding an ODE's coefficients is what makes it fast.
-    compiled = set().union(*(b.names for b in blocks if b.is_compiled_in)) - varying
+    compiled = set().union(*(_coefficients(b) for b in blocks if b.is_compiled_in)) - varying
     units = {name: unit for name, (_, unit) in values[0].items() if name not in compiled}
     owners = {block.owner for block in blocks}
     sizes = {
@@ -119,6 +119,11 @@ def make_blueprint(
         added=[name for addition in first.additions for name in addition.links],
         named=dict(equations.constants),
     )
+
+
+def _coefficients(block: Block) -> set[str]:
+    """Give the names in a block, except those of the variables that it declares."""
+    return block.names - {variable.name for variable in declared([block]).values()}
 
 
 def recordable(stage: Stage, equations: EquationFiles) -> dict[str, Variable]:

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 from ..experiment import Experiment
 from ..experiment.paradigm import paradigm_of
+from ..experiment.sizes import group_size
 from ..support.errors import InputError
 from ..support.units import PA
 from .equation_files import value_of
@@ -21,20 +22,36 @@ def check_fits(network: Network, experiment: Experiment) -> None:
             f"preset: the network's is {network.experiment.preset}, not {experiment.preset}; "
             "leave the preset out, or train a new network"
         )
-    neurons = int(max(network.pre.max(), network.post.max())) + 1
-    size = experiment.model.subpopulation_size
-    if network.experiment and neurons > network.experiment.neurons:
-        raise InputError(
-            f"the network has a synapse of the neuron {neurons - 1}, but only the neurons 0 to "
-            f"{network.experiment.neurons - 1}; correct pre and post, or train a new network"
-        )
     if network.experiment:
-        paradigm_of(experiment).check_continues(network.experiment)
-        own, asked = network.experiment.model.model_dump(), experiment.model.model_dump()
-        for name in ("subpopulation_size", "dt"):
-            if own[name] != asked[name]:
-                raise InputError(f"model.{name}: keep the network's, {own[name]}")
-    elif not experiment.neurons - size < neurons <= experiment.neurons:
+        _check_trained(network, network.experiment, experiment)
+    else:
+        _check_bare(network, experiment)
+
+
+def _check_trained(network: Network, trained: Experiment, experiment: Experiment) -> None:
+    source = trained.definition.projections["ee"].source
+    for ends, size in ((network.pre, group_size(trained, source)), (network.post, trained.neurons)):
+        if ends.max() >= size:
+            raise InputError(
+                f"the network has a synapse of the neuron {ends.max()}, but only the neurons 0 to "
+                f"{size - 1}; correct pre and post, or train a new network"
+            )
+    paradigm_of(experiment).check_continues(trained)
+    own, asked = trained.model.model_dump(), experiment.model.model_dump()
+    for name in ("subpopulation_size", "dt", trained.definition.groups[source].size):
+        if name in own and own[name] != asked[name]:
+            raise InputError(f"model.{name}: keep the network's, {own[name]}")
+
+
+def _check_bare(network: Network, experiment: Experiment) -> None:
+    """Refuse a network that has only its three arrays, unless they fit the experiment."""
+    if experiment.definition.projections["ee"].source != "excitatory":
+        raise InputError(
+            f"preset {experiment.preset} learns more than these weights; change a trained network "
+            "with dataclasses.replace(network, weight_pA=...)"
+        )
+    neurons = int(max(network.pre.max(), network.post.max())) + 1
+    if not experiment.neurons - experiment.model.subpopulation_size < neurons <= experiment.neurons:
         raise InputError(
             f"the network has {neurons} neurons, but the experiment needs "
             f"{experiment.neurons}; set task.sequences and model.subpopulation_size to match"

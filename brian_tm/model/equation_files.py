@@ -21,10 +21,12 @@ from ..support.version import EQUATIONS
 OWN_PRESET = "my_preset.toml"
 GROUP_KEYS = ("model", "method", "each_step")
 EVENT_KEYS = ("condition", "reset")
+# A projection may have these for any event of its source or its target, as for their spikes.
+PATHWAYS = ("on_pre", "on_post")
 # These are statements of `on_pre`, which go around those that reach the target.
 AROUND = ("before_sending", "after_sending")
-PROJECTION_KEYS = ("model", "method", "delay", "on_pre", "on_post", *AROUND)
-STATEMENTS = ("each_step", ".reset", "on_pre", "on_post")
+PROJECTION_KEYS = ("model", "method", "delay", *PATHWAYS, *AROUND)
+STATEMENTS = ("each_step", ".reset", *PATHWAYS)
 # The name of a number or a formula, which a file defines above its first table.
 CONSTANT = re.compile(r"\b[A-Z][A-Z0-9_]+\b")
 OPERATORS: dict[type, Any] = {ast.Add: operator.add, ast.Sub: operator.sub, ast.Mult: operator.mul}
@@ -143,7 +145,7 @@ def _entries(table: dict[str, Any], where: str) -> Iterator[tuple[str, Any]]:
             raise InputError(f"{where}.{key}: name an event with lower-case letters, digits and _")
         for part, code in value.items():
             if key not in ("initial", "final", "added", "shifted"):
-                check_key(part, EVENT_KEYS, f"{where}.{key}")
+                check_key(part, EVENT_KEYS + PATHWAYS, f"{where}.{key}")
             yield f"{key}.{part}", code
 
 

@@ -14,7 +14,9 @@ from ..support.errors import InputError, listed, suggestion
 from ..support.version import digest
 from .equation_files import (
     AROUND,
+    EVENT_KEYS,
     GROUP_KEYS,
+    PATHWAYS,
     PROJECTION_KEYS,
     Block,
     EquationFile,
@@ -25,6 +27,7 @@ from .equation_files import (
     spelt_out,
 )
 from .training_state import Fingerprint
+from .variables import NEURONS
 
 SENDS = re.compile(r"\w_post\s*[-+*/]?=(?!=)")
 
@@ -61,9 +64,10 @@ class EquationFiles:
     def select(self, names: list[str], preset: Preset) -> list[Block]:
         """Give the blocks of these files, in the order in which their statements run."""
         self.require(names)
-        blocks = [block for name in names for block in self.files[name]]
+        blocks = [block for name in names for block in _with_copies(self.files[name], name, preset)]
         for block in blocks:
             _check_owner(block, preset)
+            _check_event(block, blocks, preset)
         blocks.sort(key=lambda b: Path(b.file).stem in preset.last and b.is_statement)
         return _with_shifts(_around_sending(blocks))
 
@@ -79,6 +83,13 @@ class EquationFiles:
         shipped = EquationFiles.load()
         own = [name for name in names if self.digest_of([name]) != shipped.digest_of([name])]
         return {"files": names, "digest": self.digest_of(names), "own": own}
+
+
+def _with_copies(blocks: tuple[Block, ...], name: str, preset: Preset) -> list[Block]:
+    """Give a file's blocks, and those of the excitatory neurons to each group that borrows them."""
+    borrowers = [group for group, declared in preset.groups.items() if name in declared.borrows]
+    lent = [block for block in blocks if block.owner == NEURONS]
+    return [*blocks, *(replace(block, owner=group) for group in borrowers for block in lent)]
 
 
 def _around_sending(blocks: list[Block]) -> list[Block]:
@@ -130,7 +141,22 @@ def _check_owner(block: Block, preset: Preset) -> None:
         raise InputError(f"{where}.initial.w: these weights are the network's; see saved.drawn")
     if block.key.startswith(("initial.", "final.")):
         return
-    if block.owner in preset.projections:
-        check_key(block.key, PROJECTION_KEYS, where)
-    elif "." not in block.key:
-        check_key(block.key, GROUP_KEYS, where)
+    event, _, key = block.key.rpartition(".")
+    is_projection = block.owner in preset.projections
+    if not event:
+        check_key(key, PROJECTION_KEYS if is_projection else GROUP_KEYS, where)
+    elif is_projection or event not in ("added", "shifted"):
+        check_key(key, PATHWAYS if is_projection else EVENT_KEYS, f"{where}.{event}")
+
+
+def _check_event(block: Block, blocks: list[Block], preset: Preset) -> None:
+    """Refuse a projection's statements for an event that their end of it does not have."""
+    event, _, key = block.key.rpartition(".")
+    if not (event and key in PATHWAYS and block.owner in preset.projections):
+        return
+    projection, where = preset.projections[block.owner], f"{block.file}: {block.owner}.{block.key}"
+    group = projection.source if key == "on_pre" else projection.target
+    if event == "spike":
+        raise InputError(f"{where}: for spikes, write {key} under [{block.owner}] itself")
+    if not any((other.owner, other.key) == (group, f"{event}.condition") for other in blocks):
+        raise InputError(f"{where}: {group} has no such event; give [{group}.{event}] a condition")

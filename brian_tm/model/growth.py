@@ -16,7 +16,7 @@ def grown(network: Network, experiment: Experiment) -> Network:
         return network
     smaller = experiment.model_copy(update={"task": network.experiment.task})
     state, preset = training_state(network), experiment.definition
-    synapses, variables = _grown_recurrent(network, experiment, smaller.neurons)
+    synapses, variables = _grown_recurrent(network, smaller, experiment)
     for name in preset.groups:
         variables |= _grown_group(network, smaller, experiment, name)
     wiring, random = {}, random_projections(experiment)
@@ -37,12 +37,12 @@ def grown(network: Network, experiment: Experiment) -> Network:
 
 
 def _grown_recurrent(
-    network: Network, experiment: Experiment, neurons: int
+    network: Network, smaller: Experiment, experiment: Experiment
 ) -> tuple[Arrays, Arrays]:
     """Give the arrays and the variables of `ee`. The old neurons keep their synapses."""
     seeded = experiment.model_copy(update={"seed": own_seed(network, experiment)})
     larger = draw_network(seeded, network.realization)
-    new = (larger.pre >= neurons) | (larger.post >= neurons)
+    new = _is_new(smaller, "ee", larger.pre, larger.post)
     drawn = training_state(larger).variables
     variables = {
         name: np.append(values, drawn[name][new]) if name in drawn else _padded(values, new.sum())
@@ -67,12 +67,8 @@ def _grown_projection(
     network: Network, smaller: Experiment, larger: Experiment, name: str
 ) -> tuple[Wiring, Arrays]:
     """Give a projection's wiring and variables, with the synapses of the new neurons added."""
-    projection = larger.definition.projections[name]
     old, drawn = (wiring_of(network, experiment, name) for experiment in (smaller, larger))
-    sources, targets = (
-        sizes.group_size(smaller, g) for g in (projection.source, projection.target)
-    )
-    new = (drawn.pre >= sources) | (drawn.post >= targets)
+    new = _is_new(smaller, name, drawn.pre, drawn.post)
     pre, post = np.append(old.pre, drawn.pre[new]), np.append(old.post, drawn.post[new])
     order = np.lexsort((post, pre))
     variables = {
@@ -81,6 +77,15 @@ def _grown_projection(
         if values.size == old.pre.size and not is_rewired(network, smaller, name)
     }
     return Wiring(pre[order], post[order], drawn.layout), variables
+
+
+def _is_new(smaller: Experiment, name: str, pre: np.ndarray, post: np.ndarray) -> np.ndarray:
+    """Tell for each synapse of a projection whether the smaller network lacks one of its ends."""
+    projection = smaller.definition.projections[name]
+    sources, targets = (
+        sizes.group_size(smaller, group) for group in (projection.source, projection.target)
+    )
+    return (pre >= sources) | (post >= targets)
 
 
 def _padded(values: np.ndarray, more: int) -> np.ndarray:

@@ -98,10 +98,12 @@ class Network:
 
     @property
     def learning(self) -> "pd.DataFrame":
-        """A table of the prediction error and the sparsity in each episode so far."""
+        """A table of the prediction error and the sparsity, or in `online` the wrong guesses."""
         import pandas as pd
 
-        return pd.DataFrame(self._training.learning, columns=list(LEARNING))
+        return pd.DataFrame(
+            self._training.learning, columns=list(self._training.learning or LEARNING)
+        )
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Save the network as an `.npz` file. An existing file of that name is replaced.

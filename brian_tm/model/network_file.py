@@ -159,4 +159,4 @@ def _check_sizes(arrays: Arrays, needed: dict[str, int]) -> None:
 def _learning(saved: Arrays) -> Arrays:
     """Complete the learning curve. Format 1 did not count false positives and negatives."""
     unknown = np.full(len(saved.get("episode", ())), np.nan)
-    return {name: saved.get(name, unknown) for name in LEARNING} if saved else {}
+    return dict.fromkeys(LEARNING, unknown) | saved if "prediction_error" in saved else saved

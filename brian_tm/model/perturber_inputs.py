@@ -6,6 +6,7 @@ import numpy as np
 
 from ..experiment import Experiment
 from ..experiment.perturbations import EFFECTS, Perturbation
+from ..experiment.sizes import senders
 from ..support.seeds import Stream, Wires
 from ..support.units import MV, PA
 from .equation_files import value_of
@@ -38,7 +39,9 @@ def scatter(
     if EFFECTS["weight_spread"] in files:
         # The oldest synapses draw first, so that they keep their draws when the network grows.
         earlier = training_state(network).draws.earlier_neurons
-        generations = np.searchsorted(earlier, np.maximum(*recurrent), "right")
+        pre, post = recurrent
+        beside_pre = pre // senders(stage.experiment) * stage.experiment.model.subpopulation_size
+        generations = np.searchsorted(earlier, np.maximum(beside_pre, post), "right")
         draws = np.empty(generations.size)
         oldest_first = np.argsort(generations, kind="stable")
         draws[oldest_first] = generators(Stream.MISMATCH).standard_normal(draws.size)

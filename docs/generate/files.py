@@ -9,7 +9,7 @@ from brian_tm.frontend import model_listing
 
 ROOT = Path(__file__).parents[2]
 FOLDERS = """
-    neuron inhibition plasticity noise songs rewards perturbations instruments presets
+    neuron inhibition plasticity noise songs online rewards perturbations instruments presets
 """.split()
 
 

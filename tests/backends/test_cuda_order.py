@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 from cuda_shim import ShimToolchain, shim_toolchain
 from edits import random_group
-from helpers import QUIET, REFERENCE, SYNTAX, TINY, experiment
+from helpers import ONLINE, QUIET, REFERENCE, SYNTAX, TINY, experiment
 from test_one_answer import GROUPS_IN_A_PROGRAM, spikes_by_group, with_groups
 from typer.testing import CliRunner
 
@@ -171,6 +171,14 @@ VARIANTS = {
     "2025": {"preset": "2025"},
     "songs": SONGS,
     "timed songs at c = 0": SONGS | {"task.times": TIMES, "replay.noise.correlation": 0},
+    "online": ONLINE | {"model.pool_size": 6, "model.patience": 1, "model.p_mature": 0.2},
+    "online, cued and perturbed at c = 0": {
+        **ONLINE,
+        "model.pool_size": 6,
+        "replay": {"cue": "A F", "noise": {"correlation": 0}},
+        "perturbations.a": {"elements": "B", "current": "40 pA", "after": "A F"},
+        "perturbations.b": {"weight_spread": 0.1, "stage": "training"},
+    },
     "c = 0, in training too": {"replay.noise.correlation": 0, "training.noise.sigma": "50 pA"},
     "c = 0.5": {"replay.noise.correlation": 0.5},
     "oscillation": {"replay.noise.kind": "oscillation"},

@@ -92,7 +92,7 @@ def test_init_prints_each_presets_own_settings(preset, caplog, tmp_path):
     (tmp_path / "e.toml").write_text(template(tm.Experiment(preset=preset)))
     assert tm.Experiment.load(tmp_path / "e.toml") == tm.Experiment(preset=preset)
     assert not caplog.text
-    if preset == "syntax":
+    if preset in ("syntax", "online"):
         with pytest.raises(tm.InputError, match=r"task\.held_out: .* belongs to --preset syntax"):
             tm.Experiment.load(tmp_path / "e.toml", {"preset": "2023"})
         return

@@ -85,8 +85,8 @@ def test_show_gives_a_value_for_every_parameter_of_every_stage(preset):
     blocks = [{"trials": 1, "rewards": {"B": 1}}]
     settings = tm.Experiment(preset=preset, reinforcement={"blocks": blocks})
     for kind in paradigm_of(settings).stage_kinds:
-        if kind.name == "reinforcement" and preset in ("2022", "2025"):
-            with pytest.raises(tm.InputError, match="makes no choice"):
+        if kind.name == "reinforcement" and preset in ("2022", "2025", "online"):
+            with pytest.raises(tm.InputError, match="makes no choice|not from rewards"):
                 model_listing(settings, kind.name, None)
             continue
         equations, values = model_listing(settings, kind.name, None).split("Parameters and")

@@ -31,7 +31,7 @@ SCHEDULE = [
     "synapses",  # on_pre
     "events",  # the other events, one after the other, each with its reset
     "resets",  # spike resets
-    "learning",  # on_post
+    "learning",  # on_post, and the pathways of other events
     "end",  # monitors
 ]
 
@@ -170,27 +170,35 @@ class Assembler:
 
     def _projection(self, name: str, groups: dict[str, Any]) -> b2.Synapses:
         source, target = (groups[group] for group in self.blueprint.projections[name])
-        on_pre, on_post = (self._statements(name, key) or None for key in ("on_pre", "on_post"))
-        delay = self._delay(name)
+        on_pre, on_post = (self._pathways(name, end) for end in ("pre", "post"))
+        events = {path: path.partition("_")[2] or "spike" for path in (*on_pre, *on_post)}
         # The whole delay is dendritic: a postsynaptic spike takes as long to reach the synapse.
-        delays = {path: delay for path, code in (("pre", on_pre), ("post", on_post)) if code}
+        delay = self._delay(name)
+        delays = {path: delay * (event == "spike") for path, event in events.items()}
         equations, method = self._equations(name), self._last(name, "method")
         with_noise = StateUpdater(method or "euler", "", [], self._white_noise_of(name))
         synapses = b2.Synapses(
             source,
             target,
             equations,
-            on_pre=on_pre,
-            on_post=on_post,
+            on_pre=on_pre or None,
+            on_post=on_post or None,
+            on_event=events,
             delay=delays,
             method=with_noise if equations.is_stochastic else method or ("exact", "euler"),
             namespace=self.namespace,
             clock=self.clock,
             name=name,
         )
-        if on_post:
-            synapses.post.when = "learning"
+        for path in events.keys() - {"pre"}:
+            getattr(synapses, path).when = "learning"
         return synapses
+
+    def _pathways(self, name: str, end: str) -> dict[str, str]:
+        """Give the statements for one end's spikes, and as `END_EVENT` those for its events."""
+        keys = (b.key for b in self._blocks(name) if b.key.rpartition(".")[2] == f"on_{end}")
+        paths = {"_".join([end, *key.split(".")[:-1]]): key for key in keys}
+        return {path: code for path, key in paths.items() if (code := self._statements(name, key))}
 
     def _delay(self, name: str) -> b2.Quantity:
         parameter = self._last(name, "delay")

@@ -139,7 +139,7 @@ class Driver:
                 f"_run_{pathway.name}_push_spikes"
                 for synapses in self.assembly.projections.values()
                 for pathway in synapses._pathways
-                if pathway.source.name == group
+                if (pathway.source.name, pathway.event) == (group, "spike")
             ]
             self.types["inputs"][name] = "int32"
             yield f'static io::UnderWay _{group}_sent("{name}", {space}, {size}, {steps});'

@@ -16,7 +16,7 @@ from ...formats.notation import START, Elements, Rendition
 from ...formats.writing import end_to_end, write_wav
 from ...store.saved_run import SavedRun
 from ..page import MAX_CUES, PageView, count_beginnings
-from .scores import ENDED
+from .performance import ENDED
 from .task import Recordings
 
 MAX_SONGS, LONGEST_CUE = 12, 3
@@ -86,7 +86,7 @@ def _player(timeline: pd.DataFrame, labels: Sequence[str], name: str) -> str:
 def _heard(task: Task, cue: str) -> list[Elements]:
     """List the heard songs that begin with the cue, each as often as it was heard."""
     words = () if cue == START else tuple(cue.split(" "))
-    return [s for s in cast(Recordings, task).all_heard().elements() if s[: len(words)] == words]
+    return [s for s in cast(Recordings, task).exemplars().elements() if s[: len(words)] == words]
 
 
 def _spread(songs: list[Elements]) -> list[Elements]:

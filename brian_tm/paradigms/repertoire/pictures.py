@@ -14,14 +14,14 @@ from ...analysis.intervals import sung_intervals
 from ...analysis.ngrams import runs_of, tally_parts
 from ...corpus.contexts import element_of
 from ...experiment import Experiment
-from ...formats.notation import Repertoire
+from ...formats.notation import END, START, Repertoire
 from ...plots.catalogue import Panel
-from ...plots.diagram import Diagram, element_colours
+from ...plots.diagram import Diagram, element_colours, in_order_of_singing
 from ...plots.style import SEQUENCE_COLOURS, short
 from .results import with_sound
 from .task import learned_rhythm, recordings_of
 
-SONGS_SHOWN, MAX_STRIP, MAX_NAMED, MAX_REPEATED = 30, 150, 24, 6
+SONGS_SHOWN, MAX_STRIP, MAX_NAMED, MAX_REPEATED, MAX_RASTER = 30, 150, 24, 6, 70
 # A context that was sung less often says little about its probabilities.
 MIN_VISITS = 20
 INTERVAL_BINS = 70
@@ -174,11 +174,33 @@ def plot_probabilities(ax: Axes, panel: Panel) -> None:
     ax.set_title("A dot is a transition, and grows with its count.", loc="left")
 
 
+def plot_song(ax: Axes, panel: Panel) -> None:
+    """Draw the spikes of the first song's beginning. An element's contexts lie side by side."""
+    raster, experiment = panel.table, panel.experiment
+    size, states = experiment.model.subpopulation_size, experiment.task.elements
+    colours = {START: (0.3,) * 3, END: (0.3,) * 3} | colours_of(experiment)
+    order = [START, *in_order_of_singing(heard_in(experiment), experiment.task.labels)]
+    order += [END] if END in states else []
+    # Each element has a band of height 1, which its contexts share.
+    bottom, height = np.zeros((2, len(states)))
+    for place, element in enumerate(order):
+        own = [k for k, state in enumerate(states) if element_of(state) == element]
+        bottom[own], height[own] = place + np.arange(len(own)) / len(own), 1 / len(own)
+        ax.axhspan(place, place + 1, color=colours[element], alpha=0.25, linewidth=0)
+    spikes = raster.head(MAX_RASTER * size)
+    context, neuron = np.divmod(spikes["neuron"].to_numpy(), size)
+    heights = bottom[context] + height[context] * (neuron + 0.5) / size
+    ax.scatter(spikes["time_ms"], heights, 4, "black", linewidths=0)
+    ax.set_yticks(np.arange(len(order)) + 0.5, [short(element, 12) for element in order])
+    ax.set(xlabel="time (ms)", ylabel="neurons, by element and context", ylim=(0, len(order)))
+    ax.set_title("spikes of the first song", loc="left")
+
+
 def heard_in(experiment: Experiment) -> Repertoire:
-    """Count all the songs that a network has heard."""
-    return recordings_of(experiment).all_heard()
+    """Count the heard songs that a network should sing like."""
+    return recordings_of(experiment).exemplars()
 
 
 def colours_of(experiment: Experiment) -> dict[str, Any]:
     """Give each element its colour."""
-    return element_colours(heard_in(experiment), experiment.task.labels)
+    return element_colours(recordings_of(experiment).all_heard(), experiment.task.labels)

@@ -10,13 +10,27 @@ import pandas as pd
 from ...analysis.differences import MAIN_MEASURES
 from ...analysis.frequencies import worth_printing
 from ...analysis.intervals import Intervals, rounded, sung_intervals
-from ...analysis.recordings import perturbed_in
+from ...analysis.recordings import perturbed_columns, perturbed_in
+from ...experiment import Experiment
+from ...formats.notation import END, Elements
 from ...formats.writing import end_to_end
+from ...model.outputs import SimulationOutput
+from ...model.stage import Stage
 from ...plots.catalogue import FREQUENCY_PICTURE, Picture
 from ...store.saved_run import SavedRun
-from ..results import FREQUENCIES, TRIALS, Printed, Results, ResultTable
+from ..results import FREQUENCIES, TRIALS, Printed, Replayer, Results, ResultTable
 from .page import SongPage
-from .task import learned_rhythm
+from .performance import (
+    ENDED,
+    Performance,
+    Song,
+    generated_table,
+    raster_table,
+    song_table,
+    until_silent,
+)
+from .scores import score_table
+from .task import learned_rhythm, recordings_of
 
 PICTURES = "brian_tm.paradigms.repertoire.pictures"
 STRIPS = Picture("songs", f"{PICTURES}:plot_strips", ("generated",), 9, 4.2)
@@ -26,6 +40,7 @@ DIAGRAM = Picture("transitions", f"{PICTURES}:plot_diagram", ("transitions",), 1
 PROBABILITIES = Picture(
     "probabilities", f"{PICTURES}:plot_probabilities", ("transitions", "generated"), 4.8, 4.6
 )
+FIRST_SONG = Picture("raster", f"{PICTURES}:plot_song", ("raster",), 9, 5, in_time=True)
 # The outcomes are printed if they make a small table: a few songs that fit on a line.
 MAX_PRINTED_OUTCOMES, LONGEST_PRINTED_OUTCOME = 21, 80
 
@@ -43,8 +58,12 @@ class RepertoireResults(Results):
         ResultTable("scores", ("replay",), csv=True, always_labelled=False),
         replace(TRIALS, lines=("generated.txt", "song")),
         replace(FREQUENCIES, pictures=(replace(FREQUENCY_PICTURE, saved_with=None),)),
+        ResultTable("raster", ("replay",), (FIRST_SONG,)),
     )
-    page = SongPage()
+    page: ClassVar[SongPage] = SongPage()
+
+    def trimmed(self, stage: Stage, output: SimulationOutput) -> SimulationOutput:
+        return until_silent(stage, output) if isinstance(stage, Performance) else output
 
     def summary(self, run: SavedRun) -> Iterator[str | Printed]:
         if "scores" not in run.table_names:
@@ -71,6 +90,9 @@ class RepertoireResults(Results):
         own = sung_intervals(generated).groupby("song")["interval_ms"].agg(rounded)
         return [own.get(song + 1, ()) for song in range(generated["position"].eq(0).sum())]
 
+    def choices(self, words: Elements, trials: int, replay: Replayer) -> pd.DataFrame:
+        return _sung_choices(self.experiment, words, trials, replay)
+
     def check_timeline(self) -> None:
         """Let it pass, as songs can be annotated and heard."""
 
@@ -93,6 +115,44 @@ class RepertoireResults(Results):
         return [
             name for name in super().saved_pictures(tables) if is_timed or name != INTERVALS.name
         ]
+
+
+def sung_tables(
+    stage: Performance, songs: list[Song], output: SimulationOutput
+) -> dict[str, pd.DataFrame]:
+    """Make the tables of the songs of one replay, with their scores."""
+    generated = generated_table(stage, songs)
+    trials = song_table(stage, songs, generated)
+    return {
+        "generated": generated,
+        "trials": trials,
+        "scores": score_table(stage, trials.assign(**perturbed_columns(stage, output)), generated),
+        "raster": raster_table(stage, songs, output.events["spikes"]),
+    }
+
+
+def _sung_choices(
+    experiment: Experiment, words: Elements, trials: int, replay: Replayer
+) -> pd.DataFrame:
+    """Count what is sung after each cue, in songs that are cut off one element later.
+
+    It is unknown after a transition that was never heard.
+    """
+    songs = recordings_of(experiment)
+    chosen = pd.DataFrame(np.nan, range(len(words)), [f"chosen_{e}" for e in (*songs.labels, END)])
+    single = experiment.model_copy(update={"sweep": {}})
+    cues = [words[: n + 1] for n in chosen.index if not songs.unheard(words[: n + 1])]
+    points = [{"cue": " ".join(cue), "longest": len(cue) + 1, "trials": trials} for cue in cues]
+    swept = single.model_copy(update={"sweep": {"replay": points}})
+    sung = replay(swept, "trials")
+    chosen.iloc[: len(cues)] = 0.0
+    for row, cue in enumerate(cues):
+        own = sung[sung["cue"] == " ".join(cue)]
+        following = own["song"].str.split(" ").str[len(cue)]
+        following = following.mask(following.isna() & (own["ending"] == ENDED), END)
+        for element, count in following.value_counts().items():
+            chosen.loc[row, f"chosen_{element}"] = count / trials
+    return chosen
 
 
 def with_sound(generated: pd.DataFrame) -> pd.DataFrame:

@@ -5,7 +5,6 @@ import math
 import random
 from collections import Counter, defaultdict
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -25,8 +24,8 @@ from ...analysis.recordings import perturbed_in
 from ...analysis.statistics import conditional_entropy, kolmogorov_distance
 from ...corpus.contexts import Automaton
 from ...formats.notation import END, START, Elements, Repertoire
-from ...model.stage import Stage
 from ...support.seeds import generator
+from .performance import DIED, ENDLESS, Performance
 from .rhythm import Rhythm
 from .task import learned_rhythm, recordings_of, size_of
 
@@ -34,17 +33,6 @@ from .task import learned_rhythm, recordings_of, size_of
 PERMUTATIONS = 499
 # The random stream of the songs that Markov chains sing, for comparison.
 REFERENCE_SONGS_STREAM = 8
-# How a song may end.
-ENDED, DIED, ENDLESS = "ended", "died", "endless"
-
-
-@dataclass(frozen=True)
-class Performance(Stage):
-    """A stage in which songs are sung."""
-
-    # The elements that each song begins with, and the most that it may have with them.
-    cue: Elements = ()
-    longest: int = 0
 
 
 def score_table(stage: Performance, trials: pd.DataFrame, generated: pd.DataFrame) -> pd.DataFrame:
@@ -83,7 +71,7 @@ def _scores(stage: Performance, trials: pd.DataFrame, generated: pd.DataFrame) -
     only those are compared. `chance` and `p_value` are the network's.
     """
     task = recordings_of(stage.experiment)
-    heard, automaton = task.all_heard(stage.experiment.training.episodes), task.automaton
+    heard, automaton = task.exemplars(stage.experiment.training.episodes), task.automaton
     cue = stage.cue if _beginning(heard, stage.cue) else ()
     held_out, alike = _beginning(task.corpus.held_out, cue), _beginning(heard, cue)
     seed = generator(stage.experiment.seed, stage.realization, REFERENCE_SONGS_STREAM).integers(
@@ -103,7 +91,7 @@ def _scores(stage: Performance, trials: pd.DataFrame, generated: pd.DataFrame) -
         songs, endless = _chain(heard, memory, cue, len(trials), stage.longest, rng)
         singers[name] = songs, 0.0, 0.0, endless
     singers |= {"held_out": (held_out, 0.0, 0.0, 0.0)} if held_out else {}
-    reference, known = _distributions(held_out or alike), count_ngrams(heard, 2).keys()
+    reference, known = _distributions(held_out or alike), count_ngrams(task.all_heard(), 2).keys()
     failures = "joint steps", "songs that died", "endless songs"
     columns = {
         name: _measures(songs, reference, known, automaton) | dict(zip(failures, rest, strict=True))
@@ -114,7 +102,7 @@ def _scores(stage: Performance, trials: pd.DataFrame, generated: pd.DataFrame) -
     table.loc[differences.ENTROPY_CHANGE] = (
         entropies - entropies["held_out" if held_out else "heard"]
     )
-    once = _beginning(task.all_heard(), cue) if held_out else alike
+    once = _beginning(task.exemplars(), cue) if held_out else alike
     tests = learning_tests(differences.measures_of_order, once, held_out, sung)
     table = table.join(tests[["chance", "p_value"]])
     if rhythm := learned_rhythm(stage.experiment):

@@ -11,10 +11,10 @@ from typing import Annotated, Any, ClassVar, Literal, Self, TypeVar, cast
 from pydantic import Field, model_validator
 
 from ...corpus import evidence
-from ...corpus.contexts import USUAL_STATES, Automaton, find_contexts
+from ...corpus.contexts import USUAL_STATES, Automaton, context_of, find_contexts
 from ...experiment.settings import Settings
 from ...experiment.task import PAPER_SEQUENCES, Task, apportion
-from ...formats.notation import MAX_ELEMENTS, START, Elements, Rendition, Repertoire
+from ...formats.notation import END, MAX_ELEMENTS, START, Elements, Rendition, Repertoire
 from ...support.section import setting
 from ...support.units import Count, Number
 from .rhythm import Renditions, Rhythm, merged
@@ -128,6 +128,10 @@ class Recordings(Task):
         """The contexts of the heard songs. They are estimated outside any network."""
         return remembered(_automaton, self)
 
+    def has_context(self, state: str) -> bool:
+        """Tell whether the network can come to a state of `automaton`."""
+        return state == END or context_of(state) in self.automaton.states
+
     @classmethod
     def migrated(cls, saved: dict[str, Any]) -> dict[str, Any]:
         return saved | ({} if "copies" in saved else {"unchecked_split": True})
@@ -149,7 +153,8 @@ class Recordings(Task):
         return [song for song in songs if cue == START or f"{song} ".startswith(f"{cue} ")]
 
     def trained(self, cue: str, episodes: int = 1) -> dict[str, float]:
-        counts = {" ".join(song): count for song, count in self.all_heard(episodes).items()}
+        exemplars = self.exemplars(episodes)
+        counts = {" ".join(song): exemplars[song] for song in self.all_heard()}
         begun = {song: counts[song] for song in self.beginning_with(cue)}
         total = max(sum(begun.values()), 1)
         return {song: begun.get(song, 0) / total for song in counts}
@@ -162,6 +167,10 @@ class Recordings(Task):
         """Count the songs of this training and of the network's earlier ones."""
         now = Counter({song: episodes * n for song, n in self.corpus.heard.items()})
         return self.heard_earlier + now
+
+    def exemplars(self, episodes: int = 1) -> Repertoire:
+        """Count the songs that the network should sing like: all, unless it forgets."""
+        return self.all_heard(episodes)
 
     @property
     def longest(self) -> int:
@@ -201,8 +210,6 @@ class Recordings(Task):
                 f"{corpus.held_out.total() + corpus.lacking:,}: the network has heard the others "
                 "before, or they are too few to spare; give more songs that it has not heard"
             )
-        if self.times and self.timing is None and not self.rhythm:
-            yield "the times are not learned, since this network learned its first songs without"
         if shortage := self._shortage():
             yield shortage
 

@@ -1,22 +1,20 @@
 """The stages of songs and how long each takes; and the checks and the size of a task of songs."""
 
-import itertools
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterator
 from typing import Any
 
 from ...experiment.checks import check_stretch
-from ...experiment.paradigm import Paradigm, Workload
+from ...experiment.paradigm import Workload
 from ...experiment.sections import Noise
 from ...experiment.settings import Settings, is_swept
 from ...experiment.stage_kinds import StageKind
-from ...formats.notation import Elements
-from ...support.errors import InputError, suggestion
+from ...support.errors import InputError
 from .. import kinds
-from ..repertoire.task import learned_rhythm, size_of
+from ..repertoire.paradigm import RepertoireParadigm, usual_song
+from ..repertoire.task import learned_rhythm
 from ..rewards.settings import KEY, Reinforcement, ReinforcementKind, has_blocks
 from .settings import Model, Replay, Songs, SongSettings, Training, of_songs
 
-NEEDED_GROUPS = ("conductor", "inhibitory")
 STAGES = "brian_tm.paradigms.songs.stages"
 # A song has died after this silence. The next one begins after this pause.
 SILENCE_MS, PAUSE_MS = 120.0, 60.0
@@ -78,10 +76,8 @@ class Singing(kinds.Replay):
         return not has_blocks(settings)
 
     def duration_ms(self, settings: Settings) -> float:
-        heard, longest = of_songs(settings).task.corpus.heard, of_songs(settings).replay.longest
-        length = size_of(heard) / heard.total()
-        elements = min(length, longest or length) + 2
-        return self.trials(settings) * (elements * sung_ms_per_element(settings) + PAUSE_MS)
+        song_ms = usual_song(settings) * sung_ms_per_element(settings)
+        return self.trials(settings) * (song_ms + PAUSE_MS)
 
     def trial_ms(self, settings: Settings) -> float:
         return _longest_song_ms(settings, of_songs(settings).replay.longest)
@@ -135,7 +131,7 @@ def _slowness(settings: Settings) -> float:
     return max(1, rhythm.simulated_interval_ms() / usual) if rhythm else 1
 
 
-class SongParadigm(Paradigm[Songs]):
+class SongParadigm(RepertoireParadigm[Songs]):
     """Each subpopulation is a context. After listening, the network sets its own pace."""
 
     settings: SongSettings
@@ -144,28 +140,10 @@ class SongParadigm(Paradigm[Songs]):
     task_class = Songs
     model_class = Model
     results_class = "brian_tm.paradigms.songs.results:SongResults"
-
-    unused_settings = (
-        *(f"task.{name}" for name in ("sequences_per_episode", "episode", "markers")),
-        *(f"replay.{name}" for name in ("hold", "cue_interval", "cue_interval_max", "keep_state")),
-        "replay.criterion",
-    )
-    offered = ("songs",)
-    trials_for_a_curve = 100
-
-    @property
-    def songs(self) -> Songs:
-        """The task, under the name by which an experiment offers it."""
-        return self.task
+    base_preset, needed_groups = "syntax", ("conductor", "inhibitory")
 
     def check(self) -> None:
-        if missing := [
-            name for name in NEEDED_GROUPS if name not in self.settings.definition.groups
-        ]:
-            raise ValueError(
-                f'the preset: singing needs {missing[0]!r}; begin with base = "syntax"'
-            )
-        self._check_cue()
+        super().check()
         self._check_timing()
         if self.settings.replay.clock.frequency:
             raise ValueError(
@@ -195,18 +173,6 @@ class SongParadigm(Paradigm[Songs]):
                 "file with times, or remove the setting"
             )
 
-    def check_continues(self, earlier: Settings) -> None:
-        """Let any songs pass, as the network grows by the states that they add."""
-
-    def choices_in(self, sequence: Elements) -> list[tuple[str, str] | None]:
-        """List each context that a song passes after the cue, with the one that comes next."""
-        song = self.task.without_repeats(sequence)
-        cue = self.task.read(self.settings.replay.cue or "")
-        if song[: len(cue)] != cue:
-            return [None] * (len(song) + 1)
-        pairs = itertools.pairwise(self.task.automaton.path(song)[len(cue) :])
-        return [pair if set(pair) <= self.task.numbers.keys() else None for pair in pairs]
-
     def workload(self) -> Workload:
         settings, heard = self.settings, super().workload().trained_volleys
         sung = round(
@@ -217,12 +183,8 @@ class SongParadigm(Paradigm[Songs]):
         return Workload(sung, trained, heard, "task.max_states or replay.trials")
 
     def describe(self, trains: bool) -> Iterator[str]:
-        songs, corpus, rhythm = self.task, self.task.corpus, learned_rhythm(self.settings)
-        held_out = corpus.held_out.total()
-        scored = f"{held_out:,} held out" if held_out else "scored against those"
-        earlier = f", after {songs.heard_earlier.total():,} earlier ones" if songs.earlier else ""
-        heard = f"{corpus.heard.total():,} heard ({size_of(corpus.heard):,} elements)"
-        yield f"Songs:       {heard}{earlier}, {scored}"
+        songs, rhythm = self.task, learned_rhythm(self.settings)
+        yield from super().describe(trains)
         yield (
             f"Network:     {len(songs.elements)} states for {len(songs.labels)} elements, "
             f"{self.settings.neurons:,} neurons"
@@ -232,38 +194,13 @@ class SongParadigm(Paradigm[Songs]):
         if trains:
             yield f"Practice:    {self.settings.training.practice or 0:,} elements"
 
-    def warnings(self) -> Iterable[str]:
-        yield from self.task.warnings()
-        if self.task.rhythm and not learned_rhythm(self.settings):
-            yield "the times are not learned, since this preset has no timers; see preset syntax"
-
     def derived_values(self) -> dict[str, Any]:
         task, replay, rhythm = self.task, self.settings.replay, learned_rhythm(self.settings)
-        return {
-            "elements": task.labels,
+        return super().derived_values() | {
             "states": task.elements,
-            "songs_heard": task.corpus.heard.total(),
-            "songs_held_out": task.corpus.held_out.total(),
-            "longest": replay.longest or task.longest,
             **({"time_scale": rhythm.time_scale(replay.tempo)} if rhythm else {}),
             "j_ie_pA": self.settings.model.weight_onto_inhibition,
         }
-
-    def _check_cue(self) -> None:
-        songs, replay = self.task, self.settings.replay
-        if replay.cue is None:
-            return
-        words = songs.read(replay.cue)
-        for word in words or ("",):
-            if word not in songs.labels:
-                cure = suggestion(word, songs.labels)
-                raise ValueError(f"replay.cue: {word!r} is in no song that was heard; {cure}")
-        if unheard := songs.unheard(words):
-            raise ValueError(
-                f"replay.cue: no song that was heard has {unheard[0]!r}; change the cue"
-            )
-        if len(words) >= (longest := replay.longest or songs.longest):
-            raise ValueError(f"replay.cue: songs end at {longest} elements; raise replay.longest")
 
     def _check_timing(self) -> None:
         model, training = self.settings.model, self.settings.training

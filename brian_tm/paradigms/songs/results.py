@@ -6,21 +6,18 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ...analysis.recordings import perturbed_columns
 from ...backends.simulator import Simulator
 from ...corpus.contexts import element_of
-from ...experiment import Experiment
 from ...formats.notation import END, Elements
 from ...model.arrays import BatchItem
 from ...model.network import Network
 from ...model.outputs import SimulationOutput
-from ...model.stage import Stage
 from ...plots.catalogue import Picture
 from ...store.saved_run import SavedRun
 from ...support.errors import InputError, listed
-from ..repertoire.results import RepertoireResults
-from ..repertoire.scores import ENDED, score_table
-from ..results import Printed, Replayer, ResultTable
+from ..repertoire.performance import Song, generated_table, song_table
+from ..repertoire.results import RepertoireResults, sung_tables
+from ..results import Printed, ResultTable
 from ..rewards import results as rewards
 from ..stages import present
 from . import singing
@@ -29,24 +26,19 @@ from .settings import Songs, of_songs
 from .stages import SingingStage
 
 PICTURES = "brian_tm.paradigms.songs.pictures"
-FIRST_SONG = Picture("raster", f"{PICTURES}:plot_song", ("raster",), 9, 5, in_time=True)
 MATRIX = Picture(
     "network", f"{PICTURES}:plot_matrix", ("weights",), height=6, saved_with=("weight_history",)
 )
 
 
 class SongResults(RepertoireResults):
-    """Adds the weights between the contexts, and the spikes of the first song."""
+    """Adds the weights between the contexts, and the tables of rewards."""
 
     tables = (
         *rewards.TABLES,
         *RepertoireResults.tables,
-        ResultTable("raster", ("replay",), (FIRST_SONG,)),
         ResultTable("weights", (), (MATRIX,)),
     )
-
-    def trimmed(self, stage: Stage, output: SimulationOutput) -> SimulationOutput:
-        return singing.until_silent(stage, output) if isinstance(stage, SingingStage) else output
 
     def job_tables(
         self, item: BatchItem, output: SimulationOutput, network: Network
@@ -55,19 +47,10 @@ class SongResults(RepertoireResults):
         if not (isinstance(stage, SingingStage) and stage.kind.gives_trials):
             return singing.context_tables(stage, task, network, [])
         songs = singing.read_songs(stage, output)
-        generated = singing.generated_table(stage, songs)
-        trials = singing.song_table(stage, songs, generated)
         tables = singing.context_tables(stage, task, network, songs)
         if isinstance(stage, RewardedSinging):
-            return tables | _rewarded_tables(stage, trials, stage.with_rewards(generated, output))
-        return tables | {
-            "generated": generated,
-            "trials": trials,
-            "scores": score_table(
-                stage, trials.assign(**perturbed_columns(stage, output)), generated
-            ),
-            "raster": singing.raster_table(stage, songs, output.events["spikes"]),
-        }
+            return tables | _rewarded_tables(stage, songs, output)
+        return tables | sung_tables(stage, songs, output)
 
     def summary(self, run: SavedRun) -> Iterator[str | Printed]:
         transitions = run.once_for_each_network("transitions", "source", "target")
@@ -99,13 +82,12 @@ class SongResults(RepertoireResults):
         shares = singing.learned_shares(network, len(songs.elements), size)
         return by_element(table.tail(len(words)).reset_index(drop=True), songs, shares)
 
-    def choices(self, words: Elements, trials: int, replay: Replayer) -> pd.DataFrame:
-        return sung_choices(self.experiment, words, trials, replay)
-
 
 def _rewarded_tables(
-    stage: RewardedSinging, trials: pd.DataFrame, generated: pd.DataFrame
+    stage: RewardedSinging, songs: list[Song], output: SimulationOutput
 ) -> dict[str, pd.DataFrame]:
+    generated = generated_table(stage, songs)
+    trials, generated = song_table(stage, songs, generated), stage.with_rewards(generated, output)
     reward = generated.groupby("trial")["reward"].sum().reindex(trials["trial"], fill_value=0.0)
     trials = trials.assign(reward=reward.to_numpy())
     trials.insert(1, "block", stage.block_of_each_trial)
@@ -133,27 +115,3 @@ def by_element(table: pd.DataFrame, task: Songs, shares: np.ndarray) -> pd.DataF
         for row in range(len(rows))
     ]
     return pd.DataFrame(columns)
-
-
-def sung_choices(
-    experiment: Experiment, words: Elements, trials: int, replay: Replayer
-) -> pd.DataFrame:
-    """Count what is sung after each cue, in songs that are cut off one element later.
-
-    It is unknown after a transition that was never heard.
-    """
-    songs = of_songs(experiment).task
-    chosen = pd.DataFrame(np.nan, range(len(words)), [f"chosen_{e}" for e in (*songs.labels, END)])
-    single = experiment.model_copy(update={"sweep": {}})
-    cues = [words[: n + 1] for n in chosen.index if not songs.unheard(words[: n + 1])]
-    points = [{"cue": " ".join(cue), "longest": len(cue) + 1, "trials": trials} for cue in cues]
-    swept = single.model_copy(update={"sweep": {"replay": points}})
-    sung = replay(swept, "trials")
-    chosen.iloc[: len(cues)] = 0.0
-    for row, cue in enumerate(cues):
-        own = sung[sung["cue"] == " ".join(cue)]
-        following = own["song"].str.split(" ").str[len(cue)]
-        following = following.mask(following.isna() & (own["ending"] == ENDED), END)
-        for element, count in following.value_counts().items():
-            chosen.loc[row, f"chosen_{element}"] = count / trials
-    return chosen

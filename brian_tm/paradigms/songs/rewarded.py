@@ -11,7 +11,7 @@ from ...formats.notation import END
 from ...model.additions import Addition, Stretch, stretch_of
 from ...model.outputs import SimulationOutput
 from ...model.variables import Monitor
-from ..repertoire.scores import ENDED
+from ..repertoire.performance import ENDED
 from ..rewards.settings import ReinforcementKind
 from ..rewards.stage import MONITORS, RewardedStage
 from .stages import SingingStage

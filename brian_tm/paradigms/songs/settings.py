@@ -13,6 +13,7 @@ from ...experiment.settings import Settings
 from ...formats.notation import END, START, Elements
 from ...support.section import optional, setting
 from ...support.units import Count, Current, Number, Time, Voltage
+from ..repertoire import paradigm
 from ..repertoire.task import MAX_STATES, Recordings, remembered
 
 
@@ -68,6 +69,9 @@ class Songs(Recordings):
             path.append(state if state in self.elements else commonest[word])
         return tuple(path)
 
+    def has_context(self, state: str) -> bool:
+        return state in self.numbers
+
     def can_produce(self, words: Elements) -> bool:
         """Tell whether heard transitions between the contexts spell these labels."""
         paths = map(self.automaton.path, self.all_heard())
@@ -113,13 +117,7 @@ class Training(sections.Training):
     theta: Voltage | None = optional("spike threshold in practice", gt=0)
 
 
-class Replay(sections.Replay):
-    longest: Count | None = optional(
-        "cuts songs off at this length; else at 4 times the longest heard",
-        ge=1,
-        le=10**7,
-        examples=[500],
-    )
+class Replay(paradigm.Replay):
     tempo: Number = setting(1.0, "a factor on the speed of a learned rhythm", ge=0.01, le=100)
 
 

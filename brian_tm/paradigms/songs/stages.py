@@ -13,22 +13,17 @@ import numpy as np
 
 from ...experiment import Experiment
 from ...formats.notation import END, START
-from ...model.stage import MAX_STEPS, Signal, Sources, Stage
+from ...model.stage import Signal, Sources, Stage
 from ...model.variables import Monitor
 from ...support.errors import InputError
 from ...support.units import MS, MV, SI
+from ..repertoire.performance import CALLS, Performance
 from ..repertoire.rhythm import GAP_FLOOR_MS, Rhythm
-from ..repertoire.scores import Performance
 from ..repertoire.task import learned_rhythm
 from ..stages import PredictionStage, TrainingStage
 from .paradigm import PAUSE_MS, SILENCE_MS, sung_ms_per_element
 from .settings import of_songs
 
-# Up to this is added to a pause under periodic noise, or the songs would lock to that.
-JITTER_MS = 200.0
-# The most steps that a stage may take if the network sets the pace.
-LONGEST_BOUND = MAX_STEPS - 10**6
-CALLS = {"calls": Monitor("conductor", "spike")}
 # From these it is read which context has won each race, and whether another fired with it.
 RACES = {
     "contexts_read": Monitor("readout", "spike"),
@@ -113,27 +108,13 @@ class ListeningStage(SongStage, TrainingStage):
         return self._values_of_rhythm(self.rhythm.listening_scale, 0) if self.rhythm else {}
 
 
-@dataclass(frozen=True)
 class SingingStage(SongStage, Performance):
-    """Calls for songs until so many are sung."""
+    """Calls for songs, each from the context of its cue."""
 
-    countdown: str = "conductor.left"
-    wanted: int = 0
-
-    def scheduled(self) -> Self:
-        songs, replay = of_songs(self.experiment).task, of_songs(self.experiment).replay
-        stage = replace(
-            self, cue=songs.read(replay.cue or ""), longest=replay.longest or songs.longest
-        )
-        stage = replace(stage, wanted=self.kind.trials(self.experiment), plastic=replay.plasticity)
-        return stage.bounded(stage.wanted * stage.most_steps)
-
-    def bounded(self, most_elements: int) -> Self:
-        """Let the stage stop, at the latest, when so many elements must have been sung."""
-        slowest = SILENCE_MS + PAUSE_MS + JITTER_MS
-        slowest += 2 * sung_ms_per_element(self.experiment) if self.rhythm else 0
-        bound = self.experiment.model.steps((most_elements + 2) * slowest)
-        return replace(self, stop=min(self.start + bound, LONGEST_BOUND))
+    @property
+    def slowest_ms(self) -> float:
+        waiting = 2 * sung_ms_per_element(self.experiment) if self.rhythm else 0
+        return SILENCE_MS + PAUSE_MS + waiting
 
     @cached_property
     def cued_state(self) -> str:
@@ -141,12 +122,11 @@ class SingingStage(SongStage, Performance):
 
     @property
     def most_steps(self) -> int:
-        """The most states of a song. The first is the cue's, and the last may be the end."""
+        """The first state is the cue's, and the last may be the end."""
         return self.longest - len(self.cue) + 2
 
     @property
     def time_scale(self) -> float:
-        """The ms of a song that pass in one ms of the network."""
         return self.rhythm.time_scale(of_songs(self.experiment).replay.tempo) if self.rhythm else 1
 
     @property
@@ -160,19 +140,17 @@ class SingingStage(SongStage, Performance):
         return holds | {"singing": True, "practising": self.plastic}
 
     def needed_monitors(self) -> dict[str, Monitor]:
-        return CALLS | RACES | super().needed_monitors() | (TIMERS if self.rhythm else {})
+        return RACES | super().needed_monitors() | (TIMERS if self.rhythm else {})
 
     def scalar_values(self) -> dict[str, SI]:
         slowness = 1 / (of_songs(self.experiment).replay.tempo * self.time_scale)
-        return {
-            "wanted": (self.wanted, "1"),
+        values = super().scalar_values() | {
             "counts_elements": (0.0, "1"),
-            "most_steps": (self.most_steps, "1"),
             "cue_length": (len(self.cue), "1"),
             "silence": MS.si(SILENCE_MS),
             "pause": MS.si(PAUSE_MS),
-            "jitter": MS.si(JITTER_MS if self.noise.periodic else 0.0),
-        } | (self._values_of_rhythm(self.time_scale, slowness) if self.rhythm else {})
+        }
+        return values | (self._values_of_rhythm(self.time_scale, slowness) if self.rhythm else {})
 
 
 class PracticeStage(SingingStage):

@@ -1,0 +1,1 @@
+"""Whole songs, whose contexts the network finds by itself. docs/online.md describes it."""
