@@ -1,4 +1,4 @@
-"""Time the preset syntax on a made-up bird, against the default run. Run it on an idle machine."""
+"""Time both singers on a made-up bird, against the default run. Run it on an idle machine."""
 
 import json
 import random
@@ -46,6 +46,7 @@ def main(folder: Path) -> None:
     doubled, lines = folder / "doubled.txt", songs.read_text().splitlines()
     doubled.write_text("\n".join([*lines, *map(str.upper, lines)]))
     bird = ["--preset", "syntax", "--set", "task.held_out=0", "--sequences"]
+    online = ["--preset", "online", *bird[2:]]
     works = {
         "default run, empty cache": [],
         "default run": [],
@@ -53,6 +54,9 @@ def main(folder: Path) -> None:
         "songs": [*bird, songs],
         "ten times the songs heard and sung": [*bird, more, "--set", "replay.trials=3000"],
         "twice the states": [*bird, doubled],
+        "online, empty cache": [*online, songs],
+        "online": [*online, songs],
+        "online, ten times the songs": [*online, more, "--set", "replay.trials=3000"],
     }
     for work, arguments in works.items():
         time_into(folder / work, work, "run", *arguments)

@@ -248,7 +248,8 @@ def predict(
         `mismatch`, and what is `predicted` after it, in the order of the subpopulations. For each
         element X, `plateaus_X` counts the neurons on a plateau and `onset_X_ms` says when those
         began. With `trials`, `chosen_X` is how often replay went on with X. A network that sings
-        also gives the `context`, and the learned `probability_X`.
+        also gives the `context`, and the learned `probability_X`. The preset `online` counts
+        that from 200 presentations, and `onset_X_ms` is then when X wins its races.
 
     Examples
     --------

@@ -157,7 +157,7 @@ class Result:
         "weights", "A table of each transition's compound weight at the end of the last stage."
     )
     learning = _table(
-        "learning", "A table of the prediction error and the sparsity in each episode."
+        "learning", "A table of the prediction error and the sparsity, or of the wrong guesses."
     )
     transitions = _table(
         "transitions",
@@ -171,7 +171,7 @@ class Result:
         "scores",
         "A table of how like the heard songs the sung ones are, with a row for each measure.",
     )
-    contexts = _table("contexts", "A table of the states of a network that sings.")
+    contexts = _table("contexts", "A table of the contexts of a network that sings.")
     perturbations = _table(
         WINDOWS, "A table of the perturbations' windows, with their stage, trial, start and end."
     )
@@ -250,7 +250,7 @@ class Result:
             "frequencies" (the default), "learning" or "network"; or what was recorded: "spikes",
             "voltage", "current" (`i_d`), "weights", or a variable's name. A network that sings
             has "songs" (its default), "transitions", "runs", "intervals", "probabilities" and
-            "raster". Of a sweep, most pictures show the first job.
+            "raster", and in `online` also "contexts". Of a sweep, most pictures show the first job.
         ax : matplotlib.axes.Axes, optional
             Where to draw. By default there is a new figure.
         stage : str, optional

@@ -20,6 +20,7 @@ SINGERS: dict[str, Settings] = {
     FINE: {"model.dt": "0.1 ms"},
     SECOND: {},
 }
+WITH_FINE_STEP = 4
 MEASURES = ("song-length distance", "mean song length", "endless songs", "songs that died")
 
 
@@ -52,12 +53,13 @@ def simulate(study: Study) -> Tables:
         return tm.run(experiment(study, birds[bird], seed, singer), start=first, **study.options)
 
     seeds, singers = (SEEDS[:1], ["online"]) if study.quick else (SEEDS, list(SINGERS))
-    # The finer time step takes five times as long, and gets one seed.
+    # The finer time step takes five times as long, and gets one seed of the shorter recordings.
+    shorter = sorted(birds, key=lambda bird: birds[bird].stat().st_size)[:WITH_FINE_STEP]
     cases = [
         (bird, seed, singer)
         for singer in singers
         for seed in (seeds[:1] if singer == FINE else seeds)
-        for bird in birds
+        for bird in (shorter if singer == FINE else birds)
     ]
     rows = (
         dict(zip(("bird", "seed", "singer"), case, strict=True)) | scores_of(result)

@@ -9,6 +9,7 @@ from matplotlib.ticker import MaxNLocator
 
 from ..analysis.recordings import value_column
 from ..experiment import Experiment
+from ..experiment.paradigm import paradigm_of
 from ..experiment.sizes import recorded_groups
 from ..model.stage import stage_of
 from ..model.values import scalars
@@ -160,7 +161,9 @@ def plot_weights(ax: Axes, history: pd.DataFrame, experiment: Experiment, by_tim
             handles += ax.plot(curve, color=next(colours), marker=marker, label=label)
         else:
             ax.plot(curve, color="0.8", linewidth=0.5, marker=marker, zorder=1)
-    handles.append(ax.axhline(experiment.model.theta_dap, c="0.4", ls=":", label="dAP threshold"))
+    if paradigm_of(experiment).source_of_weights == "excitatory":  # others act on the soma
+        threshold = experiment.model.theta_dap
+        handles.append(ax.axhline(threshold, c="0.4", ls=":", label="dAP threshold"))
     ax.set_ylabel("compound weight (pA)")
     beside(ax, handles)
 

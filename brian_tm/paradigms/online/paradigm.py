@@ -1,11 +1,11 @@
 """The stages of a network that finds its own contexts; and the checks and the size of its task."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from typing import cast
 
 from ...experiment import parameters, sizes
 from ...experiment.paradigm import Workload
-from ...experiment.sections import Noise
+from ...experiment.sections import Noise, noise_kind
 from ...experiment.settings import Settings
 from ...experiment.stage_kinds import StageKind
 from ...support.errors import InputError
@@ -145,6 +145,16 @@ class OnlineParadigm(RepertoireParadigm[TutorSongs]):
         if self.task.timing:
             raise InputError(
                 "task.timing: this preset learns no rhythm; remove it, or use --preset syntax"
+            )
+
+    def warnings(self) -> Iterable[str]:
+        yield from super().warnings()
+        noise = self.settings.training.noise
+        strength = noise_kind(noise).strength
+        if noise.kind == "none" or (strength and not getattr(noise, strength)):
+            yield (
+                "without noise in listening, the votes only hover around a tie, and store no "
+                "frequencies; leave training.noise as it is to learn them"
             )
 
     def workload(self) -> Workload:

@@ -32,12 +32,14 @@ def plot_learning(ax: Axes, panel: Panel) -> None:
     if swept:
         sns.move_legend(ax, "upper left", bbox_to_anchor=(1, 1), title=", ".join(swept))
     ax.set(xlabel="elements heard", ylabel="share of wrong guesses", xscale="log", ylim=(0, None))
+    ax.xaxis.set(major_formatter="{x:,.0f}", minor_formatter="")
 
 
 def plot_tree(ax: Axes, panel: Panel) -> None:
     """Draw each root on the left, with its children to the right of it."""
     shown = _commonest(panel.table.drop_duplicates("context"))
-    colours = colours_of(panel.experiment) | {PAUSE: "0.85"}
+    own = colours_of(panel.experiment) | {PAUSE: "0.5"}
+    colours = {element: sns.set_hls_values(colour, l=0.78) for element, colour in own.items()}
     rows, most = _rows(shown), max(1, shown["heard"].max())
     for context, element, parent, depth, heard in zip(
         *(shown[name] for name in ("context", "element", "parent", "depth", "heard")), strict=True
@@ -49,7 +51,7 @@ def plot_tree(ax: Axes, panel: Panel) -> None:
             )
             ax.plot(*corner, color="0.6", linewidth=0.5 + 3 * np.sqrt(heard / most), zorder=1)
         box = {"boxstyle": "round,pad=0.15", "facecolor": colours[element], "linewidth": 0}
-        ax.text(depth, rows[context], short(element, 7), ha="center", va="center", size=7, bbox=box)
+        ax.text(depth, rows[context], short(element, 7), ha="center", va="center", size=8, bbox=box)
     deepest = int(shown["depth"].max())
     ax.set(xlim=(0.3, deepest + 0.5), ylim=(max(rows.values()) + 1, -1), yticks=[])
     ax.set_xticks(range(1, deepest + 1))

@@ -64,6 +64,8 @@ def test_noise_sets_the_strategy(paper):
     (_, quiet), (_, strong) = sing(paper, sweep).groupby("replay.noise.sigma")
     assert share(quiet, "A F C E") == 1
     assert share(strong, "A F C E") < 0.62 and share(strong, "A F C E", "A F B D") > 0.95
+    babble = sing(paper, {"replay.trials": 50, "replay.noise.sigma": "900 pA"})
+    assert "died" not in set(babble["ending"]) and babble["song"].nunique() > 20
 
 
 def test_the_votes_follow_the_rule_of_the_manual():
@@ -203,7 +205,7 @@ def test_what_cannot_work_is_refused_with_its_cure(settings, cure):
 
 
 def test_a_network_refuses_other_pools_rewards_and_calibration(paper):
-    with pytest.raises(tm.InputError, match="model.pool_size: keep the network's, 48"):
+    with pytest.raises(tm.InputError, match="model.pool_size: keep the network's, 64"):
         learn({"model.pool_size": 60}, start=paper.network)
     with pytest.raises(tm.InputError, match="not from rewards"):
         tm.reinforce(paper.network)
@@ -217,6 +219,13 @@ def test_too_many_synapses_are_refused_before_any_is_made():
     large = tm.Experiment.load(settings=ONLINE | {"model.pool_size": 200}, sequences=songs)
     with pytest.raises(tm.InputError, match="synapses need about.*model.pool_size"):
         tm.train(large)
+
+
+def test_listening_without_noise_gets_a_warning(caplog):
+    for sigma in ("26 pA", "0 pA"):
+        quiet = experiment(ONLINE, {"training.noise.sigma": sigma})
+        warn_of_the_task(make_plan(("run",), quiet, None, Options()))
+        assert ("store no frequencies" in caplog.text) == (sigma == "0 pA")
 
 
 def test_the_times_of_a_file_are_said_to_be_unused(caplog):
