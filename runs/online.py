@@ -6,6 +6,7 @@ from typing import Any
 
 import pandas as pd
 import seaborn as sns
+from beyond_limits import SIX
 from common import looks
 from common.command import main
 from common.study import ROOT, SEEDS, Script, Settings, Study, Tables, stack
@@ -15,14 +16,6 @@ import brian_tm as tm
 
 SONGS = ROOT / "examples" / "songs"
 PAPER = {"A F B D": 0.3, "A F C E": 0.7}
-SIX = {
-    "A B C D E F G H": 3,
-    "A B C D I J K L": 2,
-    "A B M N E F O P": 2,
-    "Q B C D E F R S": 1,
-    "Q B M N I J G H": 2,
-    "T U C D I J O P": 2,
-}
 COUNTED = " ".join(["A", *"B" * 10, "C"])
 is_grammatical = runpy.run_path(str(SONGS / "reber.py"))["is_grammatical"]
 # Each task's songs, and the test whose share of the sung songs is reported.

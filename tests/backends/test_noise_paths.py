@@ -64,6 +64,7 @@ def paths_taken(network, noise, examples, **options):
     return taken
 
 
+@pytest.mark.long
 def test_neurons_sleep_under_coherent_noise(trained):
     assert paths_taken(trained, {}, examples=8) == {"slept"}
 

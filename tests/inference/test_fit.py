@@ -53,6 +53,7 @@ def test_intervals_and_tests_hold_their_level(trials, correlation):
     assert np.median([WANTED[e.best] for e in found]) == pytest.approx(0.5, abs=0.04)
 
 
+@pytest.mark.long
 def test_many_situations_that_ignore_the_parameter_mislead_neither_interval_nor_test():
     """As in a song: 3 of 15 situations follow the parameter, and most choices never come."""
 

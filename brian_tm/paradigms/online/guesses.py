@@ -71,10 +71,8 @@ def learning_curve(stage: Stage, output: SimulationOutput, before: pd.DataFrame)
 
 def pool_table(stage: Stage, output: SimulationOutput, tree: Tree) -> pd.DataFrame:
     """List each element's pool, with the guesses that came after it in the last episode."""
-    task, last = (
-        tutor_songs(stage.experiment),
-        stage.times.size // stage.experiment.training.episodes,
-    )
+    task = tutor_songs(stage.experiment)
+    last = stage.times.size // stage.experiment.training.episodes
     wrong, after = (guessed(stage, output)[0] != _following(stage))[-last:], stage.elements[-last:]
     free = tree.free.reshape(len(task.elements), -1).sum(axis=1)
     table = pd.DataFrame(
@@ -95,11 +93,8 @@ def _unavoidable(task: TutorSongs) -> list[float]:
 
     This is only a yardstick. The network knows nothing of those contexts.
     """
-    pairs, totals, wrong = (
-        Counter[tuple[str, str]](),
-        Counter[str](),
-        dict.fromkeys(task.elements, 0.0),
-    )
+    pairs, totals = Counter[tuple[str, str]](), Counter[str]()
+    wrong = dict.fromkeys(task.elements, 0.0)
     for song, times in task.corpus.heard.items():
         for state, following in zip(task.automaton.path(song), (*song, END), strict=False):
             pairs[context_of(state), following] += times
@@ -114,23 +109,17 @@ def prediction_table(
 ) -> pd.DataFrame:
     """Give a row for each element of a path that was presented many times."""
     winners, steps = (each.reshape(-1, len(path)) for each in guessed(stage, output))
-    spikes = output.events["contexts"]
-    fired = _counted(
-        stage,
-        {key: v[~tree.free[spikes["i"]]] for key, v in spikes.items()},
-        len(path),
-        pool_size(stage.experiment),
-    )
-    primed = _counted(
-        stage, output.events["daps"], len(path), stage.experiment.model.subpopulation_size
-    )
+    model, spikes = stage.experiment.model, output.events["contexts"]
+    voting = {column: values[~tree.free[spikes["i"]]] for column, values in spikes.items()}
+    fired = _counted(stage, voting, len(path), pool_size(stage.experiment))
+    primed = _counted(stage, output.events["daps"], len(path), model.subpopulation_size)
     names, columns = _as_targets(stage), {}
     won = winners[:, :, None] == np.arange(len(names))
     shares, is_predicted = won.mean(axis=0), won.mean(axis=0) >= LEAST_SHARE
     for k, name in sorted(enumerate(names), key=lambda one: (one[1] == END, one[1])):
         onsets = pd.DataFrame(steps).where(won[:, :, k]).median().to_numpy()
         columns[f"plateaus_{name}"] = primed[:, k]
-        columns[f"onset_{name}_ms"] = in_ms(onsets, stage.experiment.model.dt)
+        columns[f"onset_{name}_ms"] = in_ms(onsets, model.dt)
         columns[f"probability_{name}"] = shares[:, k]
     rows = np.arange(len(path))
     return pd.DataFrame(

@@ -101,7 +101,7 @@ class OnlineParadigm(RepertoireParadigm[TutorSongs]):
     results_class = "brian_tm.paradigms.online.results:OnlineResults"
     source_of_weights = "context_cell"
     base_preset = "online"
-    needed_groups = ("element_cell", "context_cell", "inhibitory", "conductor")
+    needed_parts = ("element_cell", "context_cell", "links", "inhibitory", "conductor")
 
     unused_settings = (
         *RepertoireParadigm.unused_settings,

@@ -37,9 +37,9 @@ def usual_song(settings: Settings) -> float:
 class RepertoireParadigm(Paradigm[AnyRecordings]):
     """The network hears whole songs, and in replay each trial is a song."""
 
-    # The preset whose groups every preset of this paradigm needs, and those groups.
+    # The shipped preset of the paradigm, and those of its parts that any other needs too.
     base_preset: ClassVar[str]
-    needed_groups: ClassVar[tuple[str, ...]]
+    needed_parts: ClassVar[tuple[str, ...]]
 
     unused_settings: ClassVar[tuple[str, ...]] = (
         *(f"task.{name}" for name in ("sequences_per_episode", "episode", "markers")),
@@ -55,7 +55,7 @@ class RepertoireParadigm(Paradigm[AnyRecordings]):
         return self.task
 
     def check(self) -> None:
-        if missing := [n for n in self.needed_groups if n not in self.settings.definition.groups]:
+        if missing := [n for n in self.needed_parts if n not in self.settings.definition.parts]:
             raise ValueError(
                 f'the preset: singing needs {missing[0]!r}; begin with base = "{self.base_preset}"'
             )

@@ -140,7 +140,7 @@ class SongParadigm(RepertoireParadigm[Songs]):
     task_class = Songs
     model_class = Model
     results_class = "brian_tm.paradigms.songs.results:SongResults"
-    base_preset, needed_groups = "syntax", ("conductor", "inhibitory")
+    base_preset, needed_parts = "syntax", ("conductor", "inhibitory")
 
     def check(self) -> None:
         super().check()

@@ -1,4 +1,4 @@
-"""The preset online on planted cases. All have six labels, and so share two programs."""
+"""The preset online on planted cases. With six labels and small pools, all share two programs."""
 
 import itertools
 import random
@@ -8,20 +8,23 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import ONLINE, SONGS, cli, experiment
+from helpers import ONLINE, SONGS, cli, experiment, flags
 
 import brian_tm as tm
 from brian_tm.study.arguments import Options
 from brian_tm.study.request import make_plan
 from brian_tm.study.summary import warn_of_the_task
 
+SMALLER = {"model.pool_size": 32}
 ONCE = {"training.episodes": 1}
 NO_RECRUITMENT = {"model.growth": 0, "model.surprise_growth": 0}
 SHARED_MIDDLE = {"A B C D": 0.5, "E B C F": 0.5}
 
 
 def learn(*layers, songs=None, start=None):
-    settings = {key: value for layer in (ONLINE, ONCE, *layers) for key, value in layer.items()}
+    settings = {
+        key: value for layer in (ONLINE, SMALLER, ONCE, *layers) for key, value in layer.items()
+    }
     return tm.run(tm.Experiment.load(settings=settings, sequences=songs), start=start)
 
 
@@ -40,7 +43,9 @@ def share(trials, *songs):
 @pytest.fixture(scope="module")
 def paper(tmp_path_factory):
     folder = tmp_path_factory.mktemp("online") / "out"
-    done = cli("run", "--preset", "online", "--set", "replay.trials=2000", "--out", folder)
+    done = cli(
+        "run", "--preset", "online", *flags(SMALLER, {"replay.trials": 2000}), "--out", folder
+    )
     assert "of the guesses were wrong" in done.stdout + done.stderr and "warning" not in done.stderr
     return tm.Result.load(folder)
 
@@ -205,7 +210,7 @@ def test_what_cannot_work_is_refused_with_its_cure(settings, cure):
 
 
 def test_a_network_refuses_other_pools_rewards_and_calibration(paper):
-    with pytest.raises(tm.InputError, match="model.pool_size: keep the network's, 64"):
+    with pytest.raises(tm.InputError, match="model.pool_size: keep the network's, 32"):
         learn({"model.pool_size": 60}, start=paper.network)
     with pytest.raises(tm.InputError, match="not from rewards"):
         tm.reinforce(paper.network)

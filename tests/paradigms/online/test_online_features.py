@@ -5,7 +5,7 @@ import subprocess
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import ONLINE, cli, edited, experiment, flags
+from helpers import ONLINE, SONGS, cli, edited, experiment, flags, grammar
 
 import brian_tm as tm
 
@@ -42,6 +42,12 @@ def test_noise_predictions_and_new_labels(network, tmp_path):
     assert share(later.trials, "0 F 1") > 0.97
     assert {"F C E", "0 F"} <= set(later.contexts["context"])
     assert share(sing(later.network, {"replay.cue": "F B"}).trials, "F B D") > 0.9
+
+
+@pytest.mark.slow
+def test_the_defaults_learn_rebers_grammar():
+    trials = tm.run(tm.Experiment.load(settings=ONLINE, sequences=SONGS / "reber.txt")).trials
+    assert trials["song"].str.split().map(grammar("reber").is_grammatical).mean() >= 0.97
 
 
 @pytest.mark.slow

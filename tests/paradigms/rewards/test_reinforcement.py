@@ -108,7 +108,7 @@ def test_several_cues_each_with_several_sequences_learn_apart():
     assert late.groupby("cue")["reward"].mean().min() > 0.75
 
 
-@pytest.mark.long
+@pytest.mark.slow
 def test_a_batch_stepping_and_an_export_give_the_same_trials(tmp_path, monkeypatch):
     lit = {"perturbations.light": {"elements": "B", "current": "30 pA", "trials": 0.5}}
     settings = experiment(

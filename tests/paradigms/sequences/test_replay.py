@@ -82,6 +82,7 @@ def test_weights_change_in_replay_only_with_plasticity(trained):
     assert plastic["C"] > frozen["C"] and plastic["B"] < frozen["B"]
 
 
+@pytest.mark.long
 def test_a_kept_dap_trace_holds_plastic_replay_back():
     network = tm.train(experiment(SHORT))
 

@@ -89,6 +89,7 @@ def test_context_decides_the_prediction_and_each_cue_has_its_own_frequencies():
     assert replayed.to_numpy().tolist() == [["A", "A D B E", 151, 1], ["F", "F D B C", 151, 1]]
 
 
+@pytest.mark.long
 def test_predict_names_both_branches_and_flags_a_surprise(trained, tmp_path):
     table = tm.predict(trained, ["A", "F", "E"])
     assert list(table["predicted"][:2]) == ["F", "B C"]
@@ -122,6 +123,7 @@ def test_training_warns_of_what_it_has_not_learned(tmp_path):
     assert f"warning: not learned: {missed['history']} -> {missed['element']}" in done.stderr
 
 
+@pytest.mark.long
 def test_a_saved_network_learns_new_frequencies(trained):
     def winner(network):
         return tm.replay(network, experiment(QUIET, {"replay.trials": 1})).trials["outcome"][0]

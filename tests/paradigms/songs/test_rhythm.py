@@ -138,7 +138,7 @@ def test_a_perturbed_export_and_brian2_keep_the_rhythm(sung, tmp_path):
     np.testing.assert_allclose(np.diff(onsets.t / b2.ms)[1:4], [210, 80, 120], rtol=0.4)
 
 
-@pytest.mark.long
+@pytest.mark.slow
 def test_a_planted_length_is_learned_unless_that_is_switched_off():
     # No context reaches back far enough to count the motifs.
     rng = np.random.default_rng(0)
