@@ -3,6 +3,7 @@
 All follow from what the paradigms and their stages declare.
 """
 
+import copyreg
 import functools
 import pkgutil
 from collections.abc import Iterator
@@ -46,9 +47,21 @@ def _schema(paradigm: ParadigmClass, everyone: tuple[ParadigmClass, ...]) -> typ
     for name in tables.keys() - {"task"}:
         declared = dict.fromkeys(own_tables(other).get(name, tables[name]) for other in everyone)
         widest = tuple(c for c in declared if not any(c in d.__mro__[1:] for d in declared))
-        tables[name] = create_model(name.title(), __base__=widest) if widest[1:] else widest[0]
+        tables[name] = _joined(name, widest) if widest[1:] else widest[0]
     fields: dict[str, Any] = {name: (table, setting({}, "")) for name, table in tables.items()}
     return create_model("Settings", __base__=Settings, **fields)
+
+
+@functools.cache
+def _joined(name: str, tables: tuple[type[Section], ...]) -> type[Section]:
+    """Make the table that has the keys of all these. A worker's process makes it anew."""
+    joined: type[Section] = create_model(name.title(), __base__=tables)
+    copyreg.pickle(joined, lambda table: (_blank, (name, tables), table.__getstate__()))
+    return joined
+
+
+def _blank(name: str, tables: tuple[type[Section], ...]) -> Section:
+    return object.__new__(_joined(name, tables))
 
 
 def keys_of_other_presets(preset: Preset) -> dict[str, str]:

@@ -50,6 +50,7 @@ def test_training_in_two_halves_equals_training_at_once(reference, tmp_path):
     pd.testing.assert_frame_equal(resumed.learning, whole.learning)
 
 
+@pytest.mark.long
 def test_a_network_replays_with_its_own_preset_and_cannot_be_calibrated(reference):
     network = tm.Network.load(reference[0])
     task = {"task.sequences": network.experiment.task.sequences, "replay.trials": 2}

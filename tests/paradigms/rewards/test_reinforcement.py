@@ -62,6 +62,7 @@ def test_without_learning_it_has_the_spikes_of_replay(trained):
     assert rewarded.trials["reward"].sum() > 5
 
 
+@pytest.mark.long
 def test_a_second_day_goes_on_exactly_where_the_first_ended(trained, tmp_path):
     first, second = (25, 0.8, 0.2), (25, 0.2, 0.8)
     whole = reinforce(trained, blocks(first, second))
