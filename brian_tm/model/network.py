@@ -49,7 +49,8 @@ class Network:
     Parameters
     ----------
     pre, post : array of int
-        Synapse k leads from neuron `pre[k]` to neuron `post[k]`.
+        Synapse k leads from neuron `pre[k]` to neuron `post[k]`. In the preset `online`,
+        `pre` are context cells, and the weights are their votes.
     weight_pA : array of float
         Its weight.
 
