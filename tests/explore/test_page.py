@@ -138,6 +138,7 @@ def test_noise_lets_the_rarer_sequence_appear(page, network, tmp_path):
         slide(page, "frequency", 9 / 99)
         page.locator(".file a[href*='frequency=10&']").wait_for()
         page.get_by_role("button", name="poisson").click()
+        page.locator(".file a[href*='kind=poisson']").wait_for()  # The sliders move with that.
         slide(page, "inhibition", 0.001)
         page.locator(".file a[href*='inhibition=0&']").wait_for()
         page.says(DONE)
